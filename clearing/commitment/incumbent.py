@@ -1,0 +1,27 @@
+"""The best schedule and the best bound found so far."""
+
+import numpy as np
+
+from clearing.arrays import Commitment
+from clearing.dispatch.day import Dispatcher, Schedule
+
+
+class Incumbent:
+    """Methods propose commitments. Only a full dispatch decides whether one is better."""
+
+    def __init__(self, dispatcher: Dispatcher, on: Commitment) -> None:
+        self.dispatcher = dispatcher
+        self.schedule = dispatcher.dispatch(on)
+        self.bound = -np.inf
+
+    def propose(self, on: Commitment) -> Schedule:
+        candidate = self.dispatcher.dispatch(on)
+        if candidate.objective < self.schedule.objective - self.schedule.allowance(0.0):
+            self.schedule = candidate
+        return candidate
+
+    def prove(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+
+    def is_within(self, gap: float) -> bool:
+        return self.schedule.objective - self.bound <= self.schedule.allowance(gap)

@@ -1,0 +1,398 @@
+"""The dispatch cost of one period in microseconds, for the search to weigh its moves.
+
+A dual simplex over the resources' curves. It holds only the rows that bind, so its basis has one
+marginal resource for each. Switching a unit leaves that basis dual feasible, and a few pivots
+restore the rest. Losses enter as tangent cuts on the balance.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from clearing.arrays import Flags, Floats, Indices
+from clearing.commitment.coupling import Coupling
+from clearing.commitment.subproblem import best_edge
+from clearing.curves import Curves
+from clearing.solvers.compiled import subroutine
+from clearing.solvers.elimination import factorise, solve, solve_transposed
+
+_SLACK_MW = 1e-7
+_LOSS_SLACK = 1e-3
+"""Cuts stop when the losses still missing are this share of those that the tangent allows for."""
+_MOST_PIVOTS = 500
+_NOT_A_SURPLUS = -1
+
+
+class Bases(NamedTuple):
+    """A basis in each of several slots. Rows read `normal·injection ≥ floor_mw`."""
+
+    size: Indices
+    normal: Floats
+    floor_mw: Floats
+    surplus_of: Indices
+    """For each row, the island whose excess output it caps, if any."""
+    marginal: Indices
+    """For each row, a basic resource."""
+    position: Indices
+    """By resource: the segment that it is in if basic, else the edge that it is at."""
+    price: Floats
+    """By resource."""
+
+
+class Scratch(NamedTuple):
+    factors: Floats
+    swaps: Indices
+    dual: Floats
+    dual_rate: Floats
+    basic_mw: Floats
+    price_rate: Floats
+    injection_mw: Floats
+    is_basic: Flags
+    candidate: Indices
+    reach: Floats
+    departure_mw: Floats
+    loss_slope: Floats
+    """`curvature·departure_mw`, kept up to date as the injections move."""
+
+
+def allocate(coupling: Coupling, slot_count: int) -> tuple[Bases, Scratch]:
+    """Empty bases, with room for the most rows that can bind and one more."""
+    _, row_count, count = coupling.coefficient.shape
+    rows = (count if len(coupling.curvature) else min(count, row_count)) + 1
+    rows = min(rows, row_count + 64)
+    by_row, by_resource = (slot_count, rows), (slot_count, count)
+    return Bases(
+        size=np.zeros(slot_count, np.int64),
+        normal=np.zeros((*by_row, count)),
+        floor_mw=np.zeros(by_row),
+        surplus_of=np.zeros(by_row, np.int64),
+        marginal=np.zeros(by_row, np.int64),
+        position=np.zeros(by_resource, np.int64),
+        price=np.zeros(by_resource),
+    ), Scratch(
+        factors=np.zeros((rows, rows)),
+        swaps=np.zeros(rows, np.int64),
+        dual=np.zeros(rows),
+        dual_rate=np.zeros(rows),
+        basic_mw=np.zeros(rows),
+        price_rate=np.zeros(count),
+        injection_mw=np.zeros(count),
+        is_basic=np.zeros(count, np.bool_),
+        candidate=np.zeros(count, np.int64),
+        reach=np.zeros(count),
+        departure_mw=np.zeros(count),
+        loss_slope=np.zeros(count),
+    )
+
+
+@subroutine
+def copy_basis(bases: Bases, source: int, target: int) -> None:
+    bases.size[target] = bases.size[source]
+    for row in range(bases.size[source]):
+        _copy_row(bases, source, row, target, row)
+        bases.marginal[target, row] = bases.marginal[source, row]
+    for resource in range(bases.price.shape[1]):
+        bases.position[target, resource] = bases.position[source, resource]
+        bases.price[target, resource] = bases.price[source, resource]
+
+
+@subroutine
+def period_cost(
+    curves: Curves,
+    coupling: Coupling,
+    period: int,
+    present: Flags,
+    bases: Bases,
+    slot: int,
+    work: Scratch,
+    cutoff: float,
+) -> float:
+    """Least cost per hour of the `present` resources, restarting from the basis in `slot`.
+
+    Every pivot raises a lower bound on that cost, which is returned as soon as it passes `cutoff`.
+    """
+    _place(curves, period, present, bases, slot, work)
+    cost = np.inf
+    for _ in range(_MOST_PIVOTS):
+        if not _solve_basis(curves, period, bases, slot, work):
+            _forget(bases, slot)
+            _place(curves, period, present, bases, slot, work)
+            continue
+        cost = _basis_cost(curves, period, present, bases, slot, work)
+        if cost > cutoff:
+            break
+        shortfall_mw = _release_marginal(curves, period, present, bases, slot, work)
+        leaving = shortfall_mw > 0
+        if not leaving:
+            shortfall_mw, uncut_cost = _add_violated_row(coupling, period, bases, slot, work)
+            if shortfall_mw <= 0:
+                return cost + uncut_cost
+        if not _pivot(curves, period, present, bases, slot, work, shortfall_mw, leaving):
+            _forget(bases, slot)
+            break
+    return cost
+
+
+@subroutine
+def _forget(bases: Bases, slot: int) -> None:
+    bases.size[slot] = 0
+    bases.price[slot, :] = 0.0
+
+
+@subroutine
+def _basis_cost(
+    curves: Curves, period: int, present: Flags, bases: Bases, slot: int, work: Scratch
+) -> float:
+    """The dual objective: cost, with each marginal resource's segment extended as far as needed."""
+    cost = 0.0
+    for resource in range(len(present)):
+        cost += (
+            present[resource] * curves.cost_per_h[period, resource, bases.position[slot, resource]]
+        )
+    for k in range(bases.size[slot]):
+        resource = bases.marginal[slot, k]
+        at = bases.position[slot, resource]
+        into_mw = work.basic_mw[k] - present[resource] * curves.edge_mw[period, resource, at]
+        cost += into_mw * curves.price[period, resource, at]
+    return cost
+
+
+@subroutine
+def _place(
+    curves: Curves, period: int, present: Flags, bases: Bases, slot: int, work: Scratch
+) -> None:
+    """Put each non-basic resource where it wants to be at the basis's prices."""
+    work.is_basic[:] = False
+    for row in range(bases.size[slot]):
+        work.is_basic[bases.marginal[slot, row]] = True
+    for resource in range(len(present)):
+        if not work.is_basic[resource]:
+            at, price = bases.position[slot, resource], bases.price[slot, resource]
+            count = curves.segment_count[period, resource]
+            if not present[resource]:
+                at = 0
+            elif (at < count and curves.price[period, resource, at] < price - 1e-7) or (
+                at > 0 and curves.price[period, resource, at - 1] > price + 1e-7
+            ):
+                at = best_edge(curves, period, resource, price)
+            bases.position[slot, resource] = at
+            work.injection_mw[resource] = curves.edge_mw[period, resource, at]
+
+
+@subroutine
+def _solve_basis(curves: Curves, period: int, bases: Bases, slot: int, work: Scratch) -> bool:
+    """Duals, prices and the marginal resources' injections. False if the basis is singular."""
+    size, count = bases.size[slot], len(work.injection_mw)
+    for k in range(size):
+        resource = bases.marginal[slot, k]
+        work.injection_mw[resource] = 0.0
+        work.dual[k] = curves.price[period, resource, bases.position[slot, resource]]
+        for row in range(size):
+            work.factors[row, k] = bases.normal[slot, row, resource]
+    if not factorise(work.factors, work.swaps, size):
+        return False
+    solve_transposed(work.factors, work.swaps, size, work.dual)
+    bases.price[slot, :] = 0.0
+    for row in range(size):
+        fixed_mw, dual = 0.0, work.dual[row]
+        for resource in range(count):
+            fixed_mw += bases.normal[slot, row, resource] * work.injection_mw[resource]
+            bases.price[slot, resource] += bases.normal[slot, row, resource] * dual
+        work.basic_mw[row] = bases.floor_mw[slot, row] - fixed_mw
+    solve(work.factors, work.swaps, size, work.basic_mw)
+    for k in range(size):
+        work.injection_mw[bases.marginal[slot, k]] = work.basic_mw[k]
+    return True
+
+
+@subroutine
+def _release_marginal(
+    curves: Curves, period: int, present: Flags, bases: Bases, slot: int, work: Scratch
+) -> float:
+    """Take the marginal resource furthest outside its segment out of the basis, to the edge.
+
+    Returns by how much it was outside, or 0 if none was, and leaves the duals' direction in `work`.
+    """
+    size = bases.size[slot]
+    worst_mw, worst, sign = _SLACK_MW, -1, 0.0
+    for k in range(size):
+        resource = bases.marginal[slot, k]
+        at, low_mw, high_mw = bases.position[slot, resource], 0.0, 0.0
+        if present[resource]:
+            low_mw = curves.edge_mw[period, resource, at]
+            high_mw = curves.edge_mw[period, resource, at + 1]
+        if work.basic_mw[k] - high_mw > worst_mw:
+            worst_mw, worst, sign = work.basic_mw[k] - high_mw, k, 1.0
+        elif low_mw - work.basic_mw[k] > worst_mw:
+            worst_mw, worst, sign = low_mw - work.basic_mw[k], k, -1.0
+    if worst < 0:
+        return 0.0
+
+    work.dual_rate[:size] = 0.0
+    work.dual_rate[worst] = sign
+    solve_transposed(work.factors, work.swaps, size, work.dual_rate)
+    resource = bases.marginal[slot, worst]
+    at = bases.position[slot, resource] + (sign > 0) if present[resource] else 0
+    bases.position[slot, resource] = at
+    work.injection_mw[resource] = curves.edge_mw[period, resource, at]
+    work.is_basic[resource] = False
+    bases.marginal[slot, worst] = bases.marginal[slot, size - 1]
+    return worst_mw
+
+
+@subroutine
+def _add_violated_row(
+    coupling: Coupling, period: int, bases: Bases, slot: int, work: Scratch
+) -> tuple[float, float]:
+    """Write the most violated row after the basis's rows, and leave the duals' direction in `work`.
+
+    Returns its violation, or 0 if there is none, and the cost of the losses too small to cut.
+    """
+    size, count = bases.size[slot], len(work.injection_mw)
+    lossy = len(coupling.curvature) > 0
+    worst_mw, worst, sign, worst_extra_mw, uncut_cost = _SLACK_MW, -1, 0.0, 0.0, 0.0
+    if lossy:
+        _track_losses(coupling, period, work)
+    for row in range(coupling.coefficient.shape[1]):
+        activity_mw = 0.0
+        for resource in range(count):
+            activity_mw += coupling.coefficient[period, row, resource] * work.injection_mw[resource]
+        short_mw = coupling.lower_mw[period, row] - activity_mw
+        over_mw = activity_mw - coupling.upper_mw[period, row]
+        extra_mw = 0.0
+        if lossy and row < coupling.island_count:
+            extra_mw, price, capped = _island_losses(coupling, row, bases, slot, work)
+            short_mw, over_mw = short_mw + extra_mw, over_mw - extra_mw
+            slack_mw = _LOSS_SLACK * abs(coupling.lower_mw[period, row])
+            # In surplus the losses are not convex, and cuts would be invalid.
+            full = size + 1 == len(work.dual)
+            if short_mw > 0 and (capped or full or (short_mw < slack_mw and price > 0)):
+                uncut_cost += short_mw * price
+                short_mw = 0.0
+        if short_mw > worst_mw:
+            worst_mw, worst, sign, worst_extra_mw = short_mw, row, 1.0, extra_mw
+        elif over_mw > worst_mw:
+            worst_mw, worst, sign, worst_extra_mw = over_mw + extra_mw, row, -1.0, 0.0
+    if worst < 0 or size + 1 > len(work.dual):
+        return 0.0, uncut_cost
+
+    activity_mw = 0.0
+    for resource in range(count):
+        factor = sign * coupling.coefficient[period, worst, resource]
+        if worst_extra_mw > 0 and coupling.island[resource] == worst:
+            factor -= 2 * work.loss_slope[resource]
+        bases.normal[slot, size, resource] = factor
+        activity_mw += factor * work.injection_mw[resource]
+    bases.floor_mw[slot, size] = activity_mw + worst_mw
+    is_surplus = sign < 0 and worst < coupling.island_count
+    bases.surplus_of[slot, size] = worst if is_surplus else _NOT_A_SURPLUS
+    for k in range(size):
+        work.dual_rate[k] = -bases.normal[slot, size, bases.marginal[slot, k]]
+    solve_transposed(work.factors, work.swaps, size, work.dual_rate)
+    work.dual[size], work.dual_rate[size] = 0.0, 1.0
+    return worst_mw, 0.0
+
+
+@subroutine
+def _track_losses(coupling: Coupling, period: int, work: Scratch) -> None:
+    count = len(work.injection_mw)
+    for moved in range(count):
+        departure_mw = work.injection_mw[moved] - coupling.tangent_mw[period, moved]
+        change_mw = departure_mw - work.departure_mw[moved]
+        if change_mw != 0.0:
+            work.departure_mw[moved] = departure_mw
+            for resource in range(count):
+                work.loss_slope[resource] += coupling.curvature[moved, resource] * change_mw
+
+
+@subroutine
+def _island_losses(
+    coupling: Coupling, island: int, bases: Bases, slot: int, work: Scratch
+) -> tuple[float, float, bool]:
+    """Losses beyond the tangent, the island's mean price, and whether its surplus is capped."""
+    extra_mw, price, members = 0.0, 0.0, 0
+    for resource in range(len(work.injection_mw)):
+        inside = coupling.island[resource] == island
+        extra_mw += inside * work.departure_mw[resource] * work.loss_slope[resource]
+        price += inside * bases.price[slot, resource]
+        members += inside
+    capped = False
+    for row in range(bases.size[slot]):
+        capped |= bases.surplus_of[slot, row] == island
+    return extra_mw, price / max(members, 1), capped
+
+
+@subroutine
+def _pivot(
+    curves: Curves,
+    period: int,
+    present: Flags,
+    bases: Bases,
+    slot: int,
+    work: Scratch,
+    shortfall_mw: float,
+    leaving: bool,
+) -> bool:
+    """Move the duals until the shortfall is covered, passing whole segments on the way.
+
+    The basis has one row more than it has marginal resources: either a resource enters, or a row
+    whose dual reaches zero is dropped. False if neither can happen.
+    """
+    rows, count = bases.size[slot] + (0 if leaving else 1), len(present)
+    work.price_rate[:] = 0.0
+    drop_at, dropped = np.inf, -1
+    for row in range(rows):
+        rate = work.dual_rate[row]
+        for resource in range(count):
+            work.price_rate[resource] += rate * bases.normal[slot, row, resource]
+        if rate < -1e-9 and max(work.dual[row], 0.0) / -rate < drop_at:
+            drop_at, dropped = max(work.dual[row], 0.0) / -rate, row
+
+    candidates = 0
+    for resource in range(count):
+        rate = work.price_rate[resource]
+        if present[resource] and not work.is_basic[resource] and abs(rate) > 1e-9:
+            ahead = bases.position[slot, resource] - (rate < 0)
+            if 0 <= ahead < curves.segment_count[period, resource]:
+                reach = (curves.price[period, resource, ahead] - bases.price[slot, resource]) / rate
+                if reach < drop_at:
+                    work.candidate[candidates], work.reach[candidates] = resource, reach
+                    candidates += 1
+
+    while True:
+        nearest, least = -1, drop_at
+        for k in range(candidates):
+            if work.reach[k] < least:
+                nearest, least = k, work.reach[k]
+        if nearest < 0:
+            if dropped >= 0:
+                _copy_row(bases, slot, rows - 1, slot, dropped)
+                bases.size[slot] = rows - 1
+            return dropped >= 0
+        resource = work.candidate[nearest]
+        rate = work.price_rate[resource]
+        segment = bases.position[slot, resource] - (rate < 0)
+        low_mw = curves.edge_mw[period, resource, segment]
+        high_mw = curves.edge_mw[period, resource, segment + 1]
+        shortfall_mw -= abs(rate) * (high_mw - low_mw)
+        if shortfall_mw <= _SLACK_MW / 10:
+            bases.position[slot, resource] = segment
+            bases.marginal[slot, rows - 1] = resource
+            bases.size[slot] = rows
+            work.is_basic[resource] = True
+            return True
+        bases.position[slot, resource] = segment + (rate > 0)
+        work.injection_mw[resource] = high_mw if rate > 0 else low_mw
+        ahead = segment + (1 if rate > 0 else -1)
+        work.reach[nearest] = np.inf
+        if 0 <= ahead < curves.segment_count[period, resource]:
+            gap = curves.price[period, resource, ahead] - bases.price[slot, resource]
+            work.reach[nearest] = gap / rate
+
+
+@subroutine
+def _copy_row(bases: Bases, source: int, source_row: int, target: int, target_row: int) -> None:
+    bases.floor_mw[target, target_row] = bases.floor_mw[source, source_row]
+    bases.surplus_of[target, target_row] = bases.surplus_of[source, source_row]
+    for resource in range(bases.normal.shape[2]):
+        bases.normal[target, target_row, resource] = bases.normal[source, source_row, resource]

@@ -1,0 +1,1 @@
+"""Least-cost output and prices for a given commitment."""

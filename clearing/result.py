@@ -1,0 +1,99 @@
+"""What the engine answers. Power is in MW, prices are per MWh, and costs are for whole periods."""
+
+from dataclasses import dataclass
+
+from clearing.arrays import (
+    BusByPeriod,
+    ByBus,
+    Commitment,
+    Flags,
+    Indices,
+    LineByPeriod,
+    LoadByPeriod,
+    UnitByPeriod,
+)
+from clearing.options import NetworkModel
+
+
+@dataclass(frozen=True)
+class BindingLine:
+    """A line whose limit moves prices in a period."""
+
+    period: int
+    line: int
+    shift_factor: ByBus
+    """Flow added in the binding direction by one MW sent from each bus to the reference."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prices:
+    """`lmp = energy + loss + congestion`. Only the split depends on the reference."""
+
+    lmp: BusByPeriod
+    energy: BusByPeriod
+    loss: BusByPeriod
+    congestion: BusByPeriod
+    above_cap: BusByPeriod
+    """What was taken off a price to hold it at the value of lost load."""
+    delivery_factor: BusByPeriod
+    reference_bus: Indices
+    """Bus by period. Negative where the reference is spread over the loads."""
+    shadow_price: LineByPeriod
+    """What one more MW of a line's limit would save. Never negative."""
+    binding: tuple[BindingLine, ...]
+    marginal: Flags
+    """Units then loads, by period: strictly inside a step."""
+    sets_price: Flags
+    """Likewise: has a step priced at its bus's price, perhaps just full or just empty."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stage:
+    """The day as it would clear under one model of the network."""
+
+    network: NetworkModel
+    cost: float
+    losses_mwh: float
+    unserved_mwh: float
+    flow_mw: LineByPeriod
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayResult:
+    on: Commitment
+    output_mw: UnitByPeriod
+    spilled_mw: UnitByPeriod
+    """The part of the output that nothing could absorb."""
+    running_cost: UnitByPeriod
+    startup_cost: UnitByPeriod
+    consumption_mw: LoadByPeriod
+    shed_mw: LoadByPeriod
+    flow_mw: LineByPeriod
+    loss_mw: LineByPeriod
+    prices: Prices
+    penalty: float
+    """Load shed and output spilled, at the value of lost load. Not part of `cost`."""
+    stages: tuple[Stage, ...]
+    """From the copper plate up to the model asked for."""
+    bound: float | None
+    """No schedule that serves demand as well costs less. None where that cannot be proved."""
+    cut_short: bool
+    """Whether the time limit ended the search, so that another run may differ."""
+
+    @property
+    def cost(self) -> float:
+        """As offered, start-ups included."""
+        return float(self.running_cost.sum() + self.startup_cost.sum())
+
+    @property
+    def gap(self) -> float | None:
+        """As a share of all that is minimised: on most days, of the cost alone."""
+        if self.bound is None:
+            return None
+        return (self.cost - self.bound) / max(abs(self.cost) + self.penalty, 1.0)
+
+    @property
+    def status(self) -> str:
+        if self.shed_mw.any():
+            return "shortage"
+        return "surplus" if self.spilled_mw.any() else "cleared"

@@ -1,0 +1,1 @@
+"""General solvers, which know nothing of electricity."""
