@@ -45,7 +45,7 @@ def injection_curves(problem: DayProblem) -> Curves:
         np.dstack([np.full_like(p_min_mw, -penalty), units.offers.price]),
         np.dstack([loads.bids.price[..., ::-1], np.full_like(bid_mw, penalty)]),
     )
-    cost_at_minimum = units.fixed_cost_per_h[:, None] + units.offers.value_per_h(p_min_mw)
+    cost_at_minimum = units.fixed_cost_per_h + units.offers.value_per_h(p_min_mw)
     first_mw = np.vstack([np.zeros_like(p_min_mw), -loads.demand_mw - bid_mw]).T
     first_cost = np.vstack(
         [cost_at_minimum + penalty * p_min_mw, -loads.bids.value_per_h(bid_mw)]

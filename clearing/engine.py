@@ -34,12 +34,13 @@ def clear_day(
     dispatchers = {m: Dispatcher(problem, curves, Grid(problem.network, m)) for m in models}
     budget = Budget(options.time_limit_s, report)
     if commitment is None:
-        schedules, bound = _commit_in_stages(problem, dispatchers, options, budget)
+        stages = _commit_in_stages(problem, dispatchers, options, budget)
     else:
-        schedules, bound = [d.dispatch(commitment) for d in dispatchers.values()], -np.inf
+        stages = [Incumbent(dispatcher, commitment) for dispatcher in dispatchers.values()]
 
     report("pricing")
-    final = schedules[-1]
+    day, best = problem.without_lookahead(), stages[-1]
+    final, margin = _own_periods(best), _margin(best)
     consumption_mw = -final.injection_mw.T[len(final.on) :]
     result = DayResult(
         on=final.on,
@@ -51,16 +52,13 @@ def clear_day(
         shed_mw=final.shed_mw,
         flow_mw=final.flow_mw.T,
         loss_mw=dispatchers[options.network].grid.losses_mw(final.flow_mw).T,
-        prices=price_schedule(problem, final, options),
-        penalty=final.penalty,
-        stages=tuple(
-            _stage(model, dispatchers[model], schedule)
-            for model, schedule in zip(models, schedules, strict=True)
-        ),
-        bound=_bound_on_cost(final, bound),
+        prices=price_schedule(day, final, options),
+        stages=tuple(map(_stage, models, stages)),
+        bound=None if margin is None else final.cost - margin,
+        gap=None if margin is None else margin / best.schedule.size,
         cut_short=budget.cut_short,
     )
-    if findings := audit(problem, result):
+    if findings := audit(day, result):
         raise ClearingError("The result failed its audit:\n" + "\n".join(findings))
     return result
 
@@ -70,8 +68,7 @@ def _commit_in_stages(
     dispatchers: dict[NetworkModel, Dispatcher],
     options: Options,
     budget: Budget,
-) -> tuple[list[Schedule], float]:
-    """Each stage's schedule, and the bound on the last one's objective."""
+) -> list[Incumbent]:
     rules = commitment_rules(problem)
     lagrangian = Lagrangian(rules, budget)
     on = nearest_allowed(rules, np.ones(rules.must_on.shape))
@@ -92,23 +89,31 @@ def _commit_in_stages(
     # A later stage may find a commitment that is better for the one before it too.
     for later, earlier in pairwise(reversed(stages)):
         earlier.propose(later.schedule.on)
-    return [best.schedule for best in stages], stages[-1].bound
+    return stages
 
 
-def _bound_on_cost(schedule: Schedule, bound: float) -> float | None:
-    """The objective's bound less this schedule's penalties. Only rounding is forgiven."""
-    if not np.isfinite(bound):
+def _own_periods(best: Incumbent) -> Schedule:
+    dispatcher = best.dispatcher.without_lookahead()
+    return dispatcher.dispatch(best.schedule.on[:, : dispatcher.problem.period_count])
+
+
+def _margin(best: Incumbent) -> float | None:
+    """The most that another commitment could save. Only rounding is forgiven a wrong sign."""
+    if not np.isfinite(best.bound):
         return None
-    margin = schedule.objective - bound
-    return schedule.cost - (0.0 if abs(margin) <= schedule.allowance(1e-7) else margin)
+    margin = float(best.schedule.objective - best.bound)
+    return (
+        0.0 if -best.schedule.allowance(1e-7) <= margin <= best.schedule.allowance(0.0) else margin
+    )
 
 
-def _stage(model: NetworkModel, dispatcher: Dispatcher, schedule: Schedule) -> Stage:
-    problem = dispatcher.problem
+def _stage(model: NetworkModel, best: Incumbent) -> Stage:
+    schedule, period_h = _own_periods(best), best.dispatcher.problem.period_h
     return Stage(
         network=model,
         cost=schedule.cost,
-        losses_mwh=float(dispatcher.grid.losses_mw(schedule.flow_mw).sum()) * problem.period_h,
-        unserved_mwh=float(schedule.shed_mw.sum()) * problem.period_h,
+        losses_mwh=float(best.dispatcher.grid.losses_mw(schedule.flow_mw).sum()) * period_h,
+        unserved_mwh=float(schedule.shed_mw.sum()) * period_h,
         flow_mw=schedule.flow_mw.T,
+        history=np.array(best.history),
     )

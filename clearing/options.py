@@ -35,11 +35,8 @@ class Reference(StrEnum):
 @dataclass(frozen=True, kw_only=True)
 class Options:
     network: NetworkModel = NetworkModel.LOSSES
-    design: Design = Design.NODAL
     method: Method = Method.LAGRANGIAN
-    pricing: Pricing = Pricing.LMP
     gap: float = 0.005
     time_limit_s: float | None = None
-    steps: int = 10
     reference: Reference = Reference.MARGINAL
     reference_bus: str | None = None

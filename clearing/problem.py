@@ -4,7 +4,7 @@ Power is in MW and prices are per MWh, whatever the length of a period. Buses ar
 by their position in `Network.buses`.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -39,6 +39,9 @@ class Steps:
         taken_mw = np.clip(mw[..., None] - start_mw, 0.0, self.width_mw)
         return np.asarray((taken_mw * self.price).sum(axis=-1))
 
+    def first(self, period_count: int) -> "Steps":
+        return Steps(self.width_mw[:, :period_count], self.price[:, :period_count])
+
 
 @dataclass(frozen=True, kw_only=True)
 class Units:
@@ -50,7 +53,7 @@ class Units:
     p_min_mw: ByUnit
     p_max_mw: UnitByPeriod
     """The least of capacity, availability and the width offered. 0 is an outage."""
-    fixed_cost_per_h: ByUnit
+    fixed_cost_per_h: UnitByPeriod
     startup_cost: ByUnit
     startup_cold_cost: ByUnit
     cooling_h: ByUnit
@@ -91,7 +94,26 @@ class DayProblem:
     loads: Loads
     period_h: float
     value_of_lost_load: float
+    lookahead_count: int = 0
+    """How many of the last periods belong to the next day. They bear on the commitment alone."""
 
     @property
     def period_count(self) -> int:
         return int(self.loads.demand_mw.shape[1])
+
+    def without_lookahead(self) -> "DayProblem":
+        """The periods that the result covers."""
+        units, loads, count = self.units, self.loads, self.period_count - self.lookahead_count
+        return replace(
+            self,
+            units=replace(
+                units,
+                offers=units.offers.first(count),
+                p_max_mw=units.p_max_mw[:, :count],
+                fixed_cost_per_h=units.fixed_cost_per_h[:, :count],
+            ),
+            loads=replace(
+                loads, demand_mw=loads.demand_mw[:, :count], bids=loads.bids.first(count)
+            ),
+            lookahead_count=0,
+        )

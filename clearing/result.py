@@ -7,6 +7,7 @@ from clearing.arrays import (
     ByBus,
     Commitment,
     Flags,
+    Floats,
     Indices,
     LineByPeriod,
     LoadByPeriod,
@@ -56,6 +57,8 @@ class Stage:
     losses_mwh: float
     unserved_mwh: float
     flow_mw: LineByPeriod
+    history: Floats
+    """A row of best objective and best bound for each time that either improved."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,12 +74,15 @@ class DayResult:
     flow_mw: LineByPeriod
     loss_mw: LineByPeriod
     prices: Prices
-    penalty: float
-    """Load shed and output spilled, at the value of lost load. Not part of `cost`."""
     stages: tuple[Stage, ...]
     """From the copper plate up to the model asked for."""
     bound: float | None
-    """No schedule that serves demand as well costs less. None where that cannot be proved."""
+    """No schedule costs less, unless it serves less or leaves the look-ahead worse off.
+
+    None where that cannot be proved.
+    """
+    gap: float | None
+    """`cost - bound` as a share of the cost, with any penalties and look-ahead added to it."""
     cut_short: bool
     """Whether the time limit ended the search, so that another run may differ."""
 
@@ -84,13 +90,6 @@ class DayResult:
     def cost(self) -> float:
         """As offered, start-ups included."""
         return float(self.running_cost.sum() + self.startup_cost.sum())
-
-    @property
-    def gap(self) -> float | None:
-        """As a share of all that is minimised: on most days, of the cost alone."""
-        if self.bound is None:
-            return None
-        return (self.cost - self.bound) / max(abs(self.cost) + self.penalty, 1.0)
 
     @property
     def status(self) -> str:

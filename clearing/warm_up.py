@@ -45,7 +45,7 @@ def _one_unit_and_no_load() -> DayProblem:
         ),
         units=Units(
             names=("unit",), bus=np.zeros(1, np.int64), offers=Steps(*np.ones((2, 1, 1, 1))),
-            p_min_mw=one, p_max_mw=one[None], fixed_cost_per_h=one, startup_cost=one,
+            p_min_mw=one, p_max_mw=one[None], fixed_cost_per_h=one[None], startup_cost=one,
             startup_cold_cost=one, cooling_h=one, min_up_h=one, min_down_h=one, initial_h=one,
             must_run=one > 0,
         ),

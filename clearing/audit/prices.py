@@ -102,4 +102,4 @@ def _prices_around(steps: Steps, mw: Floats) -> tuple[Floats, Floats]:
 
 def _between(floor: Floats, price: Floats, ceiling: Floats) -> Flags:
     tolerance = 1e-6 * (1 + np.abs(price))
-    return (price >= floor - tolerance) & (price <= ceiling + tolerance)
+    return np.asarray((price >= floor - tolerance) & (price <= ceiling + tolerance))

@@ -5,24 +5,30 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clearing.arrays import Commitment, UnitByPeriod
+from clearing.arrays import Commitment, Flags, UnitByPeriod
 from clearing.audit.findings import require, within_mw
 from clearing.problem import DayProblem
 from clearing.result import DayResult
 
 
-def check_commitment(problem: DayProblem, on: Commitment) -> Iterator[str]:
+def switching_rules(problem: DayProblem, on: Commitment) -> list[tuple[Flags, str]]:
+    """For each rule: where it holds, and what a unit that breaks it does."""
     units = problem.units
     before_h = _hours_before(problem, on)
     may_stop = (before_h <= 0) | (before_h >= units.min_up_h[:, None] - 1e-6) | ~units.available
     may_start = (before_h > 0) | (-before_h >= units.min_down_h[:, None] - 1e-6)
     could_run = units.available & may_start
-    yield from require(units.available | ~on, units.names, "on while it is unavailable")
-    yield from require(on | may_stop, units.names, "stops before its min_up_h has passed")
-    yield from require(~on | may_start, units.names, "starts before its min_down_h has passed")
-    yield from require(
-        on | ~could_run | ~units.must_run[:, None], units.names, "must run, but is off"
-    )
+    return [
+        (units.available | ~on, "is on while it is unavailable"),
+        (on | may_stop, "stops before its min_up_h has passed"),
+        (~on | may_start, "starts before its min_down_h has passed"),
+        (on | ~could_run | ~units.must_run[:, None], "is off though it must run"),
+    ]
+
+
+def check_commitment(problem: DayProblem, on: Commitment) -> Iterator[str]:
+    for holds, fault in switching_rules(problem, on):
+        yield from require(holds, problem.units.names, f"it {fault}")
 
 
 def check_output(problem: DayProblem, result: DayResult) -> Iterator[str]:
@@ -38,7 +44,7 @@ def check_output(problem: DayProblem, result: DayResult) -> Iterator[str]:
 
 def check_costs(problem: DayProblem, result: DayResult) -> Iterator[str]:
     units = problem.units
-    running, left_mw = result.on * units.fixed_cost_per_h[:, None], result.output_mw
+    running, left_mw = result.on * units.fixed_cost_per_h, result.output_mw
     for step in range(units.offers.width_mw.shape[-1]):
         taken_mw = np.minimum(left_mw, units.offers.width_mw[..., step])
         running, left_mw = running + taken_mw * units.offers.price[..., step], left_mw - taken_mw
@@ -59,7 +65,7 @@ def check_costs(problem: DayProblem, result: DayResult) -> Iterator[str]:
         units.names,
         "its start-up cost is not what it offered",
     )
-    if result.gap is not None and not result.gap >= 0:
+    if result.bound is not None and not result.bound <= result.cost + 1e-4:
         yield f"The bound, {result.bound:,.2f}, is above the cost, {result.cost:,.2f}."
 
 

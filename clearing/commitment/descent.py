@@ -56,7 +56,7 @@ class Trial(NamedTuple):
         bases, work = allocate(coupling, 2 * period_count + 1)
         return cls(
             present=np.ones(coupling.tangent_mw.shape, np.bool_),
-            fingerprint=random.integers(1, 2**63, period_count),
+            fingerprint=random.integers(1, 2**63, (period_count,)),
             cost=np.full(period_count, np.nan),
             switch_cost=np.zeros(shape),
             is_exact=np.zeros(shape, np.bool_),
@@ -137,7 +137,7 @@ def best_response(
 def _sharpen(
     curves: Curves, coupling: Coupling, trial: Trial, unit: int, period: int, margin: float
 ) -> float:
-    """Raise the bound on a switch until it is exact or has risen past `margin`. Returns the rise."""
+    """Raise a switch's bound until it is exact or has risen by `margin`, and return the rise."""
     memo, bases, before = trial.memo, trial.bases, trial.switch_cost[unit, period]
     cutoff = trial.cost[period] + before + 1.01 * margin + 1e-3
     switch(trial, unit, period)

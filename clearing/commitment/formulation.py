@@ -91,7 +91,7 @@ def add_curves(program: Program, problem: DayProblem, curves: Curves, on: Indice
     rest_mw = np.vstack([p_min_mw, -problem.loads.demand_mw])
     edge_mw, price = curves.edge_mw.transpose(1, 0, 2), curves.price.transpose(1, 0, 2)
     width_mw = np.diff(edge_mw)
-    resource, period, segment = real = np.nonzero(width_mw)
+    resource, period, _ = real = np.nonzero(width_mw)
     is_below = (edge_mw[real] + width_mw[real] / 2) < rest_mw[resource, period]
     sign = np.where(is_below, -1.0, 1.0)
     taken = program.columns(0.0, width_mw[real], sign * price[real])
@@ -101,7 +101,7 @@ def add_curves(program: Program, problem: DayProblem, curves: Curves, on: Indice
     program.add(limit, taken[of_unit])
     program.add(limit, on[resource[of_unit], period[of_unit]], -width_mw[real][of_unit])
     units = problem.units
-    program.charge(on, units.fixed_cost_per_h[:, None] + units.offers.value_per_h(p_min_mw))
+    program.charge(on, units.fixed_cost_per_h + units.offers.value_per_h(p_min_mw))
 
     demand_mw = np.zeros((len(problem.network.buses), period_count))
     np.add.at(demand_mw, problem.loads.bus, problem.loads.demand_mw)

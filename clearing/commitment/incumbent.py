@@ -13,15 +13,19 @@ class Incumbent:
         self.dispatcher = dispatcher
         self.schedule = dispatcher.dispatch(on)
         self.bound = -np.inf
+        self.history = [(self.schedule.objective, self.bound)]
 
     def propose(self, on: Commitment) -> Schedule:
         candidate = self.dispatcher.dispatch(on)
         if candidate.objective < self.schedule.objective - self.schedule.allowance(0.0):
             self.schedule = candidate
+            self.history.append((candidate.objective, self.bound))
         return candidate
 
     def prove(self, bound: float) -> None:
-        self.bound = max(self.bound, bound)
+        if bound > self.bound:
+            self.bound = bound
+            self.history.append((self.schedule.objective, bound))
 
     def is_within(self, gap: float) -> bool:
         return self.schedule.objective - self.bound <= self.schedule.allowance(gap)

@@ -88,7 +88,7 @@ class Lagrangian:
     def _watch(self, best: Incumbent, schedule: Schedule) -> None:
         """Add the lines that `schedule` loads heavily, or that its dispatch had to hold back."""
         grid, flow_mw = best.dispatcher.grid, schedule.flow_mw
-        heavy = grid.overloaded(flow_mw / _WATCHED_LOADING).any(axis=0)
+        heavy = np.asarray(grid.overloaded(flow_mw / _WATCHED_LOADING).any(axis=0))
         for period in schedule.periods:
             heavy[period.lines] = True
         heavy[self._lines] = False

@@ -56,7 +56,7 @@ def _branch_and_bound(
 
     def watch(cost: float, bound: float) -> None:
         left = min(best.schedule.objective, cost * problem.period_h) - bound * problem.period_h
-        share = left / best.schedule.allowance(1.0)
+        share = left / best.schedule.size
         budget.report("branch and bound" + (f", gap {share:.2%}" if share < 1 else ""))
 
     flow_mw = best.schedule.flow_mw.T[lossy.lines]

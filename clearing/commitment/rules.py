@@ -61,7 +61,7 @@ def _runs_for_nothing(problem: DayProblem, min_down: Indices) -> Flags:
     starts_freely = (units.startup_cost == 0) & (units.startup_cold_cost == 0)
     return np.asarray(
         (units.p_min_mw == 0)
-        & (units.fixed_cost_per_h <= 0)
+        & (units.fixed_cost_per_h <= 0).all(axis=1)
         & np.where(
             never_out, starts_freely | (units.initial_h > 0), starts_freely & (min_down == 1)
         )

@@ -93,10 +93,11 @@ class Search:
             if len(differing) == 0 or budget.is_spent():
                 return
             first, last = np.sort(self._random.choice(differing, 2))
+            hours = slice(first, last + 1)
             # Where minimum times clash at a seam, one side or the other gives way.
             insistence = self._random.choice([1 / 3, 3])
-            preference = self.best.on - 0.5
-            preference[:, first : last + 1] = (other[:, first : last + 1] - 0.5) * insistence
+            preference = np.where(self.best.on, 1.0, -1.0)
+            preference[:, hours] = np.where(other[:, hours], insistence, -insistence)
             found = self._descend(nearest_allowed(self._rules, preference))
             if found.cost < self.best.cost:
                 self.best = found

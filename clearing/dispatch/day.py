@@ -37,9 +37,14 @@ class Schedule:
     def cost(self) -> float:
         return float(self.running_cost.sum() + self.startup_cost.sum())
 
+    @property
+    def size(self) -> float:
+        """What a gap is a share of."""
+        return max(abs(self.cost) + self.penalty, 1.0)
+
     def allowance(self, gap: float) -> float:
         """How far below the objective a bound may lie and still certify `gap`."""
-        return gap * max(abs(self.cost) + self.penalty, 1.0) + 1e-9 * abs(self.objective) + 1e-6
+        return gap * self.size + 1e-9 * abs(self.objective) + 1e-6
 
 
 class Dispatcher:
@@ -55,7 +60,7 @@ class Dispatcher:
         periods = tuple(self._period(period, on) for period in range(on.shape[1]))
         injection_mw = np.array([p.stack.resource_injection_mw(p.fill_mw) for p in periods])
         output_mw = on * np.maximum(injection_mw[:, : len(on)].T, units.p_min_mw[:, None])
-        cost_per_h = on * units.fixed_cost_per_h[:, None] + units.offers.value_per_h(output_mw)
+        cost_per_h = on * units.fixed_cost_per_h + units.offers.value_per_h(output_mw)
         startup_cost = _startup_costs(self.problem, on)
         spilled_mw = without_residue(output_mw - injection_mw.T[: len(on)])
         shed_mw = without_residue(self.problem.loads.demand_mw + injection_mw.T[len(on) :])
@@ -74,6 +79,12 @@ class Dispatcher:
             penalty=unbalanced_mwh * self.problem.value_of_lost_load,
             objective=objective_per_h * period_h + float(startup_cost.sum()),
         )
+
+    def without_lookahead(self) -> "Dispatcher":
+        """For the day's own periods, which this one may already have solved."""
+        shorter = Dispatcher(self.problem.without_lookahead(), self.curves, self.grid)
+        shorter._solved = self._solved
+        return shorter
 
     def _period(self, period: int, on: Commitment) -> PeriodDispatch:
         key = period, on[:, period].tobytes()

@@ -19,7 +19,7 @@ class Stack:
         self.grid = grid
         self._present = np.concatenate([on, np.ones(len(curves.bus) - len(on), dtype=bool)])
         edge_mw = curves.edge_mw[period]
-        self._least_mw = edge_mw[:, 0]
+        self._least_mw: Floats = edge_mw[:, 0]
         self._least_cost_per_h = curves.cost_per_h[period, self._present, 0].sum()
         segment_count = curves.segment_count[period] * self._present
         self._owner, segment = np.nonzero(np.arange(curves.price.shape[2]) < segment_count[:, None])

@@ -43,7 +43,7 @@ def choose_reference(
 
 
 def _deliverable_headroom_mw(problem: DayProblem, solved: PeriodDispatch, period: int) -> Floats:
-    """By resource: the lesser of a unit's headroom and its lines' spare capacity. Loads rank last."""
+    """The lesser of each unit's headroom and its lines' spare capacity. Loads rank last."""
     grid, units = solved.stack.grid, problem.units
     spare_mw = grid.sum_at_buses(grid.network.from_bus, grid.upper_mw - solved.flow_mw)
     spare_mw += grid.sum_at_buses(grid.network.to_bus, solved.flow_mw - grid.lower_mw)

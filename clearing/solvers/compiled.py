@@ -54,7 +54,7 @@ def _fingerprint() -> str:
 def on_first_compile(announce: Callable[[], None]) -> Iterator[None]:
     """Call `announce` once if, within the block, a kernel is missing from the cache."""
 
-    class Listener(event.Listener):
+    class Listener(event.Listener):  # type: ignore[misc]
         announced = False
 
         def on_start(self, event: object) -> None:

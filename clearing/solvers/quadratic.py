@@ -63,7 +63,7 @@ def _newton_step(
     system[size:, :size], system[:size, size:] = active, active.T
     right = np.zeros(len(system))
     right[:size] = -slope[columns]
-    solution = np.linalg.solve(system, right)
+    solution = np.asarray(np.linalg.solve(system, right), dtype=np.float64)
     step = np.zeros(len(slope))
     if size > len(active):
         step[columns] = solution[:size]
