@@ -1,0 +1,1 @@
+"""The ledger: one SQLite file of append-only, hash-chained events. Internal."""

@@ -1,0 +1,53 @@
+"""The hash chain: each event's hash covers its own content and the hash before it."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+
+from db.models import EventRow
+
+GENESIS = "0" * 64
+
+
+def digest(event: EventRow) -> str:
+    content = [
+        event.previous_hash,
+        event.sequence,
+        event.recorded_at,
+        event.kind,
+        event.version,
+        event.day and event.day.isoformat(),
+        event.participant,
+        event.payload,
+        None if event.tables is None else hashlib.sha256(event.tables).hexdigest(),
+    ]
+    return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
+
+
+def breaks(events: Iterable[EventRow]) -> Iterator[str]:
+    """Name every event that was changed, removed or moved. A cut-off tail leaves no trace."""
+    expected, previous_hash = 1, GENESIS
+    for event in events:
+        if event.sequence > expected:
+            last = event.sequence - 1
+            yield (
+                f"Event {expected} is missing."
+                if last == expected
+                else f"Events {expected} to {last} are missing."
+            )
+        if not _is_intact(event):
+            yield f"Event {event.sequence} ({event.kind}) was changed or moved: its hash is wrong."
+        elif event.sequence == expected and event.previous_hash != previous_hash:
+            yield (
+                f"Event {event.sequence} ({event.kind}) was not written after the event "
+                f"{expected - 1} that now stands before it."
+            )
+        expected, previous_hash = event.sequence + 1, event.hash
+
+
+def _is_intact(event: EventRow) -> bool:
+    try:
+        return digest(event) == event.hash
+    except TypeError:
+        # SQLite lets any column be overwritten with a value of any type.
+        return False

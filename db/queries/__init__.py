@@ -1,0 +1,1 @@
+"""Questions about cleared days, answered from the recorded results as pandas tables."""

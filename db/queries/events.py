@@ -1,0 +1,20 @@
+"""Events, in a few words each."""
+
+from collections.abc import Mapping
+from typing import Any
+
+
+def describe(payload: Mapping[str, Any]) -> str:
+    if "rows" in payload:
+        count = len(next(iter(payload["rows"].values()), []))
+        origin = f" from {payload['origin']}" if "origin" in payload else ""
+        return f"{count:,} {'row' if count == 1 else 'rows'}{origin}"
+    if "summary" in payload:
+        summary, reason = (
+            payload["summary"],
+            f": {payload['reason']}" if "reason" in payload else "",
+        )
+        return f"{summary['status']}, cost {summary['cost']:,.2f}{reason}"
+    if "settings" in payload:
+        return f"{payload['settings']['title']}, from {payload['start']}"
+    return ", ".join(f"{name} {value}" for name, value in payload.items())

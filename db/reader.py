@@ -1,0 +1,92 @@
+"""Typed read queries, all on one snapshot of the ledger."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from sqlalchemy.orm import defer
+from sqlmodel import Session, col, func, or_, select
+
+from db.chain import GENESIS
+from db.columns import Table, unpack
+from db.errors import LedgerError
+from db.models import DayRow, EventRow
+
+_WITHOUT_TABLES: Any = defer(EventRow.tables)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True)
+class Head:
+    sequence: int
+    hash: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class EventFilter:
+    day: date | None = None
+    participant: str | None = None
+    kind: str | None = None
+
+    def conditions(self) -> list[Any]:
+        return [getattr(EventRow, name) == v for name, v in vars(self).items() if v is not None]
+
+
+class Reader:
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    def head(self) -> Head:
+        query = select(EventRow.sequence, EventRow.hash).order_by(col(EventRow.sequence).desc())
+        return Head(*(self._session.exec(query.limit(1)).first() or (0, GENESIS)))
+
+    def every_event(self) -> Iterator[EventRow]:
+        """In order and whole, a few at a time."""
+        query = select(EventRow).order_by(col(EventRow.sequence))
+        yield from self._session.exec(query.execution_options(yield_per=16))
+
+    def events(
+        self, where: EventFilter, offset: int = 0, limit: int | None = None
+    ) -> list[EventRow]:
+        """In order, without their packed tables."""
+        return self._listed(*where.conditions(), offset=offset, limit=limit)
+
+    def count(self, where: EventFilter) -> int:
+        query = select(func.count()).select_from(EventRow).where(*where.conditions())
+        return self._session.exec(query).one()
+
+    def kinds(self) -> list[str]:
+        return sorted(self._session.exec(select(EventRow.kind).distinct()))
+
+    def events_bearing_on(self, *days: date) -> list[EventRow]:
+        """The standing events and those dated for `days`, in order."""
+        return self._listed(or_(col(EventRow.day).is_(None), col(EventRow.day).in_(days)))
+
+    def days(self) -> list[DayRow]:
+        return list(self._session.exec(select(DayRow).order_by(col(DayRow.day))))
+
+    def day(self, day: date) -> DayRow | None:
+        return self._session.get(DayRow, day)
+
+    def last_cleared_day(self) -> date | None:
+        """From the events themselves, so that the gate never rests on a derived table."""
+        query = select(col(EventRow.day)).where(col(EventRow.tables).is_not(None))
+        return self._session.exec(query.order_by(col(EventRow.day).desc()).limit(1)).first()
+
+    def results(self, day: date | None = None) -> list[EventRow]:
+        """The events that cleared or corrected a day, or any day, in order."""
+        return self._listed(col(EventRow.tables).is_not(None), *EventFilter(day=day).conditions())
+
+    def tables(self, sequence: int, only: Collection[str] | None = None) -> dict[str, Table]:
+        """The tables of the result that this event recorded."""
+        query = select(EventRow.tables).where(EventRow.sequence == sequence)
+        if (blob := self._session.exec(query).first()) is None:
+            raise LedgerError(f"Event {sequence} should hold a result. Run `gridclear verify`.")
+        return unpack(blob, only)
+
+    def _listed(
+        self, *conditions: Any, offset: int = 0, limit: int | None = None
+    ) -> list[EventRow]:
+        query = select(EventRow).options(_WITHOUT_TABLES).where(*conditions)
+        query = query.order_by(col(EventRow.sequence)).offset(offset).limit(limit)
+        return list(self._session.exec(query))

@@ -1,0 +1,88 @@
+"""Appending events, and keeping the derived table in step with them."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import UTC, date, datetime
+
+from sqlalchemy import Table as SqlTable
+from sqlalchemy import inspect
+
+from db.chain import digest
+from db.columns import Table, pack
+from db.models import DayRow, EventRow
+from db.reader import Reader
+
+
+@dataclass(frozen=True, kw_only=True)
+class Draft:
+    """An event that has yet to take its place in the chain."""
+
+    kind: str
+    version: int
+    day: date | None
+    participant: str | None
+    payload: str
+    tables: Mapping[str, Table] | None = None
+    """An event with tables is its day's result, and its payload has a `summary`."""
+
+
+class Writer(Reader):
+    """Holds the ledger's one write lock, so what it reads cannot change before it commits."""
+
+    def append(self, drafts: Iterable[Draft]) -> None:
+        head, now = self.head(), datetime.now(UTC).isoformat(timespec="seconds")
+        sequence, previous_hash = head.sequence, head.hash
+        for draft in drafts:
+            sequence += 1
+            event = EventRow(
+                sequence=sequence,
+                recorded_at=now,
+                kind=draft.kind,
+                version=draft.version,
+                day=draft.day,
+                participant=draft.participant,
+                payload=draft.payload,
+                tables=None if draft.tables is None else pack(draft.tables),
+                previous_hash=previous_hash,
+                hash="",
+            )
+            previous_hash = event.hash = digest(event)
+            self._insert(event)
+
+    def copy(self, events: Iterable[EventRow]) -> None:
+        """Append events of another ledger exactly as they are, hashes included."""
+        for event in events:
+            self._insert(EventRow(**event.model_dump()))
+
+    def rebuild(self) -> None:
+        """Drop the derived table and derive it again."""
+        table, connection = inspect(DayRow, raiseerr=True).local_table, self._session.connection()
+        assert isinstance(table, SqlTable)
+        table.drop(connection, checkfirst=True)
+        table.create(connection)
+        self._session.add_all(derive_days(self.every_event()))
+
+    def _insert(self, event: EventRow) -> None:
+        self._session.add(event)
+        self._session.flush()
+        if event.day is not None and event.tables is not None:
+            self._session.merge(_day_row(event, self.day(event.day)))
+
+
+def derive_days(events: Iterable[EventRow]) -> list[DayRow]:
+    days: dict[date, DayRow] = {}
+    for event in events:
+        if event.day is not None and event.tables is not None:
+            days[event.day] = _day_row(event, days.get(event.day))
+    return list(days.values())
+
+
+def _day_row(result: EventRow, earlier: DayRow | None) -> DayRow:
+    assert result.day is not None
+    return DayRow(
+        day=result.day,
+        gate_sequence=result.sequence if earlier is None else earlier.gate_sequence,
+        sequence=result.sequence,
+        summary=json.dumps(json.loads(result.payload)["summary"]),
+    )
