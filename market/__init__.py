@@ -1,0 +1,41 @@
+"""Markets in ledgers. Only the names exported here are public: see docs/python.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from clearing.errors import ClearingError
+    from db.errors import LedgerError
+    from market.api import Market
+    from market.errors import InputError
+    from market.simulation.protocol import Bid, BidderView, Offer
+    from market.simulation.sweep import sweep
+
+__all__ = [
+    "Bid",
+    "BidderView",
+    "ClearingError",
+    "InputError",
+    "LedgerError",
+    "Market",
+    "Offer",
+    "sweep",
+]
+
+_HOMES = {
+    "Bid": "market.simulation.protocol",
+    "BidderView": "market.simulation.protocol",
+    "ClearingError": "clearing.errors",
+    "InputError": "market.errors",
+    "LedgerError": "db.errors",
+    "Market": "market.api",
+    "Offer": "market.simulation.protocol",
+    "sweep": "market.simulation.sweep",
+}
+
+
+def __getattr__(name: str) -> object:
+    """Import on first use, so that the command line starts without pandas or SQLAlchemy."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

@@ -1,0 +1,245 @@
+"""A market in a ledger: what the command line does, from Python."""
+
+import json
+from collections.abc import Mapping
+from datetime import date
+from functools import cached_property
+from itertools import takewhile
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from db.ledger import Ledger
+from db.models import DayRow
+from db.queries.comparison import Comparison, compare
+from db.queries.explanation import Explanation, explain
+from db.queries.frames import frame
+from db.queries.statement import Statement, statement
+from db.reader import EventFilter, Reader
+from market import gatekeeping
+from market.auction import Progress
+from market.calendar import ONE_DAY, as_date
+from market.correction import correct
+from market.errors import InputError, require_known
+from market.events import KINDS
+from market.files.bundled import locate_case
+from market.files.case import read_case
+from market.files.export import RESULT_COLUMNS, export, published
+from market.opening import open_market
+from market.register import OPERATOR, Register
+from market.replay import next_open_day, read_register
+from market.settings import ClearingOptions, resolve_options
+from market.simulation.bidding import biddings
+from market.simulation.protocol import Bidder
+from market.simulation.variation import Variation
+from market.verification import Verification, verify
+
+Day: TypeAlias = date | str
+"""A date, or one written like 2026-01-31."""
+
+
+class Market:
+    """An existing ledger. Each method is one transaction, and there is nothing to close.
+
+    Clearing options are keywords named like the command line's flags: `network="dc"`.
+    """
+
+    def __init__(self, ledger: str | Path = "market.db") -> None:
+        self._ledger = Ledger.open(Path(ledger))
+
+    @classmethod
+    def create(
+        cls, case: str | Path, ledger: str | Path = "market.db", *, start: Day | None = None
+    ) -> "Market":
+        """Open a market on a bundled case or a case folder, in a new ledger."""
+        first_day = None if start is None else as_date(start)
+        open_market(read_case(locate_case(case)), Path(ledger), first_day)
+        return cls(ledger)
+
+    @property
+    def next_day(self) -> date:
+        """The day that `clear` would clear."""
+        with self._ledger.reading() as reader:
+            return next_open_day(reader, self._register)
+
+    def submit(self, *files: str | Path, day: Day | None = None) -> None:
+        """Record tables of offers, bids, demand, availability or fuel: all of them, or none."""
+        paths, when = [*map(Path, files)], None if day is None else as_date(day)
+        gatekeeping.submit(self._ledger, self._register, paths, when)
+
+    def withdraw(self, unit: str, day: Day) -> None:
+        """Take a unit out of a day, until it submits another offer."""
+        gatekeeping.withdraw(self._ledger, self._register, unit, as_date(day))
+
+    def clear(
+        self,
+        *,
+        commitment: str | Path | None = None,
+        progress: Progress = lambda _: None,
+        **options: Any,
+    ) -> pd.DataFrame:
+        """Clear and settle the next open day, and return its row of the summary."""
+        cleared = gatekeeping.clear_next_day(
+            self._ledger,
+            self._register,
+            self._options(options),
+            commitment=commitment,
+            progress=progress,
+        )
+        assert cleared is not None
+        return self.table("summary", cleared.day)
+
+    def simulate(
+        self,
+        days: int | None = None,
+        *,
+        until: Day | None = None,
+        vary: int | None = None,
+        bidders: Mapping[str, str | Bidder] | None = None,
+        commitment: str | Path | None = None,
+        progress: Progress = lambda _: None,
+        **options: Any,
+    ) -> pd.DataFrame:
+        """Clear the next `days`, or every open day up to `until`, and return their summary.
+
+        `vary` seeds the drawing of demand, weather, fuel prices and outages. `bidders` gives
+        participants a strategy, by its name or as a function.
+        """
+        if (days is None) == (until is None) or not 1 <= (1 if days is None else days) <= 100_000:
+            raise InputError("Give either a number of days, from 1 up, or a date to run until.")
+        if vary is not None and vary < 0:
+            raise InputError("The seed for vary may not be negative. Use 0 or more.")
+        chosen, first = self._options(options), self.next_day
+        last = first + ONE_DAY * ((days or 1) - 1) if until is None else as_date(until)
+        preparations: list[gatekeeping.Preparation] = [
+            *([] if vary is None else [Variation(vary, draws_tomorrow=chosen.lookahead > 0)]),
+            *biddings(self._register, bidders or {}, chosen.steps),
+        ]
+        while gatekeeping.clear_next_day(
+            self._ledger,
+            self._register,
+            chosen,
+            commitment=commitment,
+            preparations=preparations,
+            until=last,
+            progress=progress,
+        ):
+            pass
+        with self._ledger.reading() as reader:
+            done = [row for row in reader.days() if first <= row.day <= last]
+            return frame(reader, done, "summary").reindex(columns=RESULT_COLUMNS["summary"])
+
+    def correct(self, *files: str | Path, day: Day, reason: str) -> pd.DataFrame:
+        """Put right a cleared day's inputs, and return what each participant gains by it."""
+        cents = correct(self._ledger, self._register, [*map(Path, files)], as_date(day), reason)
+        return pd.DataFrame(
+            {"participant": list(cents), "amount": [c / 100 for c in cents.values()]}
+        )
+
+    def table(self, name: str, day: Day | None = None) -> pd.DataFrame:
+        """A result table, as `export` writes it, for one day or for all."""
+        require_known("result table", name, RESULT_COLUMNS)
+        with self._ledger.reading() as reader:
+            return published(name, frame(reader, cleared_days(reader, day), name))
+
+    def statement(self, participant: str, day: Day | None = None) -> Statement:
+        """A participant's income, costs and profit, for one day or for all."""
+        require_known("participant", participant, [*self._register.participants, OPERATOR])
+        with self._ledger.reading() as reader:
+            return statement(reader, cleared_days(reader, day), participant)
+
+    def explain(self, *, period: int, bus: str | int, day: Day | None = None) -> Explanation:
+        """A price's parts, the units that set it and the lines that move it. Default: last day."""
+        require_known("bus", str(bus), self._register.buses.names)
+        with self._ledger.reading() as reader:
+            row = cleared_days(reader, day)[-1]
+            require_period(reader, row, period)
+            return explain(reader, row, period, str(bus))
+
+    def export(self, folder: str | Path, day: Day | None = None) -> list[Path]:
+        """Write the result tables as CSV files, and return their paths."""
+        with self._ledger.reading() as reader:
+            return export(reader, cleared_days(reader, day), Path(folder))
+
+    def log(
+        self, *, day: Day | None = None, participant: str | None = None, kind: str | None = None
+    ) -> pd.DataFrame:
+        """The events, oldest first."""
+        if participant is not None:
+            require_known("participant", participant, self._register.participants)
+        if kind is not None:
+            require_known("kind of event", kind, KINDS)
+        when = None if day is None else as_date(day)
+        columns = "sequence", "recorded_at", "kind", "version", "day", "participant", "hash"
+        with self._ledger.reading() as reader:
+            events = reader.events(EventFilter(day=when, participant=participant, kind=kind))
+            rows = [
+                [*(getattr(e, name) for name in columns), json.loads(e.payload)] for e in events
+            ]
+        table = pd.DataFrame(rows, columns=[*columns, "payload"])
+        return table.assign(day=table["day"].map(date.isoformat, na_action="ignore"))
+
+    def verify(
+        self, *, resolve: bool = False, head: str | None = None, progress: Progress = lambda _: None
+    ) -> Verification:
+        """Check the chain, and that it holds `head`, and audit each result or `resolve` it."""
+        with self._ledger.reading() as reader:
+            return verify(reader, resolve=resolve, noted_head=head, progress=progress)
+
+    def rebuild(self) -> None:
+        """Derive all that is not an event from the events again, without solving."""
+        with self._ledger.writing() as writer:
+            writer.rebuild()
+
+    def fork(self, ledger: str | Path, *, before: Day) -> "Market":
+        """A new ledger with this one's history up to the gate of `before`, which is open in it."""
+        day, start, next_day = as_date(before), self._register.start, self.next_day
+        if not start <= day <= next_day:
+            raise InputError(f"There is no gate for {day} yet. Choose from {start} to {next_day}.")
+        with self._ledger.reading() as reader, Ledger.creating(Path(ledger)) as writer:
+            gates = [row.sequence for row in reader.results(day)]
+            writer.copy(takewhile(lambda event: event.sequence not in gates, reader.every_event()))
+        return Market(ledger)
+
+    def compare(self, other: "Market") -> Comparison:
+        """This market as `a` and the other as `b`, over the days that both have cleared."""
+        with self._ledger.reading() as a, other._ledger.reading() as b:
+            shared = {row.day for row in a.days()} & {row.day for row in b.days()}
+            if not shared:
+                raise InputError(
+                    "The two ledgers have no cleared day in common. Clear one in both."
+                )
+            return compare(*((r, [row for row in r.days() if row.day in shared]) for r in (a, b)))
+
+    @cached_property
+    def _register(self) -> Register:
+        with self._ledger.reading() as reader:
+            return read_register(reader)
+
+    def _options(self, given: Mapping[str, Any]) -> ClearingOptions:
+        """The case's defaults, overridden by those given."""
+        defaults = dict(self._register.settings.defaults)
+        if given.get("reference") is not None:
+            defaults.pop("reference_bus", None)
+        return resolve_options(defaults | {k: v for k, v in given.items() if v is not None})
+
+
+def cleared_days(reader: Reader, day: Day | None) -> list[DayRow]:
+    """That day, or every cleared day."""
+    row = None if day is None else reader.day(as_date(day))
+    if row is not None:
+        return [row]
+    if not (days := reader.days()):
+        raise InputError("No day has been cleared yet. Run `gridclear clear`.")
+    if day is not None:
+        raise InputError(
+            f"{day} has not been cleared. Choose from {days[0].day} to {days[-1].day}."
+        )
+    return days
+
+
+def require_period(reader: Reader, day: DayRow, period: int) -> None:
+    count = reader.tables(day.sequence, ["consumption"])["consumption"]["period"].max()
+    if not 1 <= period <= count:
+        raise InputError(f"{day.day} has no period {period}. Choose from 1 to {count}.")

@@ -1,0 +1,55 @@
+"""Running the engine on a closed gate, and wording the result as an event."""
+
+import time
+from collections.abc import Callable
+
+from clearing.arrays import Commitment
+from db.columns import Table
+from market.errors import log, require_known
+from market.events import DayCleared
+from market.replay import Gate
+from market.results.outcome import settle_day
+from market.settings import ClearingOptions
+
+Progress = Callable[[str], None]
+
+
+def load_engine() -> None:
+    # Imported late: numba and HiGHS take longer to load than most commands take to run.
+    from clearing.warm_up import warm_up
+
+    warm_up(lambda: log.info("Compiling the engine. This takes about half a minute, once."))
+
+
+def run_auction(
+    gate: Gate,
+    options: ClearingOptions,
+    commitment: Commitment | None = None,
+    progress: Progress = lambda _: None,
+    billed: Table | None = None,
+) -> tuple[DayCleared, dict[str, Table]]:
+    """Clear and settle the day. With a `commitment` there is nothing to look ahead for."""
+    from clearing.engine import clear_day
+
+    if options.reference_bus is not None:
+        require_known("bus", options.reference_bus, gate.register.buses.names)
+    if commitment is not None:
+        options = options.model_copy(update={"lookahead": 0.0})
+    problem = gate.problem(options)
+    load_engine()
+    started = time.perf_counter()
+    result = clear_day(problem, options.for_engine(), commitment, progress)
+    seconds = time.perf_counter() - started
+
+    outcome = settle_day(
+        gate, options, problem, result, seconds=seconds, searched=commitment is None, billed=billed
+    )
+    event = DayCleared(
+        day=gate.day,
+        options=options,
+        commitment_given=commitment is not None,
+        cut_short=result.cut_short,
+        summary=outcome.summary,
+        warnings=outcome.warnings,
+    )
+    return event, outcome.tables

@@ -1,0 +1,1 @@
+"""The `gridclear` command. Commands import the heavy modules only once they run."""

@@ -1,0 +1,89 @@
+"""The commands, and the one place where failures become messages and exit statuses."""
+
+import io
+import logging
+import os
+import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import typer
+
+from clearing.errors import ClearingError
+from db.errors import LedgerError
+from market.cli import operating, reading, studying, trusting
+from market.cli.terminal import NoticeHandler, notice
+from market.errors import InputError, log
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+Command = Callable[..., None]
+
+
+def _reporting_errors(command: Command) -> Command:
+    @wraps(command)
+    def guarded(**arguments: Any) -> None:
+        handler, level = NoticeHandler(), log.level
+        log.addHandler(handler)
+        log.setLevel(logging.INFO)
+        try:
+            command(**arguments)
+        except BrokenPipeError:
+            raise
+        except (InputError, LedgerError, ClearingError, OSError) as error:
+            message = str(error)
+            if isinstance(error, OSError) and error.strerror:
+                message = (
+                    f"{error.filename or 'A file'}: {error.strerror}. Check the path and the disk."
+                )
+            notice(message, label="Error", style="red")
+            raise typer.Exit(1 if isinstance(error, ClearingError) else 2) from None
+        finally:
+            log.removeHandler(handler)
+            log.setLevel(level)
+
+    return guarded
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        typer.echo(f"gridclear {version('gridclear')}")
+        raise typer.Exit
+
+
+@app.callback()
+def gridclear(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Clear, price and settle an electricity market whose whole history is one SQLite file."""
+
+
+def _add(panel: str, *commands: Command) -> None:
+    for command in commands:
+        app.command(rich_help_panel=panel)(_reporting_errors(command))
+
+
+_add("Start here", operating.demo, operating.run)
+_add("Run a market", operating.init, operating.submit, operating.withdraw, operating.clear)
+_add("Run a market", operating.simulate)
+_add("Read the results", reading.show, reading.statement, reading.explain, reading.export)
+_add("Ask what if", studying.fork, studying.compare, studying.sweep)
+_add("Trust the ledger", trusting.log, trusting.verify, trusting.rebuild, trusting.correct)
+
+_cases = typer.Typer()
+_cases.callback(invoke_without_command=True)(_reporting_errors(reading.cases))
+_cases.command()(_reporting_errors(reading.copy))
+app.add_typer(_cases, name="cases", rich_help_panel="Start here")
+
+
+def main() -> None:
+    # The matrices are small: threads cost more than they save, and sweeps use processes.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    app(prog_name="gridclear")

@@ -1,0 +1,167 @@
+"""Commands that run a market."""
+
+import tempfile
+from datetime import timedelta
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+import market
+from market.cli.parameters import (
+    DEFAULT_LEDGER,
+    AsJson,
+    CaseName,
+    CommitmentFile,
+    Files,
+    LedgerFile,
+    RequiredDay,
+    Start,
+    with_clearing_options,
+)
+from market.cli.terminal import notice, print_json, progress, say
+from market.errors import InputError
+
+_DEMO_CASE, _DEMO_SEED, _DEMO_START, _DEMO_END = "ieee24-26", 1, "2026-01-05", "2026-01-11"
+
+
+def demo(
+    ledger: LedgerFile = Path("demo.db"),
+    serve: Annotated[bool, Option(help="End by serving the dashboard.")] = True,
+) -> None:
+    """Simulate a varied week of a congested system, and show it."""
+    from market.cli.views import day, days
+
+    if not ledger.exists():
+        market.Market.create(_DEMO_CASE, ledger, start=_DEMO_START)
+    week = market.Market(ledger)
+    if str(week.log(kind="market_opened")["payload"][0]["start"]) != _DEMO_START:
+        raise InputError(f"{ledger} holds another market. Name a new file with --ledger.")
+    with progress(_days_until(week, _DEMO_END)) as report:
+        week.simulate(until=_DEMO_END, vary=_DEMO_SEED, progress=report)
+    summary = week.table("summary")
+    day.show_day(ledger, summary.nlargest(1, "congestion_rent")["day"].item())
+    days.show_days(ledger, summary)
+    say(f"\nThe week is in {ledger}. Try: gridclear statement Genco1 --ledger {ledger}")
+
+
+@with_clearing_options
+def run(
+    case: CaseName,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write the result tables here.")] = None,
+    ledger: Annotated[Path | None, Option(metavar="FILE", help="Keep the ledger here.")] = None,
+    start: Start = None,
+    commitment: CommitmentFile = None,
+    as_json: AsJson = False,
+    **options: Any,
+) -> None:
+    """Open, clear and export a case's first day in one step."""
+    from market.cli.views import day
+
+    if ledger is not None and ledger.exists():
+        raise InputError(f"{ledger} already exists. Name another file, or use `gridclear clear`.")
+    # Built aside, so that a run that fails leaves no half-used ledger behind.
+    with tempfile.TemporaryDirectory(prefix="gridclear-") as folder:
+        scratch = Path(folder, "market.db")
+        opened = market.Market.create(case, scratch, start=start)
+        with progress() as report:
+            opened.clear(commitment=commitment, progress=report, **options)
+        if out is not None:
+            opened.export(out)
+            notice(f"The result tables are in {out}.")
+        if ledger is not None:
+            opened.fork(ledger, before=opened.next_day)
+        day.show_day(scratch, None, as_json=as_json)
+
+
+def init(case: CaseName, start: Start = None, ledger: LedgerFile = DEFAULT_LEDGER) -> None:
+    """Open a market: its network, participants and standing offers become events."""
+    opened = market.Market.create(case, ledger, start=start)
+    say(f"Opened {case} in {ledger}. The first day is {opened.next_day}.")
+
+
+def submit(
+    files: Files,
+    day: Annotated[
+        str | None, Option(metavar="DATE", help="Default: the rows' own day, else every open day.")
+    ] = None,
+    ledger: LedgerFile = DEFAULT_LEDGER,
+) -> None:
+    """Record offers, bids, demand, availability or fuel prices. All or nothing."""
+    market.Market(ledger).submit(*files, day=day)
+
+
+def withdraw(unit: str, day: RequiredDay, ledger: LedgerFile = DEFAULT_LEDGER) -> None:
+    """Take a unit's offer out of a day."""
+    market.Market(ledger).withdraw(unit, day)
+    say(f"{unit} is withdrawn from {day}. A new offer brings it back.")
+
+
+@with_clearing_options
+def clear(
+    ledger: LedgerFile = DEFAULT_LEDGER,
+    commitment: CommitmentFile = None,
+    as_json: AsJson = False,
+    **options: Any,
+) -> None:
+    """Close the gate of the next open day, then clear and settle it."""
+    from market.cli.views import day
+
+    with progress() as report:
+        summary = market.Market(ledger).clear(commitment=commitment, progress=report, **options)
+    day.show_day(ledger, summary["day"][0], as_json=as_json, brief=True)
+
+
+@with_clearing_options
+def simulate(
+    days: Annotated[int | None, Option(min=1, help="Clear this many days.")] = None,
+    until: Annotated[
+        str | None, Option(metavar="DATE", help="Clear up to this day. Safe to repeat.")
+    ] = None,
+    vary: Annotated[
+        int | None, Option(metavar="SEED", help="Draw demand, weather, fuel prices and outages.")
+    ] = None,
+    bidder: Annotated[
+        list[str] | None,
+        Option(
+            metavar="PARTICIPANT=STRATEGY",
+            help="cost, markup:0.1, withhold:0.3, learn, or module:function. May be repeated.",
+        ),
+    ] = None,
+    ledger: LedgerFile = DEFAULT_LEDGER,
+    commitment: CommitmentFile = None,
+    as_json: AsJson = False,
+    **options: Any,
+) -> None:
+    """Clear many days, carrying each unit's state across midnight."""
+    from market.cli.views.days import show_days
+
+    if (days is None) == (until is None):
+        raise InputError("Give either --days N or --until DATE.")
+    pairs = [text.rpartition("=") for text in bidder or ()]
+    if not all(participant and strategy for participant, _, strategy in pairs):
+        raise InputError("Write --bidder as PARTICIPANT=STRATEGY, like Genco1=markup:0.2.")
+    bidders = {participant: strategy for participant, _, strategy in pairs}
+    opened = market.Market(ledger)
+    with progress(days if until is None else _days_until(opened, until)) as report:
+        summary = opened.simulate(
+            days,
+            until=until,
+            vary=vary,
+            bidders=bidders,
+            commitment=commitment,
+            progress=report,
+            **options,
+        )
+    if as_json:
+        print_json(summary)
+    elif summary.empty:
+        say(f"Nothing to clear: the next open day is {opened.next_day}.")
+    else:
+        show_days(ledger, summary)
+
+
+def _days_until(opened: "market.Market", last: str) -> int:
+    from market.calendar import as_date
+
+    return max((as_date(last) - opened.next_day) // timedelta(days=1) + 1, 0)

@@ -1,0 +1,71 @@
+"""Arguments and options that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from clearing.options import Design, Method, NetworkModel, Pricing, Reference
+
+DEFAULT_LEDGER = Path("market.db")
+
+CaseName = Annotated[str, Argument(metavar="CASE", help="A bundled case, or a case folder.")]
+Files = Annotated[list[Path], Argument(help="CSV tables. Each is known by its columns.")]
+LedgerFile = Annotated[Path, Option(metavar="FILE", help="The market's ledger.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]
+RequiredDay = Annotated[str, Option(metavar="DATE", help="Like 2026-01-31.")]
+DayOrAll = Annotated[str | None, Option(metavar="DATE", help="One day. Default: every day.")]
+DayOrLast = Annotated[str | None, Option(metavar="DATE", help="Default: the last day cleared.")]
+Start = Annotated[
+    str | None,
+    Option(metavar="DATE", help="Default: the case's first dated day, else 2026-01-01."),
+]
+CommitmentFile = Annotated[
+    Path | None,
+    Option(
+        metavar="FILE",
+        help="Dispatch and price this on/off table (unit,1,2,...).",
+        rich_help_panel="Clearing options",
+    ),
+]
+
+_CLEARING_OPTIONS: dict[str, tuple[Any, str]] = {
+    "network": (NetworkModel, "How much of the network to model. Default: losses."),
+    "design": (Design, "The market design."),
+    "method": (Method, "How to commit units. Default: lagrangian."),
+    "pricing": (Pricing, "The pricing rule."),
+    "gap": (float, "The relative gap to certify. Default: 0.005."),
+    "time_limit": (float, "Seconds after which to keep the best schedule so far."),
+    "steps": (int, "Steps for each quadratic cost curve. Default: 10."),
+    "lookahead": (float, "Hours of the next day to see while committing. Default: 0."),
+    "reference": (Reference, "Where a price's energy part is measured. Default: marginal."),
+    "reference_bus": (str, "Measure it at this bus instead."),
+}
+
+
+def with_clearing_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command a flag for each clearing option. Those used arrive in its `**options`."""
+
+    @wraps(command)
+    def with_given(**arguments: Any) -> None:
+        unused = {name for name in _CLEARING_OPTIONS if arguments[name] is None}
+        command(**{name: value for name, value in arguments.items() if name not in unused})
+
+    own = list(inspect.signature(command).parameters.values())[:-1]
+    flags = [
+        inspect.Parameter(
+            name,
+            inspect.Parameter.KEYWORD_ONLY,
+            default=None,
+            annotation=Annotated[
+                kind | None, Option(help=text, rich_help_panel="Clearing options")
+            ],
+        )
+        for name, (kind, text) in _CLEARING_OPTIONS.items()
+    ]
+    vars(with_given)["__signature__"] = inspect.Signature(own + flags)
+    with_given.__annotations__ = {flag.name: flag.annotation for flag in own + flags}
+    return with_given

@@ -1,0 +1,54 @@
+"""Commands for what-ifs."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+import market
+from market.cli.parameters import DEFAULT_LEDGER, AsJson, LedgerFile, RequiredDay
+from market.cli.terminal import print_json, progress, say
+
+
+def fork(
+    new: Annotated[Path, Argument(help="The ledger to create.")],
+    before: RequiredDay,
+    ledger: LedgerFile = DEFAULT_LEDGER,
+) -> None:
+    """Copy the history up to a day's gate into a new ledger, where that day is open again."""
+    forked = market.Market(ledger).fork(new, before=before)
+    say(f"Forked into {new}, where {forked.next_day} is open. Use it with --ledger {new}.")
+
+
+def compare(a: Path, b: Path, as_json: AsJson = False) -> None:
+    """Set two ledgers side by side: cost, prices, rent, and who gains or loses."""
+    from market.cli.views.money import show_comparison
+
+    comparison = market.Market(a).compare(market.Market(b))
+    if as_json:
+        print_json(comparison)
+    else:
+        show_comparison(a, b, comparison)
+
+
+def sweep(
+    study: Annotated[Path, Argument(help="A TOML file with a case and a grid.")],
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster instead of here.")
+    ] = None,
+    workers: Annotated[
+        int | None, Option(min=1, help="Local processes. Default: one for each core.")
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Run a grid of options, seeds and scalings in parallel. Finished runs are not repeated."""
+    from market.cli.views.days import show_runs
+
+    with progress() as report:
+        runs = market.sweep(study, scheduler=scheduler, workers=workers, progress=report)
+    if as_json:
+        print_json(runs)
+    else:
+        show_runs(runs)
+    if (runs["status"] == "failed").any():
+        raise Exit(1)

@@ -1,0 +1,127 @@
+"""Printing. Results go to standard output and all else to standard error; text is never markup."""
+
+import json
+import logging
+import math
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import is_dataclass
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_PIPED_WIDTH = 160
+_errors = Console(stderr=True)
+
+
+def _plain(text: object, style: str = "") -> Text:
+    return Text(_CONTROL.sub("\ufffd", str(text)), style=style)
+
+
+def _output() -> Console:
+    return Console(width=None if sys.stdout.isatty() else _PIPED_WIDTH)
+
+
+def say(text: str, style: str = "") -> None:
+    _output().print(_plain(text, style), soft_wrap=True)
+
+
+def notice(text: str, label: str = "", style: str = "") -> None:
+    _errors.print(
+        Text.assemble(_plain(label and f"{label}: ", style), _plain(text)), soft_wrap=True
+    )
+
+
+class NoticeHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        notice(
+            record.getMessage(), "Warning" if record.levelno >= logging.WARNING else "", "yellow"
+        )
+
+
+def number(value: Any, decimals: int = 2, *, sign: str = "") -> str:
+    """Blank for a missing value, and never "-0.00"."""
+    return "" if value is None or math.isnan(value) else f"{value:{sign}z,.{decimals}f}"
+
+
+def percent(share: Any, decimals: int = 2) -> str:
+    return "" if share is None or math.isnan(share) else f"{share:z.{decimals}%}"
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """Runs of numbers, in short.
+
+    >>> spans([1, 2, 3, 7, 9, 10])
+    '1-3, 7, 9-10'
+    """
+    present = set(numbers)
+    firsts = sorted(n for n in present if n - 1 not in present)
+    lasts = sorted(n for n in present if n + 1 not in present)
+    return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
+
+
+def few(names: Sequence[str], most: int = 4) -> str:
+    return ", ".join(names[:most]) + (f" +{len(names) - most}" if len(names) > most else "")
+
+
+def print_table(
+    title: str, headers: Sequence[str], rows: Iterable[Sequence[object]], *, total: bool = False
+) -> None:
+    """A header that ends in ">" is right-aligned. With `total`, the last row is set apart."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for header in headers:
+        justify: Any = "right" if header.endswith(">") else "left"
+        table.add_column(_plain(header.removesuffix(">")), justify=justify, overflow="fold")
+    for row in rows:
+        table.add_row(*map(_plain, row))
+    if total:
+        table.rows[-1].style = "bold"
+    say(f"\n{title}", "bold cyan")
+    _output().print(table)
+
+
+def print_json(value: object) -> None:
+    sys.stdout.write(json.dumps(_jsonable(value), indent=2, allow_nan=False) + "\n")
+
+
+def _jsonable(value: Any) -> Any:
+    if hasattr(value, "to_dict"):
+        return _jsonable(value.to_dict("records"))
+    if is_dataclass(value):
+        return _jsonable(vars(value))
+    if isinstance(value, Mapping):
+        return {key: _jsonable(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_jsonable(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return value if isinstance(value, str | int | float | None) else str(value)
+
+
+@contextmanager
+def progress(total: int | None = None) -> Iterator[Callable[[str], None]]:
+    """A live line on a terminal. With `total`, a bar that advances as the day reported changes."""
+    from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    gauge = SpinnerColumn() if total is None else BarColumn(bar_width=24)
+    columns = gauge, TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    days: set[str] = set()
+    with Progress(
+        *columns, console=_errors, transient=True, disable=not _errors.is_terminal
+    ) as live:
+        task = live.add_task("starting", total=total)
+
+        def report(step: str) -> None:
+            day = step.partition(",")[0]
+            if total is not None and day not in days and not _errors.is_terminal:
+                notice(f"Clearing {day} ({len(days) + 1} of {total})")
+            days.add(day)
+            live.update(task, description=step, completed=len(days) - 1)
+
+        yield report

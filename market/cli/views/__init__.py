@@ -1,0 +1,21 @@
+"""Results laid out as terminal tables."""
+
+from pathlib import Path
+
+from db.ledger import Ledger
+from market.replay import read_register
+
+
+def currency_of(ledger: Path) -> str:
+    with Ledger.open(ledger).reading() as reader:
+        return read_register(reader).settings.currency
+
+
+def titled(title: str, currency: str, per: str = "") -> str:
+    """A title with its unit.
+
+    >>> titled("Prices", "EUR", "MWh"), titled("Prices", "", "MWh"), titled("Bill", "")
+    ('Prices (EUR/MWh)', 'Prices (per MWh)', 'Bill')
+    """
+    unit = "/".join(filter(None, [currency, per])) if currency or not per else f"per {per}"
+    return f"{title} ({unit})" if unit else title

@@ -1,0 +1,55 @@
+"""Correcting a cleared day: new events and a resettlement, with history left as it was."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from clearing.audit.units import check_commitment
+from db.ledger import Ledger
+from market.auction import run_auction
+from market.errors import InputError
+from market.events import DayCleared, DayCorrected, from_row
+from market.files.sheet import read_submission
+from market.gatekeeping import announce_warnings
+from market.register import OPERATOR, Register
+from market.replay import replay
+from market.results.restore import recorded_commitment
+from market.submission import for_day, submission_events
+
+
+def correct(
+    ledger: Ledger, register: Register, files: Sequence[Path], day: date, reason: str
+) -> dict[str, int]:
+    """The units that ran stay as they ran, so the days that followed remain valid.
+
+    Returns the cents resettled, by participant.
+    """
+    sheets = [for_day(read_submission(path), day) for path in files]
+    with ledger.writing() as writer:
+        if not (results := writer.results(day)):
+            raise InputError(f"{day} has not been cleared. Use `gridclear submit` for an open day.")
+        latest, tables = from_row(results[-1]), writer.tables(results[-1].sequence)
+        assert isinstance(latest, DayCleared)
+        gate = replay(writer, register, day)
+        known = [event for event in gate.events if event.day in (None, day)]
+        events = submission_events(sheets, register, lambda _: known)
+        gate = replace(gate, events=[*gate.events, *events])
+
+        on, problem = recorded_commitment(tables), gate.problem(latest.options).without_lookahead()
+        if problem.period_count != on.shape[1]:
+            raise InputError(f"{day} had {on.shape[1]} periods. A correction cannot add any.")
+        for fault in check_commitment(problem, on):
+            raise InputError(
+                f"{fault} A correction keeps the day's commitment. To commit again, use "
+                f"`gridclear fork NEW --before {day}`."
+            )
+        billed = tables["settlement"]
+        cleared, tables = run_auction(gate, latest.options, on, billed=billed)
+        corrected = DayCorrected(**dict(cleared), reason=reason)
+        writer.append([*(event.draft() for event in events), corrected.draft(tables)])
+    announce_warnings(corrected)
+    owner, cents = (
+        tables["settlement"][c][len(billed["cents"]) :] for c in ("participant", "cents")
+    )
+    return {name: int(cents[owner == name].sum()) for name in [*register.participants, OPERATOR]}

@@ -1,0 +1,119 @@
+"""Everything that can happen in a market, and how it is written to the ledger."""
+
+import json
+from collections.abc import Mapping
+from datetime import date
+from typing import Any, ClassVar
+
+from pydantic import ValidationError
+
+from db.columns import Table
+from db.errors import LedgerError
+from db.models import EventRow
+from db.writer import Draft
+from market.files.schema import REGISTERED, SUBMITTED, Rows
+from market.settings import ClearingOptions, Settings, Strict
+
+
+class Event(Strict):
+    """`day` and `participant` have columns of their own. The other fields are the payload.
+
+    To change a payload, raise its `version`, and convert the older one in `from_row`.
+    """
+
+    version: ClassVar[int] = 1
+    day: date | None = None
+    participant: str | None = None
+
+    @property
+    def kind(self) -> str:
+        return _FIXED_KINDS[type(self)]
+
+    def draft(self, tables: Mapping[str, Table] | None = None) -> Draft:
+        return Draft(
+            kind=self.kind,
+            version=self.version,
+            day=self.day,
+            participant=self.participant,
+            payload=self.model_dump_json(exclude={"day", "participant"}),
+            tables=tables,
+        )
+
+
+class MarketOpened(Event):
+    start: date
+    settings: Settings
+
+
+class Registered(Event):
+    """The buses, lines, units or loads."""
+
+    table: str
+    rows: Rows
+
+    @property
+    def kind(self) -> str:
+        return f"{self.table}_registered"
+
+
+class Submitted(Event):
+    """One participant's rows of one table, for one day or for every open day."""
+
+    table: str
+    rows: Rows
+    origin: str
+    """A file's name, or what drew or computed the rows."""
+    seed: int | None = None
+    """Set if the rows were drawn by `--vary`."""
+    memory: dict[str, float] | None = None
+    """Set if a bidder made the offers: what it asked to be told the next day."""
+
+    @property
+    def kind(self) -> str:
+        return f"{self.table}_submitted"
+
+
+class OfferWithdrawn(Event):
+    unit: str
+
+
+class DayCleared(Event):
+    """The result and its settlement. The tables are stored beside this payload."""
+
+    options: ClearingOptions
+    commitment_given: bool
+    cut_short: bool
+    summary: dict[str, Any]
+    warnings: list[str]
+
+
+class DayCorrected(DayCleared):
+    """A cleared day dispatched, priced and settled again, after its inputs were corrected."""
+
+    reason: str
+
+
+_FIXED_KINDS: dict[type[Event], str] = {
+    MarketOpened: "market_opened",
+    OfferWithdrawn: "offer_withdrawn",
+    DayCleared: "day_cleared",
+    DayCorrected: "day_corrected",
+}
+KINDS: dict[str, type[Event]] = (
+    {kind: model for model, kind in _FIXED_KINDS.items()}
+    | {f"{table}_registered": Registered for table in REGISTERED}
+    | {f"{table}_submitted": Submitted for table in SUBMITTED}
+)
+
+
+def from_row(row: EventRow) -> Event:
+    model = KINDS.get(row.kind)
+    if model is None or row.version > model.version:
+        raise LedgerError(
+            f"Event {row.sequence} ({row.kind}, version {row.version}) was written by a newer "
+            "gridclear. Upgrade gridclear to read this ledger."
+        )
+    try:
+        return model(day=row.day, participant=row.participant, **json.loads(row.payload))
+    except (ValidationError, ValueError, TypeError) as error:
+        raise LedgerError(f"Event {row.sequence} is damaged. Run `gridclear verify`.") from error

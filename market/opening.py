@@ -1,0 +1,144 @@
+"""Opening a market: checking a case as a whole, and turning it into events."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from db.ledger import Ledger
+from market.errors import InputError, suggestion
+from market.events import Event, MarketOpened, Registered
+from market.files.case import Case
+from market.files.schema import REGISTERED, SUBMITTED
+from market.files.sheet import Sheet
+from market.register import OPERATOR, Register
+from market.submission import submission_events
+
+_DEFAULT_START = date(2026, 1, 1)
+_ONLY_BUS = "1"
+_SYSTEM_LOAD = "demand"
+
+
+def open_market(case: Case, ledger: Path, start: date | None) -> None:
+    events = _opening_events(case, start)
+    with Ledger.creating(ledger) as writer:
+        writer.append(event.draft() for event in events)
+
+
+def _opening_events(case: Case, start: date | None) -> list[Event]:
+    """Buses, loads and owners that the case leaves implicit are spelt out in the events."""
+    sheets = dict(case.sheets)
+    for name in REGISTERED:
+        _require_unique(sheets[name])
+    sheets["buses"] = sheets["buses"] or _implied_buses(sheets)
+    buses = dict.fromkeys(sheets["buses"]["bus"])
+    sheets["loads"] = _with_shares(sheets["loads"] or _implied_loads(sheets, buses))
+    for name in ("units", "loads"):
+        sheets[name] = _with_owner_and_bus(sheets[name], buses)
+    _check_lines(sheets["lines"], buses)
+    _check_units(sheets["units"], case.settings.value_of_lost_load)
+
+    dated = [day for name in SUBMITTED for day in sheets[name]["day"] if day]
+    start = start or (date.fromisoformat(min(dated)) if dated else _DEFAULT_START)
+    events: list[Event] = [MarketOpened(start=start, settings=case.settings)]
+    events += [Registered(table=name, rows=sheets[name].rows) for name in REGISTERED]
+    submitted = [sheets[name] for name in SUBMITTED if sheets[name]]
+    return events + submission_events(submitted, Register.replay(events), lambda _: [])
+
+
+def _require_unique(sheet: Sheet) -> None:
+    first: dict[str, int] = {}
+    for index, name in enumerate(sheet[sheet.spec.key]):
+        if first.setdefault(name, index) != index:
+            earlier = sheet.row_numbers[first[name]]
+            raise sheet.error(
+                index, sheet.spec.key, f"{name} is also in row {earlier}. Rename one."
+            )
+
+
+def _listing(like: Sheet, names: Collection[str]) -> Sheet:
+    return replace(like, row_numbers=[0] * len(names), rows={like.spec.key: list(names)})
+
+
+def _implied_buses(sheets: dict[str, Sheet]) -> Sheet:
+    named = sheets["lines"]["from_bus"] + sheets["lines"]["to_bus"]
+    named = named or sheets["units"]["bus"] + sheets["loads"]["bus"]
+    return _listing(sheets["buses"], dict.fromkeys(filter(None, named)) or [_ONLY_BUS])
+
+
+def _implied_loads(sheets: dict[str, Sheet], buses: Collection[str]) -> Sheet:
+    if len(buses) > 1:
+        raise InputError(
+            f"{sheets['loads'].source} is missing or has no rows. With more than one bus, it has "
+            "to say where demand is: give it the columns load, bus and share."
+        )
+    named = sheets["demand"]["load"] + sheets["bids"]["load"]
+    loads = _listing(sheets["loads"], dict.fromkeys(name or _SYSTEM_LOAD for name in named))
+    if None in named:
+        loads.rows["share"] = [float(name == _SYSTEM_LOAD) for name in loads["load"]]
+    return loads
+
+
+def _with_shares(loads: Sheet) -> Sheet:
+    """A lone load needs no share to take all of the system's demand."""
+    return replace(loads, rows=loads.rows | {"share": [1.0]}) if loads["share"] == [None] else loads
+
+
+def _with_owner_and_bus(sheet: Sheet, buses: Collection[str]) -> Sheet:
+    names, only_bus = sheet[sheet.spec.key], next(iter(buses)) if len(buses) == 1 else None
+    owners = [owner or name for owner, name in zip(sheet["participant"], names, strict=True)]
+    if OPERATOR in owners:
+        fault = f"{OPERATOR} is the name of the market's own accounts. Choose another."
+        raise sheet.error(owners.index(OPERATOR), "participant", fault)
+    placed = [bus or only_bus for bus in sheet["bus"]]
+    sheet = replace(sheet, rows=sheet.rows | {"participant": owners, "bus": placed})
+    _require_buses(sheet, "bus", buses)
+    return sheet
+
+
+def _require_buses(sheet: Sheet, column: str, buses: Collection[str]) -> None:
+    for index, bus in enumerate(sheet[column]):
+        if bus is None:
+            raise sheet.error(index, column, "the case has several buses. Name one of them.")
+        if bus not in buses:
+            raise sheet.error(index, column, f"there is no bus {bus}. {suggestion(bus, buses)}")
+
+
+def _check_lines(lines: Sheet, buses: Collection[str]) -> None:
+    _require_buses(lines, "from_bus", buses)
+    _require_buses(lines, "to_bus", buses)
+    ends = zip(lines["from_bus"], lines["to_bus"], lines["x_pu"], strict=True)
+    for index, (start, end, reactance) in enumerate(ends):
+        if start == end:
+            raise lines.error(index, "to_bus", f"both ends are at bus {end}. Change one of them.")
+        if abs(reactance) < 1e-7:
+            fault = (
+                "a line needs a reactance. Give it a small one, like 0.0001, or merge its buses."
+            )
+            raise lines.error(index, "x_pu", fault)
+
+
+def _check_units(units: Sheet, value_of_lost_load: float) -> None:
+    columns = "p_min_mw", "p_max_mw", "cost_linear", "cost_quadratic", "initial_h"
+    for index, row in enumerate(zip(*(units[name] for name in columns), strict=True)):
+        p_min_mw, p_max_mw, linear, quadratic, initial_h = row
+        if p_max_mw is not None and (p_min_mw or 0.0) > p_max_mw:
+            fault = f"{p_min_mw:g} is above p_max_mw ({p_max_mw:g}). Lower it, or raise p_max_mw."
+            raise units.error(index, "p_min_mw", fault)
+        if quadratic and p_max_mw is None:
+            fault = "a quadratic cost is cut into steps up to p_max_mw. Fill it in."
+            raise units.error(index, "p_max_mw", fault)
+        if initial_h == 0:
+            fault = (
+                "0 is neither on nor off. Write hours on as 5, hours off as -5, or leave it blank."
+            )
+            raise units.error(index, "initial_h", fault)
+        dearest = (linear or 0.0) + 2 * (quadratic or 0.0) * (p_max_mw or 0.0)
+        for column, price in (("cost_linear", linear or 0.0), ("cost_quadratic", dearest)):
+            if abs(price) > value_of_lost_load:
+                raise units.error(
+                    index,
+                    column,
+                    f"the marginal cost reaches {price:g}, beyond the value of lost load "
+                    f"({value_of_lost_load:g}). Raise value_of_lost_load in case.toml.",
+                )

@@ -1,0 +1,102 @@
+"""What is fixed when a market opens: its settings, network, units and loads."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from clearing.arrays import Floats, Indices
+from clearing.problem import Network
+from db.errors import LedgerError
+from market.events import Event, MarketOpened, Registered
+from market.files.schema import REGISTERED, Rows, TableSpec, column_of
+from market.settings import Settings
+
+OPERATOR = "operator"
+"""The participant that holds congestion rent and loss surplus."""
+
+
+def natural_order(name: str) -> tuple[list[Any], str]:
+    """A sort key that puts G2 before G10."""
+    parts = re.split(r"(\d+)", name)
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)], name
+
+
+class Listing:
+    """One registered table, in the order of its names, whatever order the file had."""
+
+    def __init__(self, spec: TableSpec, rows: Rows) -> None:
+        keys = column_of(rows, spec.key)
+        order = sorted(range(len(keys)), key=lambda row: natural_order(keys[row]))
+        self._spec = spec
+        self._rows = {name: [column[row] for row in order] for name, column in rows.items()}
+        self.names: tuple[str, ...] = tuple(self[spec.key])
+        self.position = {name: position for position, name in enumerate(self.names)}
+        self.owner: dict[str, str] = dict(zip(self.names, self["participant"], strict=True))
+
+    def __getitem__(self, column: str) -> list[Any]:
+        return column_of(self._rows, column)
+
+    def numbers(self, column: str) -> Floats:
+        """Blanks take the column's default, or NaN if it has none."""
+        default = self._spec.known[column].default
+        return np.array([default if v is None else v for v in self[column]], dtype=np.float64)
+
+    def positions_of(self, names: Iterable[str]) -> Indices:
+        return np.array([self.position[name] for name in names], dtype=np.int64)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Register:
+    start: date
+    settings: Settings
+    buses: Listing
+    lines: Listing
+    units: Listing
+    loads: Listing
+
+    @classmethod
+    def replay(cls, events: Iterable[Event]) -> "Register":
+        events = list(events)
+        opened = next((event for event in events if isinstance(event, MarketOpened)), None)
+        rows = {event.table: event.rows for event in events if isinstance(event, Registered)}
+        if opened is None or rows.keys() != REGISTERED.keys():
+            raise LedgerError(
+                "The events that open the market are missing. Run `gridclear verify`."
+            )
+        listings = {name: Listing(spec, rows[name]) for name, spec in REGISTERED.items()}
+        return cls(start=opened.start, settings=opened.settings, **listings)
+
+    def subjects(self, spec: TableSpec) -> Listing:
+        """The units or the loads: whichever a submitted table speaks of."""
+        return self.units if spec.key == "unit" else self.loads
+
+    @cached_property
+    def participants(self) -> list[str]:
+        return sorted({*self.units["participant"], *self.loads["participant"]}, key=natural_order)
+
+    @cached_property
+    def shares(self) -> Floats:
+        share = self.loads.numbers("share")
+        return share / share.sum() if share.any() else share
+
+    @cached_property
+    def network(self) -> Network:
+        lines = self.lines
+        tap, limit_mw = lines.numbers("tap"), lines.numbers("limit_mw")
+        reverse_mw = lines.numbers("reverse_limit_mw")
+        return Network(
+            buses=self.buses.names,
+            lines=lines.names,
+            from_bus=self.buses.positions_of(lines["from_bus"]),
+            to_bus=self.buses.positions_of(lines["to_bus"]),
+            resistance_pu=lines.numbers("r_pu"),
+            reactance_pu=lines.numbers("x_pu") * np.where(tap == 0, 1.0, tap),
+            limit_mw=limit_mw,
+            reverse_limit_mw=np.where(np.isnan(reverse_mw), limit_mw, reverse_mw),
+            base_mva=self.settings.base_mva,
+        )

@@ -1,0 +1,90 @@
+"""Replaying events into the problem of one day. Nothing else feeds the engine."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from clearing.arrays import ByUnit
+from clearing.problem import DayProblem
+from db.reader import Reader
+from market.book import Book
+from market.calendar import ONE_DAY
+from market.errors import InputError
+from market.events import Event, Submitted, from_row
+from market.problem import day_problem
+from market.register import Register
+from market.settings import ClearingOptions
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gate:
+    """All that is known when a day's gate closes."""
+
+    register: Register
+    day: date
+    events: Sequence[Event]
+    """The standing ones, the day's own and the next day's, in the order of the ledger."""
+    initial_h: ByUnit
+
+    def book(self, day: date) -> Book:
+        return Book(self.register, day, _in_force(self.events, day))
+
+    def problem(self, options: ClearingOptions) -> DayProblem:
+        today = self.book(self.day)
+        if not today.period_count:
+            raise InputError(f"There is no demand for {self.day}. Submit demand or bids for it.")
+        lookahead = math.ceil(options.lookahead / self.register.settings.period_h)
+        tomorrow = self.book(self.day + ONE_DAY) if lookahead else None
+        return day_problem(today, self.initial_h, options.steps, tomorrow, lookahead)
+
+
+def read_register(reader: Reader) -> Register:
+    return Register.replay(map(from_row, reader.events_bearing_on()))
+
+
+def next_open_day(reader: Reader, register: Register) -> date:
+    last = reader.last_cleared_day()
+    return register.start if last is None else last + ONE_DAY
+
+
+def replay(reader: Reader, register: Register, day: date, as_of: int | None = None) -> Gate:
+    """The gate of `day`, as it stood before the event `as_of`, or as it stands.
+
+    Once a day is cleared, later events bear on it only if they are dated for it: corrections.
+    """
+    results, latest = reader.results(day), as_of or math.inf
+    closed = results[0].sequence if results else math.inf
+    rows = [
+        row
+        for row in reader.events_bearing_on(day, day + ONE_DAY)
+        if row.sequence < (latest if row.day == day else min(closed, latest))
+    ]
+    if day == register.start:
+        initial_h = np.nan_to_num(register.units.numbers("initial_h"), nan=np.inf)
+    else:
+        # A correction keeps the commitment, so the first result gives the same state.
+        yesterday = reader.results(day - ONE_DAY)
+        if not yesterday:
+            raise InputError(f"The result of {day - ONE_DAY} is missing. Run `gridclear verify`.")
+        initial_h = reader.tables(yesterday[0].sequence, ["states"])["states"]["hours"]
+    return Gate(register=register, day=day, events=[*map(from_row, rows)], initial_h=initial_h)
+
+
+def _in_force(events: Sequence[Event], day: date) -> list[Event]:
+    """A later draw for the day replaces an earlier one whole, and so does a bidder's later bid."""
+    events = [event for event in events if event.day in (None, day)]
+    submitted = [event for event in events if isinstance(event, Submitted)]
+    last_bid = {event.participant: event for event in submitted if event.memory is not None}
+    seeds = [event.seed for event in submitted if event.seed is not None]
+
+    def stands(event: Event) -> bool:
+        if not isinstance(event, Submitted):
+            return True
+        if event.memory is not None:
+            return event is last_bid[event.participant]
+        return event.seed is None or event.seed == seeds[-1]
+
+    return list(filter(stands, events))

@@ -1,0 +1,1 @@
+"""A day's result as the tables that the ledger keeps."""

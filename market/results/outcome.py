@@ -1,0 +1,76 @@
+"""A result, settled: everything that the event of a cleared day records."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from clearing.problem import DayProblem
+from clearing.result import DayResult
+from db.columns import Table
+from market.problem import true_costs
+from market.replay import Gate
+from market.results.accounts import accounts
+from market.results.power import market_power
+from market.results.tables import result_tables
+from market.results.warnings import imbalance_warnings, input_warnings, search_warnings
+from market.settings import ClearingOptions
+from market.settlement import resettle, settle
+
+
+@dataclass(frozen=True)
+class Outcome:
+    tables: dict[str, Table]
+    summary: dict[str, Any]
+    warnings: list[str]
+
+
+def settle_day(
+    gate: Gate,
+    options: ClearingOptions,
+    horizon: DayProblem,
+    result: DayResult,
+    *,
+    seconds: float,
+    searched: bool,
+    billed: Table | None = None,
+) -> Outcome:
+    """`billed` is the settlement that this one corrects, if any."""
+    register, book, problem = gate.register, gate.book(gate.day), horizon.without_lookahead()
+    costs, due = true_costs(book, options.steps), settle(register, problem, result)
+    by_seller, indices = market_power(register, problem, result, costs)
+    by_resource = accounts(register, problem, result, costs, due)
+
+    def charged(charge: str) -> float:
+        return int(due["cents"][due["charge"] == charge].sum()) / 100
+
+    consumption_mw = float(result.consumption_mw.sum())
+    paid_per_h = float((result.consumption_mw * result.prices.lmp[problem.loads.bus]).sum())
+    return Outcome(
+        tables={
+            **result_tables(register, problem, result),
+            "settlement": due if billed is None else resettle(billed, due),
+            "accounts": by_resource,
+            "market_power": by_seller,
+        },
+        summary={
+            "status": result.status,
+            "cost": result.cost,
+            "bound": result.bound,
+            "gap": result.gap,
+            "losses_mwh": float(result.loss_mw.sum()) * problem.period_h,
+            "unserved_mwh": float(result.shed_mw.sum()) * problem.period_h,
+            "seconds": round(seconds, 4),
+            "spilled_mwh": float(result.spilled_mw.sum()) * problem.period_h,
+            "consumption_mwh": consumption_mw * problem.period_h,
+            "mean_price": paid_per_h / consumption_mw if consumption_mw > 0 else None,
+            "true_cost": round(float(by_resource["true_cost"].sum()), 2),
+            "congestion_rent": charged("congestion_rent"),
+            "loss_surplus": charged("loss_surplus"),
+            "uplift": charged("make_whole"),
+            **indices,
+        },
+        warnings=[
+            *input_warnings(book, horizon, options),
+            *imbalance_warnings(problem, result),
+            *(search_warnings(options, result) if searched else ()),
+        ],
+    )

@@ -1,0 +1,56 @@
+"""Market power: concentration, how far the system depends on a seller, and mark-ups."""
+
+import numpy as np
+
+from clearing.arrays import RESIDUE_MW, Floats, UnitByPeriod
+from clearing.problem import DayProblem, Steps
+from clearing.result import DayResult
+from db.columns import Table
+from market.register import Register
+
+
+def market_power(
+    register: Register, problem: DayProblem, result: DayResult, costs: Steps
+) -> tuple[Table, dict[str, float | None]]:
+    """A row for each seller, and the whole market's indices."""
+    owners = np.array(register.units["participant"])
+    sellers = np.array([name for name in register.participants if name in owners])
+    owns = sellers[:, None] == owners
+    output_mw = result.output_mw
+    share = _ratio(owns @ output_mw.sum(axis=1), output_mw.sum())
+
+    capacity_mw = owns @ (problem.units.p_max_mw * problem.units.available)
+    residual = _ratio(capacity_mw.sum(axis=0) - capacity_mw, problem.loads.demand_mw.sum(axis=0))
+    least_residual = np.fmin.reduce(residual, axis=1)
+
+    asked = _marginal_price(problem.units.offers, output_mw)
+    above_cost = asked - _marginal_price(costs, output_mw)
+    setting = result.prices.sets_price[: len(owners)]
+    table = {
+        "participant": sellers,
+        "share": share,
+        "rsi": least_residual,
+        "pivotal_periods": (residual < 1).sum(axis=1),
+        "markup": _ratio(
+            owns @ (above_cost * output_mw).sum(axis=1),
+            owns @ np.abs(asked * output_mw).sum(axis=1),
+        ),
+    }
+    indices = {
+        "hhi": 10_000 * (share**2).sum(),
+        "rsi": np.fmin.reduce(least_residual),
+        "markup": _ratio(above_cost[setting].sum(), np.abs(asked[setting]).sum()),
+    }
+    return table, {name: None if np.isnan(v) else float(v) for name, v in indices.items()}
+
+
+def _marginal_price(steps: Steps, mw: UnitByPeriod) -> UnitByPeriod:
+    """The price of the step that the last MW came from; at no output, of the first step."""
+    start_mw = steps.width_mw.cumsum(axis=-1) - steps.width_mw
+    reached = (steps.width_mw > 0) & (start_mw <= np.maximum(mw - RESIDUE_MW, 0)[..., None])
+    return np.where(reached.any(axis=-1), np.where(reached, steps.price, -np.inf).max(axis=-1), 0.0)
+
+
+def _ratio(part: Floats, whole: Floats) -> Floats:
+    """NaN where the whole is nothing."""
+    return np.asarray(part / np.where(whole > 0, whole, np.nan))

@@ -1,0 +1,90 @@
+"""Reading a study: a case, a number of days, and a grid of options, seeds and scalings."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from datetime import date
+from itertools import product
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from market.errors import InputError
+from market.files.bundled import bundled_cases, locate_case
+from market.files.case import Case, read_case, read_toml
+from market.settings import ClearingOptions, Strict, validated
+
+Scale = Annotated[float, Field(ge=0)]
+_MOST_RUNS = 100_000
+
+
+class Point(ClearingOptions):
+    """What may differ from run to run."""
+
+    vary: Annotated[int, Field(ge=0)] | None = None
+    demand_scale: Scale = 1.0
+    limit_scale: Scale = 1.0
+    cost_scale: Scale = 1.0
+    bidders: dict[str, str] = Field(default_factory=dict)
+
+
+class _Study(Strict):
+    case: str
+    days: Annotated[int, Field(ge=1)] = 1
+    start: date | None = None
+    out: str | None = None
+    options: dict[str, Any] = Field(default_factory=dict)
+    grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """Complete in itself, so that a worker needs no shared disk."""
+
+    case: Case
+    start: date | None
+    days: int
+    values: Point
+    point: dict[str, Any]
+    """Its place in the grid."""
+    file_name: str
+    """Follows from all that decides the result, so an edited study runs only what changed."""
+
+    @property
+    def label(self) -> str:
+        return ", ".join(f"{name} = {value}" for name, value in self.point.items()) or "no grid"
+
+
+def read_study(path: Path) -> tuple[Path, list[Run]]:
+    """The folder for its results, and its runs. Paths are relative to the study's file."""
+    study = validated(_Study, read_toml(path), f"{path}, ")
+    beside = path.parent / study.case
+    is_bundled = study.case in bundled_cases() and not (beside / "units.csv").exists()
+    case = read_case(bundled_cases()[study.case] if is_bundled else locate_case(beside))
+    tables = {name: sheet.rows for name, sheet in case.sheets.items()}
+    content = hashlib.sha256(json.dumps([case.settings.model_dump(), tables]).encode()).hexdigest()
+
+    runs: dict[str, Run] = {}
+    for chosen in product(*study.grid.values()):
+        if len(runs) == _MOST_RUNS:
+            raise InputError(f"{path}, grid: it has over {_MOST_RUNS:,} runs. Split the study.")
+        point = dict(zip(study.grid, chosen, strict=True))
+        values = validated(Point, case.settings.defaults | study.options | point, f"{path}, ")
+        identity = [content, str(study.start), study.days, values.model_dump(exclude_defaults=True)]
+        name = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:12]
+        runs[name] = Run(
+            case=case,
+            start=study.start,
+            days=study.days,
+            values=values,
+            point={name: _as_cell(value) for name, value in point.items()},
+            file_name=f"run-{name}.db",
+        )
+    return path.parent / (study.out or path.stem), list(runs.values())
+
+
+def _as_cell(value: Any) -> Any:
+    if isinstance(value, dict):
+        return " ".join(f"{participant}={bidder}" for participant, bidder in value.items())
+    return value

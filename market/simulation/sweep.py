@@ -1,0 +1,108 @@
+"""Running a study: each of its runs into a ledger of its own, and all into one table."""
+
+import multiprocessing
+import os
+from collections.abc import Iterator, Sequence
+from concurrent import futures
+from pathlib import Path
+
+import pandas as pd
+
+from db.ledger import Ledger
+from db.queries.frames import summary_frame, totals
+from market.auction import Progress, load_engine
+from market.errors import InputError, log
+from market.files.export import write_csv
+from market.simulation.study import Run, read_study
+from market.simulation.worker import execute
+
+Finished = tuple[Run, bytes | BaseException]
+"""A run, with its ledger or with what went wrong."""
+_CONNECT_WAIT_S = 10
+
+
+def sweep(
+    study: str | Path,
+    *,
+    scheduler: str | None = None,
+    workers: int | None = None,
+    progress: Progress = lambda _: None,
+) -> pd.DataFrame:
+    """Run a TOML study, and return its table of results, with a row for each run.
+
+    Runs go to local processes, or to the Dask cluster at `scheduler`. Those whose ledgers exist
+    are not repeated. One that fails gets the status `failed`, and the others carry on.
+    """
+    folder, runs = read_study(Path(study))
+    folder.mkdir(parents=True, exist_ok=True)
+    pending = [run for run in runs if not (folder / run.file_name).exists()]
+    if len(pending) < len(runs):
+        log.info(f"{len(runs) - len(pending)} of {len(runs)} runs are already finished.")
+    errors: dict[str, str] = {}
+    if pending:
+        progress(f"0 of {len(pending)} runs finished")
+        finished = _on_cluster(pending, scheduler) if scheduler else _locally(pending, workers)
+        for count, (run, answer) in enumerate(finished, start=1):
+            if isinstance(answer, bytes):
+                # Renamed when whole, because a ledger's presence is what marks its run as finished.
+                partial = folder / f"{run.file_name}.{os.getpid()}.partial"
+                partial.write_bytes(answer)
+                partial.replace(folder / run.file_name)
+            else:
+                errors[run.file_name] = str(answer) or type(answer).__name__
+                log.warning(f"The run with {run.label} failed: {errors[run.file_name]}")
+            progress(f"{count} of {len(pending)} runs finished")
+
+    table = pd.DataFrame([_row(folder, run, errors.get(run.file_name)) for run in runs])
+    with (folder / "results.csv").open("w", encoding="utf-8", newline="") as file:
+        write_csv(table, file)
+    log.info(f"The results are in {folder / 'results.csv'}.")
+    return table
+
+
+def _row(folder: Path, run: Run, error: str | None) -> dict[str, object]:
+    if error is not None:
+        return {**run.point, "status": "failed", "ledger": None, "error": error}
+    with Ledger.open(folder / run.file_name).reading() as reader:
+        figures = totals(summary_frame(reader.days()[: run.days]))
+    return {**run.point, "status": "done", "ledger": run.file_name, "error": None, **figures}
+
+
+def _locally(runs: Sequence[Run], workers: int | None) -> Iterator[Finished]:
+    load_engine()
+    with futures.ThreadPoolExecutor(workers or os.cpu_count()) as threads:
+        started = {threads.submit(_in_own_process, run): run for run in runs}
+        try:
+            for future in futures.as_completed(started):
+                yield started[future], future.exception() or future.result()
+        finally:
+            threads.shutdown(cancel_futures=True)
+
+
+def _in_own_process(run: Run) -> bytes:
+    """A shared pool would lose every run when one of its processes died."""
+    with futures.ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(execute, run).result()
+
+
+def _on_cluster(runs: Sequence[Run], address: str) -> Iterator[Finished]:
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError(
+            '--scheduler needs Dask. From the checkout, run: pip install ".[cluster]"'
+        ) from None
+    try:
+        client = Client(address, timeout=_CONNECT_WAIT_S, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."
+        ) from error
+    with client:
+        started = {client.submit(execute, run, pure=False): run for run in runs}
+        for future in as_completed(started, loop=client.loop):
+            try:
+                answer = future.result()
+            except (Exception, futures.CancelledError) as error:
+                answer = error
+            yield started.pop(future), answer
