@@ -16,7 +16,7 @@ def digest(event: EventRow) -> str:
         event.recorded_at,
         event.kind,
         event.version,
-        event.day and event.day.isoformat(),
+        None if event.day is None else str(event.day),
         event.participant,
         event.payload,
         None if event.tables is None else hashlib.sha256(event.tables).hexdigest(),
@@ -43,6 +43,8 @@ def breaks(events: Iterable[EventRow]) -> Iterator[str]:
                 f"{expected - 1} that now stands before it."
             )
         expected, previous_hash = event.sequence + 1, event.hash
+    if previous_hash == GENESIS:
+        yield "The ledger has no events."
 
 
 def _is_intact(event: EventRow) -> bool:

@@ -1,8 +1,27 @@
 """The ledger's SQL tables. The migrations create them; these classes only map them."""
 
 from datetime import date
+from typing import Any
 
+from sqlalchemy import Dialect, String, TypeDecorator
 from sqlmodel import Field, SQLModel
+
+
+class _Day(TypeDecorator[date]):
+    """An ISO date. One that was tampered with is passed on as it is, for the chain to expose."""
+
+    impl = String
+    cache_ok = True
+
+    def process_bind_param(self, value: date | None, dialect: Dialect) -> str | None:
+        return None if value is None else str(value)
+
+    def process_result_value(self, value: Any, dialect: Dialect) -> Any:
+        try:
+            day = date.fromisoformat(value)
+        except (TypeError, ValueError):
+            return value
+        return day if str(day) == value else value
 
 
 class EventRow(SQLModel, table=True):
@@ -14,7 +33,7 @@ class EventRow(SQLModel, table=True):
     recorded_at: str
     kind: str
     version: int
-    day: date | None = None
+    day: date | None = Field(default=None, sa_type=_Day)
     """None for an event that stands for every open day."""
     participant: str | None = None
     payload: str

@@ -14,7 +14,8 @@ class InputError(Exception):
 def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or failing that a few of them."""
     by_folded = {option.casefold(): option for option in known}
-    if nearest := get_close_matches(name.casefold(), by_folded, n=1):
+    longer = [option for option in by_folded if option.startswith(name.casefold())]
+    if nearest := get_close_matches(name.casefold(), by_folded, n=1) or longer:
         return f"Did you mean {by_folded[nearest[0]]}?"
     options = list(by_folded.values())
     if not options:

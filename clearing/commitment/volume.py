@@ -112,7 +112,8 @@ def ascend(
         # Give the new answer the weight that makes the averaged shortfall smallest.
         _shortfall(coupling, multiplier, out.activity_mw, latest)
         agreement = _dot(direction, latest)
-        weight = (length - agreement) / (length - 2 * agreement + _dot(latest, latest) + 1e-12)
+        spread = length - 2 * agreement + _dot(latest, latest)
+        weight = (length - agreement) / spread if spread > 0 else most_weight
         weight = min(max(weight, most_weight / 10), most_weight)
         _blend(mean_mw, out.activity_mw, weight)
         _blend(share_on, out.on, weight)

@@ -2,11 +2,11 @@
 
 import importlib
 import math
-import os
 import random
 import sys
 from collections import defaultdict
 from functools import partial, reduce
+from pathlib import Path
 
 from market.errors import InputError, suggestion
 from market.simulation.protocol import Bid, Bidder, BidderView, Offer
@@ -91,8 +91,8 @@ def find_bidder(name: str) -> Bidder:
 
 def _imported(module: str, function: str) -> Bidder:
     # An installed command does not have the working folder on its path, as a script does.
-    if os.curdir not in sys.path:
-        sys.path.append(os.curdir)
+    if (folder := str(Path.cwd())) not in sys.path:
+        sys.path.append(folder)
     try:
         found: object = reduce(getattr, function.split("."), importlib.import_module(module))
     except Exception as error:

@@ -17,7 +17,7 @@ def upgrade() -> None:
         sa.Column("recorded_at", sa.String, nullable=False),
         sa.Column("kind", sa.String, nullable=False),
         sa.Column("version", sa.Integer, nullable=False),
-        sa.Column("day", sa.Date),
+        sa.Column("day", sa.String),
         sa.Column("participant", sa.String),
         sa.Column("previous_hash", sa.String, nullable=False),
         sa.Column("hash", sa.String, nullable=False),

@@ -1,0 +1,24 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from market.auction import load_engine
+from tests.support.cli import Cli
+
+_BASE = {"deadline": None, "database": None, "suppress_health_check": list(HealthCheck)}
+settings.register_profile("quick", max_examples=60, derandomize=True, **_BASE)
+settings.register_profile("thorough", max_examples=3000, **_BASE)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_engine():
+    load_engine()
+
+
+@pytest.fixture
+def cli(tmp_path, monkeypatch):
+    """The command line, in an empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return Cli()
