@@ -79,7 +79,9 @@ def _commit_in_stages(
         if stages and not dispatcher.grid.is_lossy:
             best.prove(stages[-1].bound)
         if options.method is Method.MILP:
-            commit_by_milp(best, rules, options.gap, budget)
+            # A stage that only leads to another is not worth a tight gap.
+            gap = options.gap if model is options.network else max(options.gap, Options.gap)
+            commit_by_milp(best, rules, gap, budget)
         elif model is options.network:
             lagrangian.commit(best, options.gap)
         else:

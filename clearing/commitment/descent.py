@@ -113,12 +113,15 @@ def best_response(
         wanted[period] = trial.present[period, unit]
     starts = startup_total(rules, unit, wanted)
     while True:
-        current = starts
+        current, most_saving = starts, starts
         for period in range(len(wanted)):
             cost_if_on[period] = trial.switch_cost[unit, period]
+            most_saving -= min(cost_if_on[period], 0.0)
             if trial.present[period, unit]:
                 cost_if_on[period] = -cost_if_on[period]
                 current += cost_if_on[period]
+        if most_saving <= needed:
+            return False
         cost = schedule_unit(rules, unit, cost_if_on, wanted, trial.paths)
         margin = current - cost - needed
         if not margin > 0:

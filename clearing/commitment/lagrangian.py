@@ -1,5 +1,7 @@
 """Commitment by Lagrangian relaxation: raise the dual, round it, search, confirm by dispatch."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from clearing.arrays import Floats, Indices
@@ -15,6 +17,7 @@ from clearing.dispatch.day import Schedule
 _WATCHED_LOADING = 0.85
 _ITERATIONS = 300
 _BRIEF = 0.1
+_HARD = 0.006
 _REPAIRS = 4
 _WORTH_FULL_EFFORT = 1e-3
 """Below this gap, the search's effort shrinks with what is left to gain."""
@@ -33,27 +36,30 @@ class Lagrangian:
 
     def estimate(self, best: Incumbent) -> None:
         """A brief search, for a stage that only leads to another."""
-        self._improve(best, _NOTHING_LEFT, _BRIEF)
+        self._improve(best, _NOTHING_LEFT, [_BRIEF] * _REPAIRS)
 
     def commit(self, best: Incumbent, gap: float) -> None:
         """A full search, and then whatever it takes to certify `gap`."""
-        self._improve(best, min(gap, _NOTHING_LEFT), 1.0)
+        self._improve(best, min(gap, _NOTHING_LEFT), [0.0, 1.0] + [_BRIEF] * _REPAIRS)
         if best.is_within(gap) or self._budget.is_spent():
             return
+        # A wide gap marks a hard system, where searching again costs less than branching will.
+        if not best.is_within(max(gap, _HARD)):
+            self._improve(best, gap, [1.0])
         dual = self._raise_dual(best, 8 * _ITERATIONS)[1]
         # Branching cannot close the part of a gap that comes from losses at negative prices.
         convex = dual.value - dual.bound <= best.schedule.allowance(gap / 2)
         if convex and not best.is_within(gap):
             close_gap(best, self._rules, dual, gap, self._budget)
 
-    def _improve(self, best: Incumbent, gap: float, effort: float) -> None:
+    def _improve(self, best: Incumbent, gap: float, efforts: Sequence[float]) -> None:
         """The search sees only the watched lines and a model of the losses about `best`.
 
-        So the first round only rounds the dual, to bring that model near the optimum. The second
-        explores, and later ones repair what the dispatch shows that the model missed.
+        So a round of no effort only rounds the dual, to bring that model near the optimum; and
+        rounds go on until a dispatch confirms the cost that the search believed.
         """
         self._watch(best, best.schedule)
-        for round_number, share in enumerate([0.0, effort, *[_BRIEF] * _REPAIRS]):
+        for round_number, effort in enumerate(efforts):
             if best.is_within(gap) or (round_number > 0 and self._budget.is_spent()):
                 return
             coupling, dual = self._raise_dual(best, _ITERATIONS)
@@ -64,12 +70,10 @@ class Lagrangian:
                 best.dispatcher, self._rules, coupling, dual, best.schedule.on, self._random
             )
             at_stake = (search.best.cost - dual.value) / best.schedule.allowance(_WORTH_FULL_EFFORT)
-            search.explore(share * min(max(at_stake, 0.0), 1.0), self._budget)
+            search.explore(effort * min(max(at_stake, 0.0), 1.0), self._budget)
             candidate = best.propose(search.best.on)
             self._watch(best, candidate)
-            if round_number > 0 and candidate.objective - search.best.cost <= candidate.allowance(
-                1e-4
-            ):
+            if effort > 0 and candidate.objective - search.best.cost <= candidate.allowance(1e-4):
                 return
 
     def _raise_dual(self, best: Incumbent, iterations: int) -> tuple[Coupling, Dual]:

@@ -16,7 +16,7 @@ _LOSS_SLACK_MW = 1e-4
 
 def commit_by_milp(best: Incumbent, rules: Rules, gap: float, budget: Budget) -> None:
     """Improve `best` until it is within `gap` of the optimum."""
-    _branch_and_bound(best, rules, gap, budget, np.inf)
+    _branch_and_bound(best, rules, gap, budget, np.inf, heuristics=True)
 
 
 def close_gap(best: Incumbent, rules: Rules, dual: Dual, gap: float, budget: Budget) -> None:
@@ -32,11 +32,12 @@ def close_gap(best: Incumbent, rules: Rules, dual: Dual, gap: float, budget: Bud
         must_on=rules.must_on | (decided & dual.on), must_off=rules.must_off | (decided & ~dual.on)
     )
     elsewhere = dual.bound + dual.regret[decided].min(initial=np.inf)
-    _branch_and_bound(best, narrowed, gap, budget, elsewhere)
+    # The search has done the heuristics' job, and they would take most of the time.
+    _branch_and_bound(best, narrowed, gap, budget, elsewhere, heuristics=False)
 
 
 def _branch_and_bound(
-    best: Incumbent, rules: Rules, gap: float, budget: Budget, ceiling: float
+    best: Incumbent, rules: Rules, gap: float, budget: Budget, ceiling: float, *, heuristics: bool
 ) -> None:
     """With losses the programme is a relaxation, which each round tightens by more tangents."""
     problem, curves, grid = best.dispatcher.problem, best.dispatcher.curves, best.dispatcher.grid
@@ -70,11 +71,12 @@ def _branch_and_bound(
         if best.is_within(gap) or budget.is_spent():
             return
         # Part of the gap is left for the tangents' error.
-        allowance = best.schedule.allowance(gap * (0.8 if grid.is_lossy else 0.999))
+        allowance = best.schedule.allowance(gap * (0.9 if grid.is_lossy else 0.999))
         outcome = program.minimise(
             absolute_gap=allowance / problem.period_h,
             seconds=budget.seconds_left,
             start=(switching.on, best.schedule.on.astype(np.float64)),
+            heuristics=heuristics,
             watch=watch,
         )
         best.prove(min(outcome.bound * problem.period_h, ceiling))

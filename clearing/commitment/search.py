@@ -13,13 +13,15 @@ from clearing.commitment.descent import Trial
 from clearing.commitment.dual import Dual
 from clearing.commitment.kicks import kick_and_descend
 from clearing.commitment.rules import Rules
-from clearing.commitment.subproblem import Paths, schedule_unit
+from clearing.commitment.subproblem import Paths, schedule_units
 from clearing.dispatch.day import Dispatcher
 
 _ROUNDING_THRESHOLDS = np.linspace(0.05, 0.6, 6)
 _PATIENCE = 40
 """Kicks in a row that gain nothing of note, after which a starting point is left."""
 _SPLICES = 15
+_CONSENSUS, _SAME_COST = 3, 2e-5
+"""The search ends when this many starting points have led to the best cost."""
 
 
 class Found(NamedTuple):
@@ -39,8 +41,7 @@ def nearest_allowed(rules: Rules, preference: UnitByPeriod) -> Commitment:
     on, paths = np.zeros(preference.shape, np.bool_), Paths.over(preference.shape[1])
     # Scaled so that start-up costs only break ties.
     cost_if_on = -preference * 1e3 * (1 + rules.restart_cost.max() + rules.first_start_cost.max())
-    for unit in range(len(on)):
-        schedule_unit(rules, unit, cost_if_on[unit], on[unit], paths)
+    schedule_units(rules, np.ascontiguousarray(cost_if_on), on, paths)
     return on
 
 
@@ -69,11 +70,20 @@ class Search:
         Several short searches end in a deep local optimum less often than one long one does.
         `effort` is the share of the starting points to use, the cheapest first.
         """
+        ends: list[float] = []
         for start in self._starts[: math.ceil(effort * len(self._starts))]:
             other = self._kick_until_idle(start, budget)
+            ends.append(other.cost)
             if other.cost < self.best.cost:
                 self.best, other = other, self.best
             self._splice(other.on, budget)
+            same = self.best.cost + _SAME_COST * abs(self.best.cost)
+            if sum(end <= same for end in ends) >= _CONSENSUS:
+                return
+
+    @property
+    def _gap(self) -> float:
+        return max(self.best.cost - self._dual.value, 1e-9)
 
     def _kick_until_idle(self, current: Found, budget: Budget) -> Found:
         promise, idle = self._promise(current.on), 0
@@ -81,8 +91,7 @@ class Search:
             if idle >= _PATIENCE or not promise.any() or budget.is_spent():
                 break
             found = self._descend(current.on, self._draw_kicks(current.on, promise))
-            of_note = 0.01 * abs(self.best.cost - self._dual.value)
-            idle = 0 if found.cost < current.cost - of_note else idle + 1
+            idle = 0 if found.cost < current.cost - 0.01 * self._gap else idle + 1
             if found.cost <= current.cost and (found.on != current.on).any():
                 current, promise = found, self._promise(found.on)
         return current
@@ -104,9 +113,8 @@ class Search:
 
     def _promise(self, on: Commitment) -> UnitByPeriod:
         """How much each state deserves a kick: the dual disagrees with it, or barely agrees."""
-        dual = self._dual
-        gap = max(self.best.cost - dual.value, 1e-9)
-        regret = np.where(on == dual.on, dual.regret, 0.0)
+        dual, gap = self._dual, self._gap
+        regret = np.where(on == dual.on, np.maximum(dual.regret, 0.0), 0.0)
         doubt = np.abs(on - dual.share_on) + 0.5 * np.exp(-regret / (0.1 * gap))
         return np.where(regret < gap, doubt, 0.0)
 

@@ -40,7 +40,7 @@ def net_cost(curves: Curves, period: int, resource: int, edge: int, price: float
     return float(curves.cost_per_h[period, resource, edge] - income)
 
 
-@kernel
+@subroutine
 def schedule_unit(rules: Rules, unit: int, cost_if_on: Floats, on: Flags, paths: Paths) -> float:
     """Fill `on` with the unit's cheapest schedule, and return its cost, start-ups included.
 
@@ -96,6 +96,15 @@ def schedule_unit(rules: Rules, unit: int, cost_if_on: Floats, on: Flags, paths:
             on[period] = event == 0
         event, end = 1 - event, begin
     return float(total)
+
+
+@kernel
+def schedule_units(rules: Rules, cost_if_on: Floats, on: Flags, paths: Paths) -> float:
+    """The same for every unit."""
+    total = 0.0
+    for unit in range(len(on)):
+        total += schedule_unit(rules, unit, cost_if_on[unit], on[unit], paths)
+    return total
 
 
 @subroutine

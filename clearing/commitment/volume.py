@@ -10,7 +10,7 @@ from typing import NamedTuple
 from clearing.arrays import Flags, Floats
 from clearing.commitment.coupling import Coupling
 from clearing.commitment.rules import Rules
-from clearing.commitment.subproblem import Paths, best_edge, net_cost, schedule_unit
+from clearing.commitment.subproblem import Paths, best_edge, net_cost, schedule_units
 from clearing.curves import Curves
 from clearing.solvers.compiled import kernel, subroutine
 
@@ -66,8 +66,8 @@ def relax(
             else:
                 value += cost
 
+    value += schedule_units(rules, out.cost_if_on, out.on, out.paths)
     for unit in range(unit_count):
-        value += schedule_unit(rules, unit, out.cost_if_on[unit], out.on[unit], out.paths)
         for period in range(period_count):
             out.injection_mw[period, unit] *= out.on[unit, period]
     for period in range(period_count):

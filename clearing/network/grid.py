@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import SuperLU, splu
 
 from clearing.arrays import RESIDUE_MW, ByBus, ByLine, Flags, Floats, Indices
 from clearing.errors import ClearingError
@@ -49,6 +49,7 @@ class Grid:
             @ self.incidence
             @ sparse.diags_array(has_angle)
         )
+        self.jacobian = _Jacobian(self)
 
     @cached_property
     def unloaded(self) -> "Linearisation":
@@ -80,7 +81,7 @@ class Linearisation:
     def __init__(self, grid: Grid, flow_mw: ByLine) -> None:
         self.grid, self.flow_mw = grid, flow_mw
         try:
-            self._factors = splu(_jacobian(grid, flow_mw))
+            self._factors = grid.jacobian.factorised_at(flow_mw)
         except RuntimeError as error:
             raise ClearingError(
                 "The network's flows have no unique solution. "
@@ -129,14 +130,29 @@ class Linearisation:
         return self._shift_factors[line]
 
 
-def _jacobian(grid: Grid, flow_mw: ByLine) -> sparse.csc_array:
-    """Injection per unit of angle. A slack has no angle: its column takes up the imbalance."""
-    start, end = grid.network.from_bus, grid.network.to_bus
-    susceptance, half_slope = 1 / grid.network.reactance_pu, grid.loss_per_mw2 * flow_mw
-    sent, received = susceptance * (1 + half_slope), susceptance * (1 - half_slope)
-    row = np.concatenate([start, start, end, end, grid.slack])
-    column = np.concatenate([start, end, start, end, grid.slack])
-    value = np.concatenate([sent, -sent, -received, received, np.zeros(grid.island_count)])
-    value[grid.slack[grid.island[column]] == column] = 0.0
-    value[-grid.island_count :] = 1.0
-    return sparse.csc_array((value, (row, column)), shape=(grid.bus_count, grid.bus_count))
+class _Jacobian:
+    """Injection per unit of angle. A slack has no angle: its column takes up the imbalance.
+
+    The pattern is laid out once, because building a sparse matrix costs more than factorising it.
+    """
+
+    def __init__(self, grid: Grid) -> None:
+        start, end, size = grid.network.from_bus, grid.network.to_bus, grid.bus_count
+        self._grid = grid
+        row = np.concatenate([start, start, end, end, grid.slack])
+        column = np.concatenate([start, end, start, end, grid.slack])
+        self._has_angle = ~np.isin(column[: -grid.island_count], grid.slack)
+        places, self._place = np.unique(column * size + row, return_inverse=True)
+        column_starts = np.searchsorted(places, np.arange(size + 1) * size)
+        self._matrix = sparse.csc_array(
+            (np.zeros(len(places)), (places % size).astype(np.intc), column_starts.astype(np.intc)),
+            shape=(size, size),
+        )
+
+    def factorised_at(self, flow_mw: ByLine) -> SuperLU:
+        grid = self._grid
+        susceptance, half_slope = 1 / grid.network.reactance_pu, grid.loss_per_mw2 * flow_mw
+        sent, received = susceptance * (1 + half_slope), susceptance * (1 - half_slope)
+        by_line = np.concatenate([sent, -sent, -received, received]) * self._has_angle
+        self._matrix.data[:] = np.bincount(self._place, np.append(by_line, [1] * grid.island_count))
+        return splu(self._matrix)

@@ -50,6 +50,7 @@ class Program:
         seconds: float = np.inf,
         start: tuple[Indices, Floats] | None = None,
         relaxed: bool = False,
+        heuristics: bool = True,
         watch: Callable[[float, float], None] | None = None,
     ) -> Outcome:
         """Solve, from a partial `start` if given. `watch` hears the cost and bound as they move."""
@@ -59,6 +60,10 @@ class Program:
         matrix = sparse.csc_array((value, (row, column)), shape=(self._rows.shape[1], len(cost)))
         matrix.eliminate_zeros()
         highs = quiet_highs(mip_rel_gap=0.0, mip_abs_gap=absolute_gap, time_limit=seconds)
+        if not heuristics:
+            highs.setOptionValue("mip_heuristic_effort", 0.0)
+            for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
+                highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
         highs.passModel(
             len(cost), matrix.shape[0], matrix.nnz, highspy.MatrixFormat.kColwise,
             highspy.ObjSense.kMinimize, 0.0, cost, lower, upper, *self._rows,

@@ -39,8 +39,8 @@ def search_warnings(options: ClearingOptions, result: DayResult) -> Iterator[str
     elif result.gap is None or result.gap > options.gap + 1e-6:
         proved = "no bound" if result.gap is None else f"only a gap of {result.gap:.2%}"
         yield (
-            f"{proved} could be proved. With losses, bounds are loose where prices can be negative. "
-            "The schedule itself passed the audit."
+            f"{proved} could be proved. With losses, bounds are loose where prices can be "
+            "negative. The schedule itself passed the audit."
         )
 
 

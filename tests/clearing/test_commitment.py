@@ -13,7 +13,7 @@ from clearing.commitment.coupling import couple
 from clearing.commitment.dual import raise_dual, starting_prices
 from clearing.commitment.rules import commitment_rules
 from clearing.commitment.search import Search, nearest_allowed
-from clearing.commitment.subproblem import Paths, schedule_unit
+from clearing.commitment.subproblem import Paths, schedule_units
 from clearing.curves import injection_curves
 from clearing.dispatch.day import Dispatcher
 from clearing.network.grid import Grid
@@ -38,7 +38,7 @@ def test_the_dynamic_programme_finds_the_cheapest_allowed_schedule(day, seed):
         return on[0] @ cost_if_on + dispatcher.dispatch(on).startup_cost.sum() / day.period_h
 
     on = np.zeros((1, day.period_count), dtype=bool)
-    least = schedule_unit(rules, 0, cost_if_on, on[0], Paths.over(day.period_count))
+    least = schedule_units(rules, cost_if_on[None], on, Paths.over(day.period_count))
     assert least == pytest.approx(min(map(cost, allowed)))
     assert least == pytest.approx(cost(on))
 

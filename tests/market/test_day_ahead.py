@@ -88,7 +88,8 @@ def test_clear_needs_nothing_but_the_ledger(town):
 
 def test_a_started_unit_is_made_whole_and_loads_share_it_by_energy(cli):
     write_case(
-        units="unit,p_min_mw,p_max_mw,cost_linear,startup_cost,initial_h / A,0,100,20,0, / B,30,100,50,1000,-1",
+        units="unit,p_min_mw,p_max_mw,cost_linear,startup_cost,initial_h"
+        " / A,0,100,20,0, / B,30,100,50,1000,-1",
         demand="period,load,mw / 1,X,100 / 1,Y,50",
     )
     day = cli.json("run case --ledger market.db")

@@ -33,11 +33,23 @@ def tamper(script):
 @pytest.mark.parametrize(
     ("script", "fault"),
     [
-        ("UPDATE events SET payload = replace(payload, '150', '151') WHERE sequence = 6", "Event 6 (demand_submitted) was changed"),
-        ("UPDATE events SET payload = x'ff' WHERE sequence = 1", "Event 1 (market_opened) was changed"),
-        ("UPDATE events SET tables = x'00' WHERE sequence = 8", "Event 8 (day_cleared) was changed"),
+        (
+            "UPDATE events SET payload = replace(payload, '150', '151') WHERE sequence = 6",
+            "Event 6 (demand_submitted) was changed",
+        ),
+        (
+            "UPDATE events SET payload = x'ff' WHERE sequence = 1",
+            "Event 1 (market_opened) was changed",
+        ),
+        (
+            "UPDATE events SET tables = x'00' WHERE sequence = 8",
+            "Event 8 (day_cleared) was changed",
+        ),
         ("UPDATE events SET day = 'never' WHERE sequence = 7", "Event 7 (day_cleared) was changed"),
-        ("UPDATE events SET hash = 'x' WHERE sequence = 3", "Event 4 (units_registered) was not written after"),
+        (
+            "UPDATE events SET hash = 'x' WHERE sequence = 3",
+            "Event 4 (units_registered) was not written after",
+        ),
         ("DELETE FROM events WHERE sequence = 4", "Event 4 is missing"),
         ("DELETE FROM events", "The ledger has no events"),
         (
@@ -47,7 +59,7 @@ def tamper(script):
         ),
         ("UPDATE days SET summary = '{}'", "gridclear rebuild"),
     ],
-)  # fmt: skip
+)
 def test_tampering_is_found_and_named(town, script, fault):
     tamper(script)
     assert fault in town("verify", status=1).stdout
