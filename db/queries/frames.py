@@ -36,7 +36,7 @@ def day_frames(reader: Reader, day: DayRow, *names: str) -> dict[str, pd.DataFra
     frames = {}
     for name, columns in reader.tables(day.sequence, names).items():
         table = frames[name] = pd.DataFrame({"day": day.day.isoformat(), **columns})
-        if name in ("settlement", "offers"):
+        if name in ("settlement", "offers", "bids"):
             table["period"] = table["period"].astype("Int64").mask(table["period"] == WHOLE_DAY)
         if name == "settlement":
             table["amount"] = table["cents"] / 100

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from clearing.arrays import RESIDUE_MW, Indices
-from clearing.problem import DayProblem, Network
+from clearing.problem import DayProblem, Network, Steps
 from clearing.result import DayResult
 from db.columns import WHOLE_DAY, Table
 from market.register import Register
@@ -35,6 +35,7 @@ def result_tables(register: Register, problem: DayProblem, result: DayResult) ->
         "consumption": _by_period(
             {"load": loads.names, "participant": loads["participant"], "bus": loads["bus"]},
             mw=result.consumption_mw,
+            demand_mw=problem.loads.demand_mw,
             shed_mw=result.shed_mw,
             marginal=prices.marginal[count:],
             sets_price=prices.sets_price[count:],
@@ -65,7 +66,8 @@ def result_tables(register: Register, problem: DayProblem, result: DayResult) ->
             "bus": np.tile(buses, len(prices.binding)),
             "shift_factor": np.array([b.shift_factor for b in prices.binding]).ravel(),
         },
-        "offers": _offers(problem),
+        "offers": _steps("unit", units.names, problem.units.offers),
+        "bids": _steps("load", loads.names, problem.loads.bids),
         "states": _states(problem, result),
         **_stages(network, result),
     }
@@ -91,17 +93,16 @@ def _limit_facing(network: Network, flow_mw: NDArray[Any]) -> NDArray[Any]:
     return np.where(flow_mw >= 0, network.limit_mw[:, None], network.reverse_limit_mw[:, None])
 
 
-def _offers(problem: DayProblem) -> Table:
-    """The steps as cleared. A unit that offered the same all day is listed once."""
-    offers = problem.units.offers
-    steady = np.all([(a == a[:, :1]).all(axis=(1, 2)) for a in (offers.width_mw, offers.price)], 0)
-    listed = ~steady[:, None] | (np.arange(problem.period_count) == 0)
-    unit, period, _ = steps = np.nonzero((offers.width_mw > 0) & listed[..., None])
+def _steps(key: str, names: Sequence[str], curves: Steps) -> Table:
+    """The steps as cleared. A curve that is the same all day is listed once."""
+    steady = np.all([(a == a[:, :1]).all(axis=(1, 2)) for a in (curves.width_mw, curves.price)], 0)
+    listed = ~steady[:, None] | (np.arange(curves.price.shape[1]) == 0)
+    owner, period, _ = steps = np.nonzero((curves.width_mw > 0) & listed[..., None])
     return {
-        "period": np.where(steady[unit], WHOLE_DAY, period + 1),
-        "unit": np.array(problem.units.names)[unit],
-        "mw": offers.width_mw[steps],
-        "price": offers.price[steps],
+        "period": np.where(steady[owner], WHOLE_DAY, period + 1),
+        key: np.array(names)[owner],
+        "mw": curves.width_mw[steps],
+        "price": curves.price[steps],
     }
 
 
