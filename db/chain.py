@@ -24,9 +24,14 @@ def digest(event: EventRow) -> str:
     return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
 
 
-def breaks(events: Iterable[EventRow]) -> Iterator[str]:
-    """Name every event that was changed, removed or moved. A cut-off tail leaves no trace."""
-    expected, previous_hash = 1, GENESIS
+def breaks(
+    events: Iterable[EventRow], after: int = 0, previous_hash: str = GENESIS
+) -> Iterator[str]:
+    """Name every event that was changed, removed or moved. A cut-off tail leaves no trace.
+
+    The events may continue a chain that was checked up to `after`, whose hash is `previous_hash`.
+    """
+    expected = after + 1
     for event in events:
         if event.sequence > expected:
             last = event.sequence - 1

@@ -35,12 +35,12 @@ def pack(tables: Mapping[str, Table]) -> bytes:
 
 
 def unpack(blob: bytes, only: Collection[str] | None = None) -> dict[str, Table]:
-    """All the tables, or `only` those named. The others are not even decompressed."""
+    """Everything, or `only` the named tables and `table/column`s. The rest stays compressed."""
     tables: dict[str, Table] = {}
     with np.load(io.BytesIO(blob), allow_pickle=False) as archive:
         for name in archive.files:
             table, column = name.split("/")
-            if not name.endswith(_LABELS) and (only is None or table in only):
+            if not name.endswith(_LABELS) and (only is None or table in only or name in only):
                 values = archive[name]
                 if name + _LABELS in archive:
                     values = archive[name + _LABELS][values]

@@ -69,6 +69,7 @@ class Ledger:
     def reading(self) -> Iterator[Reader]:
         """A snapshot. It neither waits for a writer nor makes one wait."""
         with self._transaction("BEGIN") as connection, Session(connection) as session:
+            connection.exec_driver_sql("PRAGMA query_only = ON")
             yield Reader(session)
 
     @contextmanager

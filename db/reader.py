@@ -40,9 +40,10 @@ class Reader:
         query = select(EventRow.sequence, EventRow.hash).order_by(col(EventRow.sequence).desc())
         return Head(*(self._session.exec(query.limit(1)).first() or (0, GENESIS)))
 
-    def every_event(self) -> Iterator[EventRow]:
+    def every_event(self, after: int | None = None) -> Iterator[EventRow]:
         """In order and whole, a few at a time."""
         query = select(EventRow).order_by(col(EventRow.sequence))
+        query = query if after is None else query.where(EventRow.sequence > after)
         yield from self._session.exec(query.execution_options(yield_per=16))
 
     def events(
@@ -51,12 +52,21 @@ class Reader:
         """In order, without their packed tables."""
         return self._listed(*where.conditions(), offset=offset, limit=limit)
 
+    def event(self, sequence: int) -> EventRow | None:
+        return next(iter(self._listed(EventRow.sequence == sequence)), None)
+
     def count(self, where: EventFilter) -> int:
         query = select(func.count()).select_from(EventRow).where(*where.conditions())
         return self._session.exec(query).one()
 
     def kinds(self) -> list[str]:
         return sorted(self._session.exec(select(EventRow.kind).distinct()))
+
+    def dates(self) -> list[str]:
+        """Every day that has an event."""
+        return sorted(
+            str(day) for day in self._session.exec(select(col(EventRow.day)).distinct()) if day
+        )
 
     def events_bearing_on(self, *days: date) -> list[EventRow]:
         """The standing events and those dated for `days`, in order."""

@@ -17,7 +17,12 @@ def render() -> str:
 
 
 def _section(spec: TableSpec) -> str:
-    lines = [f"\n## {spec.name}\n", spec.meaning, "", "| Column | Type or unit | If blank | Meaning |"]
+    lines = [
+        f"\n## {spec.name}\n",
+        spec.meaning,
+        "",
+        "| Column | Type or unit | If blank | Meaning |",
+    ]
     lines += ["|---|---|---|---|", *map(_row, spec.columns)]
     for label, names in (
         ("Stored, but without effect", spec.stored_only),

@@ -13,6 +13,7 @@ import pandas as pd
 from db.ledger import Ledger
 from db.models import DayRow
 from db.queries.comparison import Comparison, compare
+from db.queries.digests import digest
 from db.queries.explanation import Explanation, explain
 from db.queries.frames import frame
 from db.queries.statement import Statement, statement
@@ -210,7 +211,9 @@ class Market:
                 raise InputError(
                     "The two ledgers have no cleared day in common. Clear one in both."
                 )
-            return compare(*((r, [row for row in r.days() if row.day in shared]) for r in (a, b)))
+            return compare(
+                *([digest(r, row) for row in r.days() if row.day in shared] for r in (a, b))
+            )
 
     @cached_property
     def _register(self) -> Register:

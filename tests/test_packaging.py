@@ -19,7 +19,9 @@ def test_the_wheel_opens_a_bundled_case_outside_the_checkout(tmp_path):
     assert "fixtures" not in {path.name for path in site.iterdir()}
     assert (site / "dashboard" / "assets" / "style.css").exists()
 
-    script = "import market, json; market.Market.create('ieee24-26'); print(json.dumps(market.__file__))"
+    script = (
+        "import market, json; market.Market.create('ieee24-26'); print(json.dumps(market.__file__))"
+    )
     found = subprocess.check_output(
         [sys.executable, "-c", script], cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(site)}
     )

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from db.models import DayRow
-from db.queries.frames import frame, summary_frame, totals
-from db.reader import Reader
+from db.queries.digests import Digest, joined
+from db.queries.frames import summary_frame, totals
 
 
 @dataclass(frozen=True)
@@ -23,20 +22,31 @@ class Comparison:
     """Each bus's mean price."""
 
 
-def compare(a: tuple[Reader, Sequence[DayRow]], b: tuple[Reader, Sequence[DayRow]]) -> Comparison:
-    sides = {"a": _figures(*a), "b": _figures(*b)}
-    tables = []
-    for index, key in enumerate(("measure", "participant", "bus")):
-        table = pd.concat({name: side[index] for name, side in sides.items()}, axis=1)
-        table = table.fillna(0.0) if key == "participant" else table
-        table = table.assign(change=table["b"] - table["a"])
-        tables.append((table.round(2) if key == "participant" else table).rename_axis(key))
-    return Comparison([row.day.isoformat() for row in a[1]], *(t.reset_index() for t in tables))
-
-
-def _figures(reader: Reader, days: Sequence[DayRow]) -> tuple[pd.Series, pd.Series, pd.Series]:
-    return (
-        pd.Series(totals(summary_frame(days))),
-        frame(reader, days, "accounts").groupby("participant", sort=False)["profit"].sum(),
-        frame(reader, days, "prices").groupby("bus", sort=False)["lmp"].mean(),
+def compare(a: Sequence[Digest], b: Sequence[Digest]) -> Comparison:
+    """Both must cover the same days."""
+    measures, participants, prices = (
+        pd.concat({"a": figures(a), "b": figures(b)}, axis=1)
+        for figures in (_totals, _profits, _mean_prices)
     )
+    return Comparison(
+        days=[digest.day for digest in a],
+        totals=_with_change(measures, "measure"),
+        participants=_with_change(participants.fillna(0.0), "participant").round(2),
+        prices=_with_change(prices, "bus"),
+    )
+
+
+def _totals(digests: Sequence[Digest]) -> pd.Series:
+    return pd.Series(totals(summary_frame(digest.row for digest in digests)))
+
+
+def _profits(digests: Sequence[Digest]) -> pd.Series:
+    return joined(digests, "accounts").groupby("participant", sort=False)["profit"].sum()
+
+
+def _mean_prices(digests: Sequence[Digest]) -> pd.Series:
+    return joined(digests, "buses").groupby("bus", sort=False)["mean_price"].mean()
+
+
+def _with_change(table: pd.DataFrame, key: str) -> pd.DataFrame:
+    return table.assign(change=table["b"] - table["a"]).rename_axis(key).reset_index()

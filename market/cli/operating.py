@@ -10,15 +10,18 @@ from typer import Option
 import market
 from market.cli.parameters import (
     DEFAULT_LEDGER,
+    DEFAULT_PORT,
     AsJson,
     CaseName,
     CommitmentFile,
     Files,
     LedgerFile,
+    Port,
     RequiredDay,
     Start,
     with_clearing_options,
 )
+from market.cli.serving import serve_dashboard
 from market.cli.terminal import notice, print_json, progress, say
 from market.errors import InputError
 
@@ -28,6 +31,7 @@ _DEMO_CASE, _DEMO_SEED, _DEMO_START, _DEMO_END = "ieee24-26", 1, "2026-01-05", "
 def demo(
     ledger: LedgerFile = Path("demo.db"),
     serve: Annotated[bool, Option(help="End by serving the dashboard.")] = True,
+    port: Port = DEFAULT_PORT,
 ) -> None:
     """Simulate a varied week of a congested system, and show it."""
     from market.cli.views import day, days
@@ -40,9 +44,12 @@ def demo(
     with progress(_days_until(week, _DEMO_END)) as report:
         week.simulate(until=_DEMO_END, vary=_DEMO_SEED, progress=report)
     summary = week.table("summary")
-    day.show_day(ledger, summary.nlargest(1, "congestion_rent")["day"].item())
+    most_congested = summary.nlargest(1, "congestion_rent")["day"].item()
+    day.show_day(ledger, most_congested)
     days.show_days(ledger, summary)
     say(f"\nThe week is in {ledger}. Try: gridclear statement Genco1 --ledger {ledger}")
+    if serve:
+        serve_dashboard(ledger, port=port, opens_at_day=most_congested)
 
 
 @with_clearing_options

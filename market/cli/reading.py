@@ -7,7 +7,16 @@ from typing import Annotated
 from typer import Argument, Context, Option
 
 import market
-from market.cli.parameters import DEFAULT_LEDGER, AsJson, DayOrAll, DayOrLast, LedgerFile
+from market.cli.parameters import (
+    DEFAULT_LEDGER,
+    DEFAULT_PORT,
+    AsJson,
+    DayOrAll,
+    DayOrLast,
+    LedgerFile,
+    Port,
+)
+from market.cli.serving import serve_dashboard
 from market.cli.terminal import print_json, print_table, say
 from market.files.bundled import bundled_cases, copy_case
 
@@ -86,6 +95,20 @@ def explain(
         print_json(explanation)
     else:
         show_explanation(ledger, explanation)
+
+
+def dashboard(
+    port: Port = DEFAULT_PORT,
+    host: Annotated[
+        str, Option(metavar="ADDRESS", help="Listen here instead. There is no login.")
+    ] = "127.0.0.1",
+    compare: Annotated[
+        Path | None, Option(metavar="FILE", help="A second ledger, for the Compare page.")
+    ] = None,
+    ledger: LedgerFile = DEFAULT_LEDGER,
+) -> None:
+    """Serve the ledger's schedules, prices, congestion and money to a browser. Read-only."""
+    serve_dashboard(ledger, compare=compare, host=host, port=port)
 
 
 def export(

@@ -62,7 +62,8 @@ def settle_day(
             "spilled_mwh": float(result.spilled_mw.sum()) * problem.period_h,
             "consumption_mwh": consumption_mw * problem.period_h,
             "mean_price": paid_per_h / consumption_mw if consumption_mw > 0 else None,
-            "true_cost": round(float(by_resource["true_cost"].sum()), 2),
+            "true_cost": result.cost
+            - float((by_resource["offered_cost"] - by_resource["true_cost"]).sum()),
             "congestion_rent": charged("congestion_rent"),
             "loss_surplus": charged("loss_surplus"),
             "uplift": charged("make_whole"),

@@ -24,6 +24,7 @@ def result_tables(register: Register, problem: DayProblem, result: DayResult) ->
         "schedule": _by_period(
             {"unit": units.names, "participant": units["participant"], "bus": units["bus"]},
             on=result.on.astype(np.int8),
+            starts=np.diff(result.on, prepend=problem.units.initial_h[:, None] > 0) & result.on,
             mw=result.output_mw,
             spilled_mw=result.spilled_mw,
             available_mw=problem.units.p_max_mw * problem.units.available,

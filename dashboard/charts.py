@@ -1,0 +1,105 @@
+"""Plotly figures, as plain dictionaries in one style."""
+
+import html
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from dash import dcc
+from numpy.typing import ArrayLike
+
+from dashboard import palette
+from dashboard.view import View
+
+Spec = dict[str, Any]
+_FONT = {"family": "system-ui, sans-serif", "size": 12, "color": palette.INK}
+
+
+def label(name: object) -> str:
+    """Plotly reads tags in any text that it draws."""
+    return html.escape(str(name), quote=False)
+
+
+def labels(names: Iterable[object]) -> list[str]:
+    return list(map(label, names))
+
+
+def axis(title: str = "", **more: Any) -> Spec:
+    style = {"gridcolor": palette.RULE, "zerolinecolor": palette.RULE, "automargin": True}
+    return {"title": {"text": label(title), "standoff": 8}, **style, **more}
+
+
+def period_axis(view: View) -> Spec:
+    span = [0.5, view.period_count + 0.5]
+    every = {"dtick": 1} if view.period_count < 8 else {}
+    return axis(view.source.period_name, showgrid=False, range=span, **every)
+
+
+def names_axis(title: str = "", **more: Any) -> Spec:
+    """For names, which stay names even if they look like numbers or dates."""
+    return axis(title, **{"type": "category", "showgrid": False, **more})
+
+
+def price_colours(prices: ArrayLike, unit: str) -> Spec:
+    """A colour axis that a few periods at the value of lost load do not wash out."""
+    low, first, third, high = np.nanpercentile(np.asarray(prices, float), [0, 10, 90, 100])
+    reach = 2 * max(third - first, abs(third) / 2, 1.0)
+    return {
+        "colorscale": palette.PRICE_SCALE,
+        "cmin": max(low, first - reach),
+        "cmax": max(min(high, third + reach), low + 0.01),
+        "colorbar": colour_bar(unit),
+    }
+
+
+def colour_bar(title: str, **more: Any) -> Spec:
+    heading = {"text": label(title), "side": "right"}
+    return {"title": heading, "thickness": 10, "outlinewidth": 0, "xpad": 4, **more}
+
+
+def staircase(width_mw: ArrayLike, price: ArrayLike, name: str, colour: str) -> Spec:
+    """Steps stacked from 0 MW."""
+    edge_mw = np.concatenate([[0.0], np.cumsum(width_mw)])
+    return {
+        "x": np.repeat(edge_mw, 2)[1:-1].tolist(),
+        "y": np.repeat(price, 2).tolist(),
+        "name": name,
+        "mode": "lines",
+        "line": {"color": colour, "width": 2},
+        "hovertemplate": "%{x:,.1f} MW at %{y:,.2f}",
+    }
+
+
+def period_marker(period: int) -> Spec:
+    line = {"color": palette.MUTED, "width": 1, "dash": "dot"}
+    return {
+        "type": "line",
+        "x0": period,
+        "x1": period,
+        "yref": "paper",
+        "y0": 0,
+        "y1": 1,
+        "line": line,
+    }
+
+
+def chart(
+    name: str, traces: list[Spec], *, height: int = 320, link: Spec | None = None, **layout: Any
+) -> dcc.Graph:
+    """A click goes to the `link`'s `path`, with its `parameters` taken from the point's fields."""
+    style = {
+        "font": _FONT,
+        "margin": {"l": 8, "r": 8, "t": 8, "b": 8},
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom"},
+        "hoverlabel": {"font": {"family": _FONT["family"]}},
+        "hovermode": "closest",
+        "meta": link,
+    }
+    return dcc.Graph(
+        id={"chart": name},
+        className=f"chart-{name}" + (" clickable" if link else ""),
+        figure={"data": traces, "layout": style | layout},
+        config={"displayModeBar": False},
+        responsive=True,
+        style={"height": f"{height}px"},
+    )

@@ -1,0 +1,27 @@
+"""The pages, by path. Each is a function from a view to its cards."""
+
+from collections.abc import Callable
+from typing import Literal, NamedTuple
+
+from dash.development.base_component import Component
+
+from dashboard.pages import compare, congestion, ledger, overview, prices, schedule, settlement
+from dashboard.view import View
+
+
+class Page(NamedTuple):
+    title: str
+    draw: Callable[[View], list[Component]]
+    scope: Literal["day", "range", "ledger"]
+    """What it has to be drawn again for, as a ledger grows."""
+
+
+PAGES = {
+    "/": Page("Overview", overview.draw, "range"),
+    "/schedule": Page("Schedule", schedule.draw, "day"),
+    "/prices": Page("Prices", prices.draw, "day"),
+    "/congestion": Page("Congestion", congestion.draw, "range"),
+    "/settlement": Page("Settlement", settlement.draw, "range"),
+    "/ledger": Page("Ledger", ledger.draw, "ledger"),
+    "/compare": Page("Compare", compare.draw, "ledger"),
+}

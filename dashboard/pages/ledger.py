@@ -1,0 +1,125 @@
+"""The events, a page at a time, and the state of their chain."""
+
+import json
+from datetime import date
+from math import ceil
+from typing import Any
+
+import pandas as pd
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from dashboard.view import View
+from dashboard.widgets import card, picker, row, table
+from db.models import EventRow
+from db.queries.events import describe
+from db.reader import EventFilter
+
+_PAGE_SIZE = 50
+_MOST_CHARACTERS = 20_000
+
+
+def draw(view: View) -> list[Component]:
+    reader = view.reader
+    options = {
+        "kind": reader.kinds(),
+        "participant": view.source.participants,
+        "dated": reader.dates(),
+    }
+    chosen = {name: view.choice(name, values, "") or None for name, values in options.items()}
+    day = None if chosen["dated"] is None else date.fromisoformat(chosen["dated"])
+    where = EventFilter(day=day, participant=chosen["participant"], kind=chosen["kind"])
+    count = reader.count(where)
+    last_page = max(ceil(count / _PAGE_SIZE), 1)
+    page = view.whole("page", last_page, 1)
+    end = count - (page - 1) * _PAGE_SIZE
+    events = reader.events(where, max(end - _PAGE_SIZE, 0), min(end, _PAGE_SIZE))[::-1]
+
+    def turn(words: str, to: int) -> Component | None:
+        link = view.link("/ledger", **chosen, page=to)
+        return (
+            dcc.Link(words, link, className="button")
+            if 1 <= to <= last_page and to != page
+            else None
+        )
+
+    pickers = (
+        picker(view, n, n.capitalize(), options[n], chosen[n], optional=True) for n in options
+    )
+    position = html.Span(f"Page {page} of {last_page}; {count:,} events, newest first.")
+    turns = (
+        turn("Newest", 1),
+        turn("Newer", page - 1),
+        turn("Older", page + 1),
+        turn("Oldest", last_page),
+    )
+    return [
+        card("The chain", *_chain(view), wide=True),
+        card("Events", row(*pickers), _events(events), html.P([*turns, position]), wide=True),
+        *([_payload(view, events)] if events else []),
+    ]
+
+
+def _chain(view: View) -> list[Component]:
+    head, faults = view.reader.head(), view.source.chain_faults(view.reader)
+    state = (
+        f"Broken. {' '.join(faults[:5])}" if faults else f"Unbroken, over {head.sequence:,} events."
+    )
+    return [
+        html.P(state, id="chain", className="bad" if faults else "good"),
+        html.P(["Head: ", html.Code(head.hash)]),
+        html.P(
+            "Each event's hash was checked when this dashboard first saw it. "
+            "“gridclear verify” checks them afresh, and audits the results too.",
+            className="note",
+        ),
+    ]
+
+
+def _events(events: list[EventRow]) -> Component:
+    columns = ["sequence", "kind", "day", "participant", "what", "recorded_at"]
+    rows = [
+        [
+            e.sequence,
+            e.kind,
+            e.day and str(e.day),
+            e.participant,
+            describe(json.loads(e.payload)),
+            e.recorded_at[:19].replace("T", " "),
+        ]
+        for e in events
+    ]
+    return table(
+        "events",
+        pd.DataFrame(rows, columns=columns),
+        sequence=("No.", "d"),
+        kind="Kind",
+        day="Day",
+        participant="Participant",
+        what="What",
+        recorded_at="Recorded (UTC)",
+    )
+
+
+def _payload(view: View, events: list[EventRow]) -> Component:
+    sequence = view.whole("event", view.reader.head().sequence, events[0].sequence)
+    event = view.reader.event(sequence) or events[0]
+    listed = [str(e.sequence) for e in (events if event in events else [event, *events])]
+    text = _indented(json.loads(event.payload))
+    if len(text) > _MOST_CHARACTERS:
+        text = text[:_MOST_CHARACTERS] + "\n… “gridclear log --json” prints the rest."
+    return card(
+        f"Payload of event {event.sequence}: {event.kind}, version {event.version}",
+        row(picker(view, "event", "Event", listed, str(event.sequence))),
+        html.Pre(text, id="payload", tabIndex=0),
+        wide=True,
+    )
+
+
+def _indented(value: Any, indent: str = "") -> str:
+    """JSON with a line for each key, and each column of a table on one line."""
+    if not isinstance(value, dict) or not value:
+        return json.dumps(value, ensure_ascii=False)
+    inner = indent + "  "
+    lines = (f"{inner}{_indented(key)}: {_indented(item, inner)}" for key, item in value.items())
+    return "{\n" + ",\n".join(lines) + f"\n{indent}}}"

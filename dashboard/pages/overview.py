@@ -1,0 +1,134 @@
+"""What happened over the date range."""
+
+import numpy as np
+import pandas as pd
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from dashboard import palette
+from dashboard.charts import axis, chart, names_axis, price_colours
+from dashboard.view import View
+from dashboard.widgets import card, figures, number, table
+from db.queries.digests import joined
+from db.queries.frames import summary_frame, totals
+
+_MOST_NOTED = 8
+_UNUSUAL = 2.0
+"""Times the range's median, past which a day's figure deserves a look."""
+
+
+def draw(view: View) -> list[Component]:
+    source, summary = view.source, summary_frame(view.days)
+    total, periods, money = totals(summary), joined(view.digests, "periods"), source.currency
+    return [
+        figures(
+            ("Cost", number(total["cost"]), money),
+            ("Load-weighted price", number(total["mean_price"], 2), source.price_unit),
+            ("Congestion rent", number(total["congestion_rent"]), money),
+            ("Losses", number(total["losses_mwh"]), "MWh"),
+            ("Uplift", number(total["uplift"]), money),
+            ("Unserved", number(total["unserved_mwh"], 1), "MWh"),
+            ("Largest gap", number(100 * summary["gap"].max(), 2), "%"),
+        ),
+        card(
+            f"Load-weighted price, {view.span}",
+            _heat_map(view, periods),
+            note="Click a cell to see its prices bus by bus.",
+            wide=True,
+        ),
+        card("Price duration", _duration(view, periods["price"])),
+        card("Days that need attention", _attention(view, summary, periods)),
+        card("Days", _days(view, summary), wide=True),
+    ]
+
+
+def _heat_map(view: View, periods: pd.DataFrame) -> Component:
+    price, name = periods.pivot_table("price", "period", "day"), view.source.period_name
+    days = pd.to_datetime(price.columns).strftime("%a %d %b %Y")
+    cells = {
+        "type": "heatmap",
+        "x": price.columns.tolist(),
+        "y": price.index.tolist(),
+        "z": price.to_numpy().tolist(),
+        "coloraxis": "coloraxis",
+        "hovertemplate": f"%{{x}}, {name.lower()} %{{y}}: %{{z:,.2f}}<extra></extra>",
+    }
+    every = max(len(days) // 7, 1)
+    ticks = {"tickvals": cells["x"][::every], "ticktext": days.str[:-5][::every].tolist()}
+    return chart(
+        "days",
+        [cells],
+        height=360,
+        link={"path": "/prices", "parameters": {"day": "x", "period": "y"}},
+        xaxis=names_axis("Day", **ticks),
+        yaxis=axis(name, autorange="reversed", showgrid=False, tickformat="d"),
+        coloraxis=price_colours(periods["price"], view.source.price_unit),
+    )
+
+
+def _duration(view: View, price: pd.Series) -> Component:
+    curve = {
+        "x": (np.arange(len(price) + 1) * view.source.period_h).tolist(),
+        "y": [price.max(), *price.sort_values(ascending=False)],
+        "mode": "lines",
+        "line": {"color": palette.ENERGY, "shape": "vh"},
+        "hovertemplate": "%{y:,.2f} or more for %{x:,} h<extra></extra>",
+    }
+    # A few hours of shortage would flatten the rest against the axis.
+    scale = "log" if 0 < 20 * price.min() < price.max() else "linear"
+    return chart(
+        "duration",
+        [curve],
+        height=280,
+        xaxis=axis("Hours at or above the price"),
+        yaxis=axis(f"Price ({view.source.price_unit})", type=scale),
+    )
+
+
+def _attention(view: View, summary: pd.DataFrame, periods: pd.DataFrame) -> Component:
+    """The gravest kind of trouble first, and within it the worst day."""
+    days, money = summary.set_index("day"), view.source.currency
+    peak = periods.sort_values("price", kind="stable").groupby("day").last()
+    days["corrected"] = [row.sequence != row.gate_sequence for row in view.days]
+    rent, uplift = days["congestion_rent"], days["uplift"]
+    checks = [
+        (days["unserved_mwh"], 0.0, "/prices", "{:,.1f} MWh of load shed", ""),
+        (days["spilled_mwh"], 0.0, "/schedule", "{:,.1f} MWh of output spilled", ""),
+        (days["corrected"], 0.0, "/settlement", "corrected and resettled", ""),
+        (days["gap"], 0.005001, "/schedule", "a gap of {:.2%}", ""),
+        (
+            peak["price"],
+            _UNUSUAL * abs(peak["price"].median()),
+            "/prices",
+            "a price of {:,.2f}",
+            view.source.price_unit,
+        ),
+        (rent, _UNUSUAL * rent.median(), "/congestion", "congestion rent of {:,.0f}", money),
+        (uplift, _UNUSUAL * uplift.median(), "/settlement", "uplift of {:,.0f}", money),
+    ]
+    noted: dict[str, Component] = {}
+    for figure, usual, path, words, unit in checks:
+        for day, value in figure[figure > usual].sort_values(ascending=False).items():
+            link = dcc.Link(str(day), view.link(path, day=day, period=None))
+            noted.setdefault(str(day), html.Li([link, f": {words.format(value)} {unit}"]))
+    if not noted:
+        return html.P("None: no shortage, surplus, correction, wide gap or unusual figure.")
+    more = [html.Li(f"and {len(noted) - _MOST_NOTED} more")] if len(noted) > _MOST_NOTED else []
+    return html.Ul([*list(noted.values())[:_MOST_NOTED], *more], className="attention")
+
+
+def _days(view: View, summary: pd.DataFrame) -> Component:
+    money = view.source.money_unit
+    return table(
+        "days",
+        summary,
+        day="Day",
+        status="Status",
+        cost=(f"Cost ({money})", ",.2f"),
+        mean_price=(f"Price ({view.source.price_unit})", ",.2f"),
+        congestion_rent=(f"Rent ({money})", ",.2f"),
+        uplift=(f"Uplift ({money})", ",.2f"),
+        losses_mwh=("Losses (MWh)", ",.1f"),
+        unserved_mwh=("Unserved (MWh)", ",.1f"),
+        gap=("Gap", ".2%"),
+    )

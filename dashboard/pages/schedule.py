@@ -1,0 +1,237 @@
+"""Which units ran on the chosen day, and how the engine came to that."""
+
+import numpy as np
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from dashboard import palette
+from dashboard.charts import (
+    axis,
+    chart,
+    colour_bar,
+    label,
+    labels,
+    names_axis,
+    period_axis,
+    period_marker,
+    staircase,
+)
+from dashboard.view import View, spelt
+from dashboard.widgets import card, column, listing, number, picker, row, table
+
+_UNIT_PX = 15
+
+
+def draw(view: View) -> list[Component]:
+    names = "schedule", "consumption", "offers", "prices", "stages", "stage_lines", "convergence"
+    schedule, loads, offers, prices, stages, tight, history = view.tables(*names)
+    grouping = view.choice("by", ["owner", "kind"], "owner")
+    units, now = schedule["unit"].unique().tolist(), view.now(schedule)
+    unit = view.choice("unit", units, now.sort_values(["marginal", "mw"])["unit"].iloc[-1])
+    return [
+        card(
+            f"Output against demand, {spelt(view.day.day)}",
+            row(picker(view, "by", "Stack by", ["owner", "kind"], grouping)),
+            _stack(view, schedule, loads, grouping),
+            wide=True,
+        ),
+        card(
+            "Units on",
+            _on_off(view, schedule, units),
+            note="▶ marks a start. Click a cell to see that unit's offer.",
+        ),
+        column(
+            card(
+                f"Offer and award, {view.moment}",
+                row(picker(view, "unit", "Unit", units, unit)),
+                _offer(view, view.now(offers), now.set_index("unit").loc[[unit]], view.now(prices)),
+            ),
+            card("Cost of each stage", _stages(view, stages, tight)),
+        ),
+        card("Bound and cost converging", _convergence(view, history)),
+        card(
+            "Schedule",
+            table(
+                "schedule",
+                schedule,
+                period=(view.source.period_name, "d"),
+                unit="Unit",
+                on=("On", "d"),
+                mw=("MW", ",.2f"),
+            ),
+        ),
+    ]
+
+
+def _stack(view: View, schedule: pd.DataFrame, loads: pd.DataFrame, grouping: str) -> Component:
+    source = view.source
+    group, colours = schedule["participant"], palette.category_colours(source.participants)
+    if grouping == "kind":
+        kind = source.units.set_index("unit").reindex(columns=["kind"])["kind"].fillna("other")
+        group, colours = schedule["unit"].map(kind), palette.category_colours(sorted(set(kind)))
+    bars = [
+        {
+            "type": "bar",
+            "x": (by_period := own.groupby("period")["mw"].sum()).index.tolist(),
+            "y": by_period.tolist(),
+            "name": label(name),
+            "marker": {"color": colours[str(name)]},
+            "hovertemplate": "%{y:,.1f} MW",
+        }
+        for name, own in schedule.groupby(group, sort=False)
+    ]
+    wanted_mw = (loads["mw"] + loads["shed_mw"]).groupby(loads["period"]).sum()
+    demand = {
+        "x": wanted_mw.index.tolist(),
+        "y": wanted_mw.tolist(),
+        "name": "Demand",
+        "mode": "lines+markers",
+        "line": {"color": palette.DEMAND, "width": 2},
+        "marker": {"size": 4},
+        "hovertemplate": "%{y:,.1f} MW",
+    }
+    return chart(
+        "stack",
+        [*bars, demand],
+        link={"path": "/schedule", "parameters": {"period": "x"}},
+        barmode="stack",
+        bargap=0.08,
+        legend={"orientation": "h", "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+        xaxis=period_axis(view),
+        yaxis=axis("Output (MW)", tickformat=",d"),
+        shapes=[period_marker(view.period)],
+    )
+
+
+def _on_off(view: View, schedule: pd.DataFrame, units: list[str]) -> Component:
+    def by_unit(field: str) -> np.ndarray:
+        return schedule[field].to_numpy().reshape(-1, len(units)).T
+
+    on = by_unit("on") > 0
+    loading = np.where(on, by_unit("mw") / np.maximum(by_unit("available_mw"), 1e-9), np.nan)
+    unit, period = np.nonzero(by_unit("starts"))
+    shown, names = labels(units), [[name] * on.shape[1] for name in units]
+    cells = {
+        "type": "heatmap",
+        "x": list(range(1, on.shape[1] + 1)),
+        "y": shown,
+        "z": loading.tolist(),
+        "text": by_unit("mw").round(1).tolist(),
+        "customdata": names,
+        "zmin": 0,
+        "zmax": 1,
+        "ygap": 2,
+        "colorscale": palette.OUTPUT_SCALE,
+        "colorbar": colour_bar(
+            "Share of available MW", tickformat=".0%", len=220, lenmode="pixels"
+        ),
+        "hoverongaps": False,
+        "hovertemplate": "%{y}: %{text} MW<extra></extra>",
+    }
+    starts = {
+        "x": (period + 0.8).tolist(),
+        "y": [shown[index] for index in unit],
+        "mode": "markers",
+        "marker": {
+            "symbol": "triangle-right",
+            "size": 9,
+            "color": palette.INK,
+            "line": {"color": "white", "width": 1},
+        },
+        "hoverinfo": "skip",
+    }
+    return chart(
+        "units",
+        [cells, starts],
+        height=int(np.clip(60 + _UNIT_PX * len(units), 240, 900)),
+        link={"path": "/schedule", "parameters": {"period": "x", "unit": "customdata"}},
+        showlegend=False,
+        xaxis=period_axis(view),
+        yaxis=names_axis(range=[len(units) - 0.5, -0.5], tickfont={"size": 10}),
+        shapes=[period_marker(view.period)],
+    )
+
+
+def _offer(
+    view: View, offers: pd.DataFrame, award: pd.DataFrame, prices: pd.DataFrame
+) -> Component:
+    steps, mw = offers[offers["unit"] == award.index[0]], award["mw"].item()
+    lmp = prices.set_index("bus")["lmp"][award["bus"].item()]
+    price = {
+        "x": [0, max(steps["mw"].sum(), mw)],
+        "y": [lmp, lmp],
+        "name": f"Price at its bus: {number(lmp, 2)}",
+        "mode": "lines",
+        "line": {"color": palette.ENERGY, "dash": "dash", "width": 1.5},
+    }
+    state = "Award" if award["on"].item() else "Off" if award["available_mw"].item() else "Out"
+    point = {
+        "x": [mw],
+        "y": [lmp],
+        "name": f"{state}: {number(mw, 1)} MW",
+        "mode": "markers",
+        "marker": {"color": palette.INK, "size": 10},
+    }
+    return chart(
+        "offer",
+        [staircase(steps["mw"], steps["price"], "Offer", palette.SUPPLY), price, point],
+        height=260,
+        xaxis=axis("Output (MW)"),
+        yaxis=axis(f"Price ({view.source.price_unit})"),
+    )
+
+
+def _stages(view: View, stages: pd.DataFrame, tight: pd.DataFrame) -> Component:
+    def lines(stage: str) -> str:
+        states = tight[tight["stage"] == stage].groupby("state")["line"].unique()
+        return "; ".join(f"{', '.join(names)} {state}" for state, names in states.items()) or "none"
+
+    rows = [
+        [stage, number(cost, 2), number(added, 2, sign="+"), lines(stage)]
+        for stage, cost, added in zip(
+            stages["stage"], stages["cost"], stages["cost"].diff(), strict=True
+        )
+    ]
+    return listing(["Stage", f"Cost ({view.source.money_unit})", "Added", "Lines"], rows, "stages")
+
+
+def _convergence(view: View, history: pd.DataFrame) -> Component:
+    history = history[np.isfinite(history["bound"])]
+    if history.empty:
+        return html.P("There is no bound: the commitment was given, or losses allowed none.")
+    by_stage = history.groupby("stage", sort=False)
+    final = by_stage["objective"].transform("last")
+    above = history[["objective", "bound"]].sub(final, axis=0).div(final.abs().clip(1), axis=0)
+    # A stage inherits its first schedule, which is often so dear that it would flatten the rest.
+    top = max(-2 * above["bound"].min(), 1e-3)
+    steps = history.assign(step=by_stage.cumcount() + 1)
+    traces = [
+        {
+            "x": [own["stage"].tolist(), own["step"].tolist()],
+            "y": above[field][own.index].clip(upper=top).tolist(),
+            "text": [number(value) for value in own[field]],
+            "name": name,
+            "legendgroup": name,
+            "showlegend": place == 0,
+            "mode": "lines+markers",
+            "line": {"color": colour},
+            "marker": {
+                "size": 8,
+                "symbol": np.where(above[field][own.index] > top, "triangle-up", "circle").tolist(),
+            },
+            "hovertemplate": f"%{{text}} {label(view.source.currency)}",
+        }
+        for place, (_, own) in enumerate(steps.groupby("stage", sort=False))
+        for field, name, colour in (
+            ("objective", "Best schedule (▲ off the scale)", palette.INK),
+            ("bound", "Bound", palette.SUPPLY),
+        )
+    ]
+    return chart(
+        "convergence",
+        traces,
+        height=380,
+        xaxis=axis("Improvements, by stage", showgrid=False),
+        yaxis=axis("Above the stage's final cost", tickformat="+.2%"),
+    )

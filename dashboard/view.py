@@ -1,0 +1,127 @@
+"""What one request asks to see. All of it lives in the URL, so that a view can be sent on."""
+
+from collections.abc import Sequence
+from datetime import date
+from functools import cached_property
+from urllib.parse import parse_qs, urlencode
+
+import pandas as pd
+
+from dashboard.source import Source
+from db.models import DayRow
+from db.queries.digests import Digest
+from db.queries.frames import day_frames
+from db.reader import Reader
+
+SHARED = ("from", "to", "day", "period")
+"""The parameters that every page has, and that the links between pages keep."""
+
+
+def spelt(day: date) -> str:
+    """For headings, where a hyphen would invite a line break."""
+    return f"{day.day} {day:%b %Y}"
+
+
+class CannotShowError(Exception):
+    """There is nothing to show for this URL. The message says what to do instead."""
+
+
+class View:
+    def __init__(self, source: Source, other: Source | None, reader: Reader, search: str) -> None:
+        self.source, self.other, self.reader = source, other, reader
+        self.asked = parse_qs(search.removeprefix("?"))
+        self.cleared = {row.day.isoformat(): row for row in reader.days()}
+        self.shown: dict[str, object] = {}
+        """What each control was set to, so that the browser can tell when a user changes one."""
+
+    def text(self, name: str) -> str | None:
+        return self.asked.get(name, [None])[-1]
+
+    def choice(self, name: str, options: Sequence[str], default: str) -> str:
+        return self.choices(name, options, [default])[-1]
+
+    def choices(self, name: str, options: Sequence[str], default: list[str]) -> list[str]:
+        for value in self.asked.get(name, []):
+            if value not in options:
+                raise CannotShowError(f"There is no {name} called {value} here.")
+        return self.asked.get(name, default)
+
+    def whole(self, name: str, most: int, default: int) -> int:
+        if (text := self.text(name)) is None:
+            return default
+        if not (text.isdecimal() and len(text) < 19 and 1 <= int(text) <= most):
+            raise CannotShowError(f"There is no {name} {text}. Choose from 1 to {most}.")
+        return int(text)
+
+    def link(self, path: str, **changes: object) -> str:
+        """To a page, with the shared parameters kept. A change to None drops one."""
+        values = {name: self.text(name) for name in SHARED} | changes
+        query = urlencode({name: v for name, v in values.items() if v is not None}, doseq=True)
+        return f"{path}?{query}" if query else path
+
+    @cached_property
+    def days(self) -> list[DayRow]:
+        """Those in the date range."""
+        if not self.cleared:
+            raise CannotShowError(
+                "No day has been cleared yet. Run “gridclear clear” or “gridclear simulate”, and "
+                "the results will appear here by themselves."
+            )
+        first, last = self._date("from") or "", self._date("to") or "9999"
+        if not (rows := [row for day, row in self.cleared.items() if first <= day <= last]):
+            raise CannotShowError(f"No day in that range has been cleared. {self._span}")
+        return rows
+
+    @cached_property
+    def day(self) -> DayRow:
+        if (day := self._date("day")) is None or not self.cleared:
+            return self.days[-1]
+        if day not in self.cleared:
+            raise CannotShowError(f"{day} has not been cleared. {self._span}")
+        return self.cleared[day]
+
+    @cached_property
+    def period_count(self) -> int:
+        return len(self._digest.tables["periods"]["period"])
+
+    @cached_property
+    def period(self) -> int:
+        """By default, the day's dearest."""
+        dearest = int(self._digest.tables["periods"]["price"].argmax()) + 1
+        return self.whole("period", self.period_count, dearest)
+
+    @property
+    def moment(self) -> str:
+        return f"{self.source.period_name.lower()} {self.period} of {self.day.day:%a} {spelt(self.day.day)}"
+
+    @property
+    def span(self) -> str:
+        first, last = self.days[0].day, self.days[-1].day
+        return spelt(first) if first == last else f"{spelt(first)} to {spelt(last)}"
+
+    @cached_property
+    def digests(self) -> list[Digest]:
+        return self.source.digests(self.reader, self.days)
+
+    def tables(self, *names: str) -> list[pd.DataFrame]:
+        """Of the chosen day."""
+        frames = day_frames(self.reader, self.day, *names)
+        return [frames[name] for name in names]
+
+    def now(self, table: pd.DataFrame) -> pd.DataFrame:
+        """The rows that hold in the chosen period."""
+        return table[table["period"].isna() | table["period"].isin([self.period])]
+
+    @property
+    def _digest(self) -> Digest:
+        return self.source.digests(self.reader, [self.day])[0]
+
+    @property
+    def _span(self) -> str:
+        return f"The ledger runs from {min(self.cleared)} to {max(self.cleared)}."
+
+    def _date(self, name: str) -> str | None:
+        try:
+            return (text := self.text(name)) and date.fromisoformat(text).isoformat()
+        except ValueError:
+            raise CannotShowError(f"{text} is not a date. Write it like 2026-01-31.") from None

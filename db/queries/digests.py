@@ -1,0 +1,73 @@
+"""A day boiled down to what questions about many days need. A year of these is a few megabytes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from db.columns import Table
+from db.models import DayRow
+from db.reader import Reader
+
+_NEEDED = (
+    *("prices/bus", "prices/lmp", "consumption/bus", "consumption/mw", "consumption/period"),
+    *("flows/line", "flows/mw", "flows/shadow_price", "accounts", "market_power"),
+    *("settlement/participant", "settlement/charge", "settlement/cents"),
+)
+
+
+@dataclass(frozen=True)
+class Digest:
+    row: DayRow
+    tables: dict[str, Table]
+    """periods, buses, lines (those that bound), charges, accounts and market_power."""
+
+    @property
+    def day(self) -> str:
+        return self.row.day.isoformat()
+
+
+def digest(reader: Reader, row: DayRow) -> Digest:
+    tables = reader.tables(row.sequence, _NEEDED)
+    prices, loads, flows = tables["prices"], tables["consumption"], tables["flows"]
+    period_count = int(loads["period"].max())
+    lmp = prices["lmp"].reshape(period_count, -1)
+    buses, load_mw = prices["bus"][: lmp.shape[1]].copy(), loads["mw"].reshape(period_count, -1)
+    paid = lmp[:, pd.Index(buses).get_indexer(pd.Index(loads["bus"][: load_mw.shape[1]]))] * load_mw
+    total_mw = load_mw.sum(axis=1)
+    price = np.divide(paid.sum(axis=1), total_mw, out=lmp.mean(axis=1), where=total_mw > 0)
+
+    binds = flows["shadow_price"] > 0
+    lines, line, count = np.unique(flows["line"][binds], return_inverse=True, return_counts=True)
+    rent_per_h = np.bincount(line, (flows["shadow_price"] * np.abs(flows["mw"]))[binds])
+    return Digest(
+        row,
+        {
+            "periods": {"period": np.arange(1, period_count + 1), "price": price},
+            "buses": {"bus": buses, "mean_price": lmp.mean(axis=0)},
+            "lines": {"line": lines, "periods": count, "rent_per_h": rent_per_h},
+            "charges": _charges(tables["settlement"]),
+            "accounts": tables["accounts"],
+            "market_power": tables["market_power"],
+        },
+    )
+
+
+def joined(digests: Sequence[Digest], name: str) -> pd.DataFrame:
+    """One of the digests' tables, over all of their days."""
+    tables = [digest.tables[name] for digest in digests]
+    lengths = [len(next(iter(table.values()))) for table in tables]
+    columns = {column: np.concatenate([table[column] for table in tables]) for column in tables[0]}
+    return pd.DataFrame({"day": np.repeat([digest.day for digest in digests], lengths), **columns})
+
+
+def _charges(settlement: Table) -> Table:
+    owners, owner = np.unique(settlement["participant"], return_inverse=True)
+    charges, charge = np.unique(settlement["charge"], return_inverse=True)
+    pairs, pair = np.unique(owner * len(charges) + charge, return_inverse=True)
+    return {
+        "participant": owners[pairs // max(len(charges), 1)],
+        "charge": charges[pairs % max(len(charges), 1)],
+        "cents": np.bincount(pair, settlement["cents"]).astype(np.int64),
+    }
