@@ -92,7 +92,8 @@ class View:
 
     @property
     def moment(self) -> str:
-        return f"{self.source.period_name.lower()} {self.period} of {self.day.day:%a} {spelt(self.day.day)}"
+        day = self.day.day
+        return f"{self.source.period_name.lower()} {self.period} of {day:%a} {spelt(day)}"
 
     @property
     def span(self) -> str:

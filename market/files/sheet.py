@@ -1,13 +1,15 @@
 """One input table, typed by the schema, that remembers where each of its rows came from."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from market.errors import InputError, log, suggestion
-from market.files.cells import decimal_mark, parse_cell
+from market.files.cells import Notation, parse_cell
 from market.files.schema import (
     AVAILABILITY,
     BIDS,
@@ -23,6 +25,7 @@ from market.files.schema import (
 )
 from market.files.text import Grid, read_grid
 
+_FOOTER = re.compile(r"(grand |sub)?totals?:?|sum|\W+", re.IGNORECASE)
 _NO_EFFECT = {"shunt_mw": 0.0}
 
 
@@ -88,11 +91,15 @@ def typed(grid: Grid, spec: TableSpec) -> Sheet:
     }
     columns = spec.known
     numeric = (text[name] for name in text if columns[name].kind is Kind.NUMBER)
-    mark = decimal_mark((cell for cells in numeric for cell in cells), grid.delimiter)
+    notation = Notation.of(chain(*numeric), text.get("day", ()), grid.delimiter)
     sheet = Sheet(spec, grid.source, [number for number, _ in grid.rows], {})
     for name, cells in text.items():
-        parse = cache(partial(parse_cell, column=columns[name], mark=mark))
+        parse = cache(partial(parse_cell, column=columns[name], notation=notation))
         sheet.rows[name] = _parse_column(sheet, columns[name], cells, parse)
+    for name in sheet[spec.key][-1:]:
+        if name and len(sheet) > 1 and _FOOTER.fullmatch(name):
+            fault = f"{name} looks like a footer, not a {spec.key}. Delete the row, or rename it."
+            raise sheet.error(len(sheet) - 1, spec.key, fault)
     for name in spec.unsupported:
         harmless = sheet["price"] if name == "price_end" else [_NO_EFFECT.get(name)] * len(sheet)
         for index, value in enumerate(sheet[name]):

@@ -8,7 +8,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from market.errors import InputError
+from market.errors import InputError, log
 
 _MOST_TITLE_ROWS = 20
 _DELIMITERS = ",;\t|"
@@ -31,11 +31,14 @@ def read_text(path: Path) -> str:
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
     try:
-        text = raw.decode(_encoding(raw))
+        text, guessed = raw.decode(_encoding(raw)), False
     except UnicodeDecodeError:
-        text = raw.decode("cp1252", errors="replace")
+        text, guessed = raw.decode("cp1252", errors="replace"), True
     if "\0" in text or raw.startswith(b"PK\x03\x04"):
         raise InputError(f"{path} is not a text file. Save it as CSV, in UTF-8.")
+    if guessed:
+        log.warning(f"{path} is read as Windows-1252. If names look wrong, save it as UTF-8.")
+    text = text.replace("\u00a0", " ")
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 
 

@@ -22,7 +22,10 @@ def accounts(
     columns = (settlement[name].tolist() for name in ("participant", "resource", "cents"))
     for owner, resource, cents in zip(*columns, strict=True):
         income_cents[owner, resource] += cents
-    income = np.array([income_cents[account] for account in zip(owners, resources, strict=True)])
+    # A unit and a load of one name and owner share an account, which must count only once.
+    income = np.array(
+        [income_cents.pop(account, 0) for account in zip(owners, resources, strict=True)]
+    )
 
     offered = result.running_cost + result.startup_cost
     markup_per_h = problem.units.offers.value_per_h(result.output_mw)

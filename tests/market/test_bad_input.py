@@ -118,6 +118,7 @@ def test_a_bad_commitment(refused, rows, message):
         ({"units": "unit,bus,ramp_up_mw / A,N,5"}, "row 2, ramp_up_mw: gridclear does not model"),
         ({"units": "unit,bus,participant / A,N,operator"}, "row 2, participant"),
         ({"units": "unit,bus / A\x1b[2J,N"}, "control character"),
+        ({"units": "unit,bus / A,N / Total,"}, "row 3, unit: Total looks like a footer"),
         ({"units": "unit"}, "units.csv is missing or has no rows"),
         ({"lines": "line,from_bus,to_bus,x_pu / L,N,S,0"}, "lines.csv, row 2, x_pu"),
         ({"lines": "line,from_bus,to_bus,x_pu / L,N,S,1 / M,S,S,1"}, "lines.csv, row 3, to_bus"),

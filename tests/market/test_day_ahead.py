@@ -107,6 +107,13 @@ def test_a_started_unit_is_made_whole_and_loads_share_it_by_energy(cli):
     assert (bill["income"], bill["offered_cost"], bill["profit"]) == (3500, 3500, 0)
 
 
+def test_a_unit_and_a_load_of_one_name_are_counted_once(cli):
+    write_case(units="unit,cost_linear / A,10", demand="load,mw / A,4 / B,6")
+    cli("run case --ledger market.db")
+    [bill] = cli.json("statement A")["resources"]
+    assert (bill["mwh"], bill["income"], bill["profit"]) == (6, 60, -40)
+
+
 def test_rent_and_loss_surplus_are_what_the_line_earns(town):
     town("clear")
     day = town.json("show --period 3")

@@ -43,6 +43,17 @@ def test_every_form_reads_alike(tmp_path, content):
     assert read_submission(path).rows == EXPECTED
 
 
+def test_one_plain_date_decides_the_order_of_the_others(tmp_path):
+    (path := tmp_path / "demand.csv").write_text("day,mw\n03/04/2026,1\n04/15/2026,1\n")
+    assert read_submission(path)["day"] == ["2026-03-04", "2026-04-15"]
+
+
+def test_a_guessed_encoding_is_mentioned(tmp_path, caplog):
+    (path := tmp_path / "offers.csv").write_bytes(CLEAN.encode("cp1252"))
+    read_submission(path)
+    assert "Windows-1252" in caplog.text
+
+
 @given(st.binary(max_size=40), st.text('0123456789,;."-e/\n G', max_size=40))
 def test_any_bytes_give_a_table_or_our_own_error(tmp_path_factory, noise, cells):
     path = tmp_path_factory.getbasetemp() / "noise.csv"
