@@ -75,16 +75,17 @@ def _commit_in_stages(
     stages: list[Incumbent] = []
     for model, dispatcher in dispatchers.items():
         budget.stage = model
-        best = Incumbent(dispatcher, on)
+        best, adds_nothing = Incumbent(dispatcher, on), False
         if stages and not dispatcher.grid.is_lossy:
             best.prove(stages[-1].bound)
+            adds_nothing = not any(len(period.lines) for period in best.schedule.periods)
         if options.method is Method.MILP:
             # A stage that only leads to another is not worth a tight gap.
             gap = options.gap if model is options.network else max(options.gap, Options.gap)
             commit_by_milp(best, rules, gap, budget)
         elif model is options.network:
             lagrangian.commit(best, options.gap)
-        else:
+        elif not adds_nothing:
             lagrangian.estimate(best)
         stages.append(best)
         on = best.schedule.on
@@ -104,9 +105,8 @@ def _margin(best: Incumbent) -> float | None:
     if not np.isfinite(best.bound):
         return None
     margin = float(best.schedule.objective - best.bound)
-    return (
-        0.0 if -best.schedule.allowance(1e-7) <= margin <= best.schedule.allowance(0.0) else margin
-    )
+    is_rounding = -best.schedule.allowance(1e-7) <= margin <= best.schedule.allowance(0.0)
+    return 0.0 if is_rounding else margin
 
 
 def _stage(model: NetworkModel, best: Incumbent) -> Stage:

@@ -1,16 +1,18 @@
 """Typed read queries, all on one snapshot of the ledger."""
 
+import zlib
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
+from zipfile import BadZipFile
 
 from sqlalchemy.orm import defer
 from sqlmodel import Session, col, func, or_, select
 
 from db.chain import GENESIS
 from db.columns import Table, unpack
-from db.errors import LedgerError
+from db.errors import damaged
 from db.models import DayRow, EventRow
 
 _WITHOUT_TABLES: Any = defer(EventRow.tables)  # type: ignore[arg-type]
@@ -72,8 +74,9 @@ class Reader:
         """The standing events and those dated for `days`, in order."""
         return self._listed(or_(col(EventRow.day).is_(None), col(EventRow.day).in_(days)))
 
-    def days(self) -> list[DayRow]:
-        return list(self._session.exec(select(DayRow).order_by(col(DayRow.day))))
+    def days(self, first: date = date.min, last: date = date.max) -> list[DayRow]:
+        query = select(DayRow).where(col(DayRow.day).between(first, last))
+        return list(self._session.exec(query.order_by(col(DayRow.day))))
 
     def day(self, day: date) -> DayRow | None:
         return self._session.get(DayRow, day)
@@ -90,9 +93,10 @@ class Reader:
     def tables(self, sequence: int, only: Collection[str] | None = None) -> dict[str, Table]:
         """The tables of the result that this event recorded."""
         query = select(EventRow.tables).where(EventRow.sequence == sequence)
-        if (blob := self._session.exec(query).first()) is None:
-            raise LedgerError(f"Event {sequence} should hold a result. Run `gridclear verify`.")
-        return unpack(blob, only)
+        try:
+            return unpack(self._session.exec(query).first() or b"", only)
+        except (EOFError, TypeError, ValueError, BadZipFile, zlib.error) as error:
+            raise damaged(sequence) from error
 
     def _listed(
         self, *conditions: Any, offset: int = 0, limit: int | None = None

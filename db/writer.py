@@ -10,6 +10,7 @@ from sqlalchemy import inspect
 
 from db.chain import digest
 from db.columns import Table, pack
+from db.errors import damaged
 from db.models import DayRow, EventRow
 from db.reader import Reader
 
@@ -80,9 +81,13 @@ def derive_days(events: Iterable[EventRow]) -> list[DayRow]:
 
 def _day_row(result: EventRow, earlier: DayRow | None) -> DayRow:
     assert result.day is not None
+    try:
+        summary = json.loads(result.payload)["summary"]
+    except (KeyError, TypeError, ValueError) as error:
+        raise damaged(result.sequence) from error
     return DayRow(
         day=result.day,
         gate_sequence=result.sequence if earlier is None else earlier.gate_sequence,
         sequence=result.sequence,
-        summary=json.dumps(json.loads(result.payload)["summary"]),
+        summary=json.dumps(summary),
     )

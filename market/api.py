@@ -1,6 +1,5 @@
 """A market in a ledger: what the command line does, from Python."""
 
-import json
 from collections.abc import Mapping
 from datetime import date
 from functools import cached_property
@@ -14,6 +13,7 @@ from db.ledger import Ledger
 from db.models import DayRow
 from db.queries.comparison import Comparison, compare
 from db.queries.digests import digest
+from db.queries.events import payload_of
 from db.queries.explanation import Explanation, explain
 from db.queries.frames import frame
 from db.queries.statement import Statement, statement
@@ -128,7 +128,7 @@ class Market:
         ):
             pass
         with self._ledger.reading() as reader:
-            done = [row for row in reader.days() if first <= row.day <= last]
+            done = reader.days(first, last)
             return frame(reader, done, "summary").reindex(columns=RESULT_COLUMNS["summary"])
 
     def correct(self, *files: str | Path, day: Day, reason: str) -> pd.DataFrame:
@@ -175,11 +175,9 @@ class Market:
         columns = "sequence", "recorded_at", "kind", "version", "day", "participant", "hash"
         with self._ledger.reading() as reader:
             events = reader.events(EventFilter(day=when, participant=participant, kind=kind))
-            rows = [
-                [*(getattr(e, name) for name in columns), json.loads(e.payload)] for e in events
-            ]
+            rows = [[*(getattr(e, name) for name in columns), payload_of(e)] for e in events]
         table = pd.DataFrame(rows, columns=[*columns, "payload"])
-        return table.assign(day=table["day"].map(date.isoformat, na_action="ignore"))
+        return table.assign(day=table["day"].map(str, na_action="ignore"))
 
     def verify(
         self, *, resolve: bool = False, head: str | None = None, progress: Progress = lambda _: None

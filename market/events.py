@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 from pydantic import ValidationError
 
 from db.columns import Table
-from db.errors import LedgerError
+from db.errors import LedgerError, damaged
 from db.models import EventRow
 from db.writer import Draft
 from market.files.schema import REGISTERED, SUBMITTED, Rows
@@ -116,4 +116,4 @@ def from_row(row: EventRow) -> Event:
     try:
         return model(day=row.day, participant=row.participant, **json.loads(row.payload))
     except (ValidationError, ValueError, TypeError) as error:
-        raise LedgerError(f"Event {row.sequence} is damaged. Run `gridclear verify`.") from error
+        raise damaged(row.sequence) from error

@@ -3,10 +3,10 @@
 import numpy as np
 
 from clearing.arrays import Commitment, Flags, Indices
+from clearing.commitment.basis import copy_basis
 from clearing.commitment.coupling import Coupling
 from clearing.commitment.descent import Trial, best_response, reprice, switch
 from clearing.commitment.rules import Rules
-from clearing.commitment.simplex import copy_basis
 from clearing.commitment.subproblem import startup_total
 from clearing.curves import Curves
 from clearing.solvers.compiled import kernel, subroutine

@@ -16,9 +16,9 @@ from clearing.dispatch.day import Schedule
 
 _WATCHED_LOADING = 0.85
 _ITERATIONS = 300
-_BRIEF = 0.1
-_HARD = 0.006
-_REPAIRS = 4
+_BRIEF_ROUNDS = [0.1] * 4
+"""The effort of each: a tenth of a full search."""
+_HARD_GAP = 0.006
 _WORTH_FULL_EFFORT = 1e-3
 """Below this gap, the search's effort shrinks with what is left to gain."""
 _NOTHING_LEFT = 2e-5
@@ -36,15 +36,15 @@ class Lagrangian:
 
     def estimate(self, best: Incumbent) -> None:
         """A brief search, for a stage that only leads to another."""
-        self._improve(best, _NOTHING_LEFT, [_BRIEF] * _REPAIRS)
+        self._improve(best, _NOTHING_LEFT, _BRIEF_ROUNDS)
 
     def commit(self, best: Incumbent, gap: float) -> None:
         """A full search, and then whatever it takes to certify `gap`."""
-        self._improve(best, min(gap, _NOTHING_LEFT), [0.0, 1.0] + [_BRIEF] * _REPAIRS)
+        self._improve(best, min(gap, _NOTHING_LEFT), [0.0, 1.0, *_BRIEF_ROUNDS])
         if best.is_within(gap) or self._budget.is_spent():
             return
         # A wide gap marks a hard system, where searching again costs less than branching will.
-        if not best.is_within(max(gap, _HARD)):
+        if not best.is_within(max(gap, _HARD_GAP)):
             self._improve(best, gap, [1.0])
         dual = self._raise_dual(best, 8 * _ITERATIONS)[1]
         # Branching cannot close the part of a gap that comes from losses at negative prices.

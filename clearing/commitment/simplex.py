@@ -5,11 +5,10 @@ marginal resource for each. Switching a unit leaves that basis dual feasible, an
 restore the rest. Losses enter as tangent cuts on the balance.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
-from clearing.arrays import Flags, Floats, Indices
+from clearing.arrays import Flags
+from clearing.commitment.basis import Bases, Scratch, copy_row, forget
 from clearing.commitment.coupling import Coupling
 from clearing.commitment.subproblem import best_edge
 from clearing.curves import Curves
@@ -21,79 +20,6 @@ _LOSS_SLACK = 1e-3
 """Cuts stop when the losses still missing are this share of those that the tangent allows for."""
 _MOST_PIVOTS = 500
 _NOT_A_SURPLUS = -1
-
-
-class Bases(NamedTuple):
-    """A basis in each of several slots. Rows read `normal·injection ≥ floor_mw`."""
-
-    size: Indices
-    normal: Floats
-    floor_mw: Floats
-    surplus_of: Indices
-    """For each row, the island whose excess output it caps, if any."""
-    marginal: Indices
-    """For each row, a basic resource."""
-    position: Indices
-    """By resource: the segment that it is in if basic, else the edge that it is at."""
-    price: Floats
-    """By resource."""
-
-
-class Scratch(NamedTuple):
-    factors: Floats
-    swaps: Indices
-    dual: Floats
-    dual_rate: Floats
-    basic_mw: Floats
-    price_rate: Floats
-    injection_mw: Floats
-    is_basic: Flags
-    candidate: Indices
-    reach: Floats
-    departure_mw: Floats
-    loss_slope: Floats
-    """`curvature·departure_mw`, kept up to date as the injections move."""
-
-
-def allocate(coupling: Coupling, slot_count: int) -> tuple[Bases, Scratch]:
-    """Empty bases, with room for the most rows that can bind and one more."""
-    _, row_count, count = coupling.coefficient.shape
-    rows = (count if len(coupling.curvature) else min(count, row_count)) + 1
-    rows = min(rows, row_count + 64)
-    by_row, by_resource = (slot_count, rows), (slot_count, count)
-    return Bases(
-        size=np.zeros(slot_count, np.int64),
-        normal=np.zeros((*by_row, count)),
-        floor_mw=np.zeros(by_row),
-        surplus_of=np.zeros(by_row, np.int64),
-        marginal=np.zeros(by_row, np.int64),
-        position=np.zeros(by_resource, np.int64),
-        price=np.zeros(by_resource),
-    ), Scratch(
-        factors=np.zeros((rows, rows)),
-        swaps=np.zeros(rows, np.int64),
-        dual=np.zeros(rows),
-        dual_rate=np.zeros(rows),
-        basic_mw=np.zeros(rows),
-        price_rate=np.zeros(count),
-        injection_mw=np.zeros(count),
-        is_basic=np.zeros(count, np.bool_),
-        candidate=np.zeros(count, np.int64),
-        reach=np.zeros(count),
-        departure_mw=np.zeros(count),
-        loss_slope=np.zeros(count),
-    )
-
-
-@subroutine
-def copy_basis(bases: Bases, source: int, target: int) -> None:
-    bases.size[target] = bases.size[source]
-    for row in range(bases.size[source]):
-        _copy_row(bases, source, row, target, row)
-        bases.marginal[target, row] = bases.marginal[source, row]
-    for resource in range(bases.price.shape[1]):
-        bases.position[target, resource] = bases.position[source, resource]
-        bases.price[target, resource] = bases.price[source, resource]
 
 
 @subroutine
@@ -115,7 +41,7 @@ def period_cost(
     cost = np.inf
     for _ in range(_MOST_PIVOTS):
         if not _solve_basis(curves, period, bases, slot, work):
-            _forget(bases, slot)
+            forget(bases, slot)
             _place(curves, period, present, bases, slot, work)
             continue
         cost = _basis_cost(curves, period, present, bases, slot, work)
@@ -128,15 +54,9 @@ def period_cost(
             if shortfall_mw <= 0:
                 return cost + uncut_cost
         if not _pivot(curves, period, present, bases, slot, work, shortfall_mw, leaving):
-            _forget(bases, slot)
+            forget(bases, slot)
             break
     return cost
-
-
-@subroutine
-def _forget(bases: Bases, slot: int) -> None:
-    bases.size[slot] = 0
-    bases.price[slot, :] = 0.0
 
 
 @subroutine
@@ -366,7 +286,7 @@ def _pivot(
                 nearest, least = k, work.reach[k]
         if nearest < 0:
             if dropped >= 0:
-                _copy_row(bases, slot, rows - 1, slot, dropped)
+                copy_row(bases, slot, rows - 1, slot, dropped)
                 bases.size[slot] = rows - 1
             return dropped >= 0
         resource = work.candidate[nearest]
@@ -388,11 +308,3 @@ def _pivot(
         if 0 <= ahead < curves.segment_count[period, resource]:
             gap = curves.price[period, resource, ahead] - bases.price[slot, resource]
             work.reach[nearest] = gap / rate
-
-
-@subroutine
-def _copy_row(bases: Bases, source: int, source_row: int, target: int, target_row: int) -> None:
-    bases.floor_mw[target, target_row] = bases.floor_mw[source, source_row]
-    bases.surplus_of[target, target_row] = bases.surplus_of[source, source_row]
-    for resource in range(bases.normal.shape[2]):
-        bases.normal[target, target_row, resource] = bases.normal[source, source_row, resource]

@@ -12,7 +12,7 @@ from dash.development.base_component import Component
 from dashboard.view import View
 from dashboard.widgets import card, picker, row, table
 from db.models import EventRow
-from db.queries.events import describe
+from db.queries.events import describe, payload_of
 from db.reader import EventFilter
 
 _PAGE_SIZE = 50
@@ -84,7 +84,7 @@ def _events(events: list[EventRow]) -> Component:
             e.kind,
             e.day and str(e.day),
             e.participant,
-            describe(json.loads(e.payload)),
+            describe(payload_of(e)),
             e.recorded_at[:19].replace("T", " "),
         ]
         for e in events
@@ -105,7 +105,7 @@ def _payload(view: View, events: list[EventRow]) -> Component:
     sequence = view.whole("event", view.reader.head().sequence, events[0].sequence)
     event = view.reader.event(sequence) or events[0]
     listed = [str(e.sequence) for e in (events if event in events else [event, *events])]
-    text = _indented(json.loads(event.payload))
+    text = _indented(payload_of(event))
     if len(text) > _MOST_CHARACTERS:
         text = text[:_MOST_CHARACTERS] + "\n… “gridclear log --json” prints the rest."
     return card(

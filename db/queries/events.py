@@ -1,7 +1,18 @@
 """Events, in a few words each."""
 
+import json
 from collections.abc import Mapping
 from typing import Any
+
+from db.models import EventRow
+
+
+def payload_of(event: EventRow) -> dict[str, Any]:
+    """A damaged one is shown as it is: the log is where users go to look at damage."""
+    try:
+        return dict(json.loads(event.payload))
+    except (TypeError, ValueError):
+        return {"damaged": repr(event.payload)}
 
 
 def describe(payload: Mapping[str, Any]) -> str:

@@ -22,6 +22,7 @@ def serve_dashboard(
 
     if host not in LOOPBACK_NAMES:
         log.warning(f"listening on {host}. Anyone who can reach it can read the whole ledger.")
+    log.info(f"Reading {ledger}.")
     try:
         server = Server(ledger, compare, host, port)
     except (OSError, ValueError) as error:

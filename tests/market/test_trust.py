@@ -65,6 +65,13 @@ def test_tampering_is_found_and_named(town, script, fault):
     assert fault in town("verify", status=1).stdout
 
 
+def test_damage_is_reported_rather_than_crashed_on(town):
+    tamper("UPDATE events SET payload = 'x', tables = substr(tables, 1, 999) WHERE sequence = 8")
+    for command in ("show", "export out", "statement North", "clear", "rebuild"):
+        assert "Event 8 is damaged" in town.refused(command)
+    assert "damaged 'x'" in town("log").stdout
+
+
 def test_a_cut_off_tail_is_found_with_a_noted_head(town):
     head = town.json("verify")["head"]
     town("clear")
