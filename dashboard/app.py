@@ -94,17 +94,23 @@ def _outputs(view: View, path: str, before: dict[str, Any] | None) -> dict[str, 
     values, period_count = _shared_values(view)
     view.shown |= values | {"url": [path, view.asked], "results": _results_in_view(view, path)}
     page: object = no_update
-    if before is None or any(before.get(name) != value for name, value in view.shown.items()):
+    if before is None or any(before.get(name) != view.shown[name] for name in ("url", "results")):
         page = _page(view, path)
+    else:
+        view.shown = before | values
     return {
         "page": page,
         "links": [
             dcc.Link(entry.title, view.link(target), className="current" if target == path else "")
             for target, entry in PAGES.items()
         ],
-        "shown": no_update if page is no_update else view.shown,
+        "shown": no_update if view.shown == before else view.shown,
         "options": [list(view.cleared)] * len(_DATES),
-        "values": list(values.values()),
+        # A user may be moving a control just as the ledger grows, and must not be put back.
+        "values": [
+            no_update if before and before.get(name) == value else value
+            for name, value in values.items()
+        ],
         "periods": period_count,
     }
 

@@ -76,9 +76,7 @@ def clear_next_day(
     def solve(gate: Gate) -> tuple[DayCleared, dict[str, Table]]:
         given = None
         if commitment is not None:
-            given = read_commitment(
-                Path(commitment), gate.problem(options).without_lookahead(), options
-            )
+            given = read_commitment(Path(commitment), gate.problem(options).without_lookahead())
         return run_auction(gate, options, given, lambda step: progress(f"{gate.day}, {step}"))
 
     with ledger.reading() as reader:

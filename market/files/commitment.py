@@ -13,15 +13,12 @@ from market.files.cells import without_float_tail
 from market.files.schema import Column, Kind, TableSpec
 from market.files.sheet import typed
 from market.files.text import read_grid
-from market.settings import ClearingOptions
 
 
-def read_commitment(path: Path, problem: DayProblem, options: ClearingOptions) -> Commitment:
-    """A `stage` column, if there is one, picks the rows for the network model in use."""
+def read_commitment(path: Path, problem: DayProblem) -> Commitment:
     names, periods = problem.units.names, [str(p + 1) for p in range(problem.period_count)]
-    columns = Column("unit", "", Kind.NAME, required=True), Column("stage", "", Kind.NAME)
     flags = (Column(period, "", Kind.FLAG, required=True) for period in periods)
-    spec = TableSpec("commitments", "", (*columns, *flags))
+    spec = TableSpec("commitments", "", (Column("unit", "", Kind.NAME, required=True), *flags))
     grid = read_grid(path, spec.known)
     grid = replace(grid, header=[without_float_tail(name) for name in grid.header])
     if extra := [name for name in grid.header if name.isdecimal() and name not in periods]:
@@ -32,9 +29,7 @@ def read_commitment(path: Path, problem: DayProblem, options: ClearingOptions) -
     sheet = typed(grid, spec)
 
     row_of: dict[str, int] = {}
-    for index, (unit, stage) in enumerate(zip(sheet["unit"], sheet["stage"], strict=True)):
-        if stage is not None and stage.casefold() != options.network:
-            continue
+    for index, unit in enumerate(sheet["unit"]):
         if unit not in names:
             raise sheet.error(index, "unit", f"there is no unit {unit}. {suggestion(unit, names)}")
         if row_of.setdefault(unit, index) != index:

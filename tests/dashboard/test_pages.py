@@ -63,6 +63,18 @@ def test_every_page_and_command_copes_with_an_odd_case(cli, tables):
     assert Path("market.db").read_bytes() == before
 
 
+def test_a_growing_ledger_leaves_the_controls_and_the_page_alone(town):
+    client = server.create_site(Path("market.db")).test_client()
+    request = draw_request(client.get("/_dash-dependencies").json, "/prices?day=2026-01-01")
+    first = client.post("/_dash-update-component", json=request).json["response"]
+    town.clear()
+    request["state"][0]["value"], request["changedPropIds"] = first["shown"]["data"], ["head.data"]
+    second = client.post("/_dash-update-component", json=request).json["response"]
+    assert second['{"parameter":"day"}'] == {"options": ["2026-01-01", "2026-01-02"]}
+    assert "value" not in second['{"parameter":"period"}']
+    assert "page" not in second
+
+
 def test_compare_says_how_to_get_a_second_ledger(town):
     assert "--compare" in drawn("/compare")
 

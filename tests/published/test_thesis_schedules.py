@@ -10,7 +10,10 @@ from market import Market
 def dispatched(reference, tmp_path):
     def dispatch(network):
         market = Market.create("ieee24-26", tmp_path / "market.db")
-        market.clear(network=network, commitment=reference / "ieee24-26-published-commitment.csv")
+        schedules = pd.read_csv(reference / "ieee24-26-published-commitment.csv", index_col="stage")
+        stage = "network" if network == "dc" else network
+        schedules.loc[stage].to_csv(tmp_path / "on.csv", index=False)
+        market.clear(network=network, commitment=tmp_path / "on.csv")
         return market
 
     return dispatch
