@@ -24,11 +24,9 @@ def _section(spec: TableSpec) -> str:
         "| Column | Type or unit | If blank | Meaning |",
     ]
     lines += ["|---|---|---|---|", *map(_row, spec.columns)]
-    for label, names in (
-        ("Stored, but without effect", spec.stored_only),
-        ("Not modelled, and refused if filled in", spec.unsupported),
-    ):
-        lines += [f"\n{label}: {', '.join(f'`{name}`' for name in names)}."] if names else []
+    if spec.stored_only:
+        names = ", ".join(f"`{name}`" for name in spec.stored_only)
+        lines.append(f"\nStored, but without effect: {names}.")
     return "\n".join(lines) + "\n"
 
 

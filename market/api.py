@@ -24,9 +24,8 @@ from market.calendar import ONE_DAY, as_date
 from market.correction import correct
 from market.errors import InputError, require_known
 from market.events import KINDS
-from market.files.bundled import locate_case
-from market.files.case import read_case
 from market.files.export import RESULT_COLUMNS, export, published
+from market.loading import load_case
 from market.opening import open_market
 from market.register import OPERATOR, Register
 from market.replay import next_open_day, read_register
@@ -55,7 +54,7 @@ class Market:
     ) -> "Market":
         """Open a market on a bundled case or a case folder, in a new ledger."""
         first_day = None if start is None else as_date(start)
-        open_market(read_case(locate_case(case)), Path(ledger), first_day)
+        open_market(load_case(case), Path(ledger), first_day)
         return cls(ledger)
 
     @property

@@ -2,22 +2,31 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 import numpy as np
 
+from clearing.arrays import Flags, Floats
 from market.calendar import period_slots
 from market.events import Event, OfferWithdrawn, Submitted
 from market.files.schema import SUBMITTED, column_of
 from market.register import Register
 
-Curve = Sequence[tuple[float, float]]
-"""Steps, as width in MW and price."""
+Curve = Sequence[tuple[float, float, float]]
+"""Steps, as width in MW and the prices at either end."""
+Row = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Product:
+    is_upward: bool
+    response_h: float
 
 
 class Book:
-    """Arrays are unit or load by period. A later event overwrites the cells that it speaks of."""
+    """Arrays are subject by period. A later event overwrites the cells that it speaks of."""
 
     def __init__(self, register: Register, day: date, events: Sequence[Event]) -> None:
         self.register, self.day = register, day
@@ -27,14 +36,22 @@ class Book:
         by_load = len(register.loads.names), self.period_count
         self.demand_mw = np.zeros(by_load)
         self.available_mw = np.full(by_unit, np.inf)
+        self.least_mw = np.zeros(by_unit)
         self.fuel_factor = np.ones(by_unit)
         self.withdrawn = np.zeros(by_unit, dtype=bool)
+        self.budget_mwh = np.full(by_unit[0], np.inf)
         self.curves: list[Curve] = [()]
         self.bids = np.zeros(by_load, dtype=np.int64)
         self.offers = np.zeros(by_unit, dtype=np.int64)
         """Like `bids`, positions in `curves`. 0 is none, which leaves a unit its cost curve."""
         self.honest_offers = self.offers.copy()
         """As `offers`, leaving out those that a bidder made."""
+        self.products: dict[str, Product] = {}
+        self.requirements: dict[tuple[str, str], Floats] = {}
+        """By product and zone ("" for the system): period by MW and shortage price."""
+        self.reserve_offers: dict[tuple[str, str], Floats] = {}
+        """By seller and product: period by MW and price."""
+        self.out_of_service: dict[str, Flags] = {}
         for event in events:
             if isinstance(event, Submitted):
                 self._apply(event)
@@ -43,45 +60,79 @@ class Book:
 
     def _apply(self, event: Submitted) -> None:
         spec = SUBMITTED[event.table]
-        position = self.register.subjects(spec).position
         numbers = self._slots if event.day is None else np.arange(1, self.period_count + 1)
-        cells: dict[tuple[Any, Any], list[int]] = defaultdict(list)
-        names, periods = column_of(event.rows, spec.key), column_of(event.rows, "period")
-        for row, cell in enumerate(zip(names, periods, strict=True)):
-            cells[cell].append(row)
+        cells: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
+        keys = (column_of(event.rows, name) for name in (spec.key, "period", *spec.qualifiers))
+        rows = zip(*event.rows.values(), strict=True)
+        for cell, row in zip(zip(*keys, strict=True), rows, strict=True):
+            cells[cell].append(dict(zip(event.rows, row, strict=True)))
         # The general rows go first, so that the particular ones overwrite them.
-        for name, period in sorted(cells, key=lambda cell: [part is not None for part in cell]):
-            when = np.full(self.period_count, True) if period is None else numbers == period
-            rows = cells[name, period]
-            if name is None:
-                share = self.register.shares
-                self.demand_mw[np.ix_(share > 0, when)] = (
-                    share[share > 0, None] * event.rows["mw"][rows[0]]
-                )
-            else:
-                self._write(event, rows, (position[name], when))
+        for cell in sorted(cells, key=lambda cell: (cell[0] is not None, cell[1] is not None)):
+            when = np.full(self.period_count, True) if cell[1] is None else numbers == cell[1]
+            match spec.key:
+                case "unit" if "product" not in spec.qualifiers:
+                    self._write_unit(event, cells[cell], when)
+                case "load":
+                    self._write_load(event, cells[cell], when)
+                case _:
+                    self._write_other(event, cells[cell][0], when)
 
-    def _write(self, event: Submitted, rows: list[int], where: tuple[int, Any]) -> None:
+    def _write_unit(self, event: Submitted, rows: list[Row], when: Flags) -> None:
+        row = rows[0]
+        unit = self.register.units.position[row["unit"]]
         match event.table:
-            case "demand":
-                self.demand_mw[where] = event.rows["mw"][rows[0]]
             case "availability":
-                self.available_mw[where] = event.rows["mw"][rows[0]]
+                self.available_mw[unit, when] = row["mw"]
+                self.least_mw[unit, when] = row.get("min_mw") or 0.0
             case "fuel":
-                self.fuel_factor[where] = event.rows["fuel_factor"][rows[0]]
-            case "bids":
-                steps = sorted(_curve(event, rows), key=lambda step: (-step[1], step[0]))
-                self.bids[where] = self._keep(steps)
+                self.fuel_factor[unit, when] = row["fuel_factor"]
+            case "budgets":
+                self.budget_mwh[unit] = row["energy_mwh"]
             case "offers":
-                self.offers[where] = curve = self._keep(_curve(event, rows))
-                self.withdrawn[where] = False
+                self.offers[unit, when] = curve = self._keep(_curve(rows))
+                self.withdrawn[unit, when] = False
                 if event.memory is None:
-                    self.honest_offers[where] = curve
+                    self.honest_offers[unit, when] = curve
+
+    def _write_load(self, event: Submitted, rows: list[Row], when: Flags) -> None:
+        if (name := rows[0].get("load")) is None:
+            share = self.register.shares
+            self.demand_mw[np.ix_(share > 0, when)] = share[share > 0, None] * rows[0]["mw"]
+        elif event.table == "demand":
+            self.demand_mw[self.register.loads.position[name], when] = rows[0]["mw"]
+        else:
+            steps = sorted(_curve(rows), key=lambda step: (-step[1], -step[2], step[0]))
+            self.bids[self.register.loads.position[name], when] = self._keep(steps)
+
+    def _write_other(self, event: Submitted, row: Row, when: Flags) -> None:
+        count = self.period_count
+        match event.table:
+            case "outages":
+                out = self.out_of_service.setdefault(row["line"], np.zeros(count, dtype=bool))
+                out[when] = not row.get("in_service")
+            case "reserve_offers":
+                key, everything = (row["unit"], row["product"]), np.full((count, 2), (np.inf, 0.0))
+                offer = self.reserve_offers.setdefault(key, everything)
+                offer[when] = row["mw"], row.get("price") or 0.0
+            case "reserves":
+                self.products[row["product"]] = Product(
+                    is_upward=row["direction"].casefold() == "up",
+                    response_h=_given(row, "response_minutes", np.inf) / 60,
+                )
+                key = row["product"], row.get("zone") or ""
+                price = _given(
+                    row, "shortage_price", self.register.settings.value_of_lost_load / 10
+                )
+                self.requirements.setdefault(key, np.zeros((count, 2)))[when] = row["mw"], price
 
     def _keep(self, curve: Curve) -> int:
         self.curves.append(curve)
         return len(self.curves) - 1
 
 
-def _curve(event: Submitted, rows: list[int]) -> Curve:
-    return [(event.rows["mw"][row], event.rows["price"][row]) for row in rows]
+def _given(row: Row, column: str, otherwise: float) -> float:
+    return otherwise if row.get(column) is None else float(row[column])
+
+
+def _curve(rows: list[Row]) -> Curve:
+    return [(row["mw"], row["price"], _given(row, "price_end", row["price"])) for row in rows]

@@ -118,7 +118,7 @@ def _cost_steps(book: Book, steps: int) -> Steps:
 
 def _steps(book: Book, chosen: Indices) -> Steps:
     used, position = np.unique(chosen, return_inverse=True)
-    table = np.zeros((len(used), max([1, *(len(book.curves[curve]) for curve in used)]), 2))
+    table = np.zeros((len(used), max([1, *(len(book.curves[curve]) for curve in used)]), 3))
     for row, curve in enumerate(used):
         if steps := book.curves[curve]:
             table[row, : len(steps)] = steps

@@ -1,7 +1,7 @@
 """What is fixed when a market opens: its settings, network, units and loads."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -13,7 +13,14 @@ from clearing.arrays import Floats, Indices
 from clearing.problem import Network
 from db.errors import LedgerError
 from market.events import Event, MarketOpened, Registered
-from market.files.schema import REGISTERED, Rows, TableSpec, column_of
+from market.files.schema import (
+    ALWAYS_REGISTERED,
+    REGISTERED,
+    RESERVE_OFFERS,
+    Rows,
+    TableSpec,
+    column_of,
+)
 from market.settings import Settings
 
 OPERATOR = "operator"
@@ -56,7 +63,10 @@ class Register:
     settings: Settings
     buses: Listing
     lines: Listing
+    links: Listing
     units: Listing
+    startups: Listing
+    storage: Listing
     loads: Listing
 
     @classmethod
@@ -64,20 +74,28 @@ class Register:
         events = list(events)
         opened = next((event for event in events if isinstance(event, MarketOpened)), None)
         rows = {event.table: event.rows for event in events if isinstance(event, Registered)}
-        if opened is None or rows.keys() != REGISTERED.keys():
+        if opened is None or not rows.keys() >= set(ALWAYS_REGISTERED):
             raise LedgerError(
                 "The events that open the market are missing. Run `gridclear verify`."
             )
-        listings = {name: Listing(spec, rows[name]) for name, spec in REGISTERED.items()}
+        listings = {name: Listing(spec, rows.get(name, {})) for name, spec in REGISTERED.items()}
         return cls(start=opened.start, settings=opened.settings, **listings)
 
-    def subjects(self, spec: TableSpec) -> Listing:
-        """The units or the loads: whichever a submitted table speaks of."""
-        return self.units if spec.key == "unit" else self.loads
+    def subjects(self, spec: TableSpec) -> Mapping[str, str | None] | None:
+        """What the rows of a submitted table may speak of, each with its owner. None: anything."""
+        if spec == RESERVE_OFFERS:
+            return self.sellers
+        branches = self.lines.owner | self.links.owner
+        return {"unit": self.units.owner, "load": self.loads.owner, "line": branches}.get(spec.key)
+
+    @cached_property
+    def sellers(self) -> dict[str, str]:
+        """The units and then the stores, each with its owner."""
+        return self.units.owner | self.storage.owner
 
     @cached_property
     def participants(self) -> list[str]:
-        return sorted({*self.units["participant"], *self.loads["participant"]}, key=natural_order)
+        return sorted({*self.sellers.values(), *self.loads["participant"]}, key=natural_order)
 
     @cached_property
     def shares(self) -> Floats:

@@ -15,17 +15,15 @@ def bundled_cases() -> dict[str, Path]:
     return {path.parent.name: path.parent for path in sorted(folder.glob("*/case.toml"))}
 
 
-def locate_case(case: str | Path) -> Path:
-    """A folder of that name if there is one with tables in it, else the bundled case."""
-    path, bundled = Path(case), bundled_cases()
+def locate_case(case: str | Path, base: Path = Path()) -> Path:
+    """The file or folder of that name in `base`, or the bundled case if that holds no tables."""
+    path, bundled = base / case, bundled_cases()
     if str(case) in bundled and not any(path.glob("[uU][nN][iI][tT][sS].*")):
         return bundled[str(case)]
-    if path.is_dir():
-        return path
     if path.exists():
-        raise InputError(f"{case} is a file. A case is a folder of CSV tables: name the folder.")
+        return path
     raise InputError(
-        f"{case} is neither a folder nor a bundled case. {suggestion(str(case), bundled)}"
+        f"{path} is neither a folder nor a bundled case. {suggestion(str(case), bundled)}"
     )
 
 

@@ -20,6 +20,8 @@ class Case:
 
 
 def read_case(folder: Path) -> Case:
+    if not folder.is_dir():
+        raise InputError(f"{folder} is a file. A case is a folder of CSV tables: name the folder.")
     files: dict[str, Path] = {}
     for path in sorted(folder.iterdir()):
         stem, suffix = path.stem.strip().casefold(), path.suffix.strip().casefold()

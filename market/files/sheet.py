@@ -13,9 +13,13 @@ from market.files.cells import Notation, parse_cell
 from market.files.schema import (
     AVAILABILITY,
     BIDS,
+    BUDGETS,
     DEMAND,
     FUEL,
     OFFERS,
+    OUTAGES,
+    RESERVE_OFFERS,
+    RESERVES,
     SUBMITTED,
     Column,
     Kind,
@@ -26,7 +30,14 @@ from market.files.schema import (
 from market.files.text import Grid, read_grid
 
 _FOOTER = re.compile(r"(grand |sub)?totals?:?|sum|\W+", re.IGNORECASE)
-_NO_EFFECT = {"shunt_mw": 0.0}
+_TELLTALES = {
+    "fuel_factor": FUEL,
+    "energy_mwh": BUDGETS,
+    "direction": RESERVES,
+    "product": RESERVE_OFFERS,
+    "line": OUTAGES,
+}
+"""Columns that settle which table a submission is, tried in order."""
 
 
 @dataclass(frozen=True)
@@ -59,8 +70,9 @@ def read_submission(path: Path) -> Sheet:
 
 def _recognise(grid: Grid) -> TableSpec:
     header = set(grid.header)
-    if "fuel_factor" in header:
-        return FUEL
+    for telltale, table in _TELLTALES.items():
+        if telltale in header:
+            return table
     spec = DEMAND
     if "price" in header:
         spec = BIDS if "load" in header and "unit" not in header else OFFERS
@@ -100,13 +112,6 @@ def typed(grid: Grid, spec: TableSpec) -> Sheet:
         if name and len(sheet) > 1 and _FOOTER.fullmatch(name):
             fault = f"{name} looks like a footer, not a {spec.key}. Delete the row, or rename it."
             raise sheet.error(len(sheet) - 1, spec.key, fault)
-    for name in spec.unsupported:
-        harmless = sheet["price"] if name == "price_end" else [_NO_EFFECT.get(name)] * len(sheet)
-        for index, value in enumerate(sheet[name]):
-            if value not in (None, harmless[index]):
-                raise sheet.error(
-                    index, name, "gridclear does not model this. Leave it blank to do without it."
-                )
     return sheet
 
 

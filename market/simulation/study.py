@@ -11,8 +11,8 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from market.errors import InputError
-from market.files.bundled import bundled_cases, locate_case
-from market.files.case import Case, read_case, read_toml
+from market.files.case import Case, read_toml
+from market.loading import load_case
 from market.settings import ClearingOptions, Strict, validated
 
 Scale = Annotated[float, Field(ge=0)]
@@ -59,9 +59,7 @@ class Run:
 def read_study(path: Path) -> tuple[Path, list[Run]]:
     """The folder for its results, and its runs. Paths are relative to the study's file."""
     study = validated(_Study, read_toml(path), f"{path}, ")
-    beside = path.parent / study.case
-    is_bundled = study.case in bundled_cases() and not (beside / "units.csv").exists()
-    case = read_case(bundled_cases()[study.case] if is_bundled else locate_case(beside))
+    case = load_case(study.case, path.parent)
     tables = {name: sheet.rows for name, sheet in case.sheets.items()}
     content = hashlib.sha256(json.dumps([case.settings.model_dump(), tables]).encode()).hexdigest()
 

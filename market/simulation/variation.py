@@ -110,22 +110,25 @@ class Variation:
             factor = math.exp(0.35 * strength[_WEATHER_KINDS.index(kinds[unit])] - 0.35**2 / 2)
             usual_mw = np.minimum(book.available_mw[unit], rated_mw[unit])
             drawn_mw = np.minimum(usual_mw * factor, rated_mw[unit]).round(3)
+            least_mw = np.minimum(book.least_mw[unit] * factor, drawn_mw).round(3).tolist()
             rows += [
-                {"unit": units.names[unit], "period": period, "mw": mw}
-                for period, mw in enumerate(drawn_mw.tolist(), start=1)
+                {"unit": units.names[unit], "period": period + 1, "mw": mw}
+                | ({"min_mw": least_mw[period]} if any(least_mw) else {})
+                for period, mw in enumerate(drawn_mw.tolist())
             ]
         return self._events(book, "availability", rows)
 
     def _events(self, book: Book, table: str, rows: list[dict[str, Any]]) -> list[Event]:
         spec, by_owner = SUBMITTED[table], defaultdict(list)
+        owners = book.register.subjects(spec) or {}
         for row in rows:
-            by_owner[book.register.subjects(spec).owner.get(row[spec.key])].append(row)
+            by_owner[owners.get(row[spec.key])].append(row)
         return [
             Submitted(
                 day=book.day,
                 participant=owner,
                 table=table,
-                rows={column: [row[column] for row in own] for column in own[0]},
+                rows={name: [row.get(name) for row in own] for name in max(own, key=len)},
                 origin=f"vary {self.seed}",
                 seed=self.seed,
             )

@@ -12,8 +12,11 @@ from market.simulation.study import Point, Run
 
 _SCALED: dict[str, dict[str, tuple[str, ...]]] = {
     "demand_scale": {"demand": ("mw",), "bids": ("mw",)},
-    "limit_scale": {"lines": ("limit_mw", "reverse_limit_mw")},
-    "cost_scale": {"units": ("cost_fixed", "cost_linear", "cost_quadratic"), "offers": ("price",)},
+    "limit_scale": dict.fromkeys(("lines", "links"), ("limit_mw", "reverse_limit_mw")),
+    "cost_scale": {
+        "units": ("cost_fixed", "cost_linear", "cost_quadratic"),
+        "offers": ("price", "price_end"),
+    },
 }
 
 
