@@ -24,11 +24,12 @@ from market.calendar import ONE_DAY, as_date
 from market.correction import correct
 from market.errors import InputError, require_known
 from market.events import KINDS
-from market.files.export import RESULT_COLUMNS, export, published
+from market.files.export import export
 from market.loading import load_case
 from market.opening import open_market
 from market.register import OPERATOR, Register
 from market.replay import next_open_day, read_register
+from market.results.published import RESULT_COLUMNS, published
 from market.settings import ClearingOptions, resolve_options
 from market.simulation.bidding import biddings
 from market.simulation.protocol import Bidder

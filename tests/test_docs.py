@@ -7,7 +7,7 @@ import pytest
 
 from docs.write_tables import PAGE, render
 from market.events import KINDS
-from market.files.export import RESULT_COLUMNS
+from market.results.published import RESULT_COLUMNS
 from market.simulation.study import read_study
 
 ROOT = Path(__file__).parents[1]
@@ -29,7 +29,7 @@ def test_the_input_reference_is_current():
 
 def test_every_result_column_and_kind_of_event_is_documented():
     for name, columns in RESULT_COLUMNS.items():
-        assert f"| `{name}.csv` | {', '.join(columns[1:])} |" in page("files.md")
+        assert f"| `{name}.csv` | {', '.join(columns[1:])} |" in page("results.md")
     assert all(f"`{kind}`" in page("ledger.md") for kind in KINDS)
 
 

@@ -1,4 +1,4 @@
-"""The result tables that users get, and writing them as CSV."""
+"""Writing the result tables as CSV."""
 
 import re
 from collections.abc import Sequence
@@ -10,31 +10,9 @@ import pandas as pd
 from db.models import DayRow
 from db.queries.frames import day_frames, summary_frame
 from db.reader import Reader
-
-RESULT_COLUMNS = {
-    name: ["day", *columns.split()]
-    for name, columns in {
-        "summary": "status cost bound gap losses_mwh unserved_mwh seconds spilled_mwh "
-        "consumption_mwh mean_price true_cost congestion_rent loss_surplus uplift hhi rsi markup",
-        "schedule": "period unit on mw spilled_mw marginal",
-        "consumption": "period load mw shed_mw",
-        "prices": "period bus lmp energy loss congestion",
-        "flows": "period line mw loss_mw shadow_price",
-        "settlement": "period participant resource charge mwh price amount",
-        "accounts": "participant resource mwh income offered_cost true_cost profit",
-        "stages": "stage cost losses_mwh unserved_mwh",
-        "stage_lines": "stage period line mw limit_mw state",
-        "market_power": "participant share rsi pivotal_periods markup",
-    }.items()
-}
-"""What users may rely on. The ledger keeps further tables and columns for its own use."""
+from market.results.published import RESULT_COLUMNS, published
 
 _FORMULA = re.compile(r"^(?![+-]?\d+(\.\d+)?$)(?=[=+\-@\t\r])")
-
-
-def published(name: str, table: pd.DataFrame) -> pd.DataFrame:
-    table = table[RESULT_COLUMNS[name]]
-    return table.astype({"on": int, "marginal": int}) if name == "schedule" else table
 
 
 def export(reader: Reader, days: Sequence[DayRow], folder: Path) -> list[Path]:

@@ -12,9 +12,9 @@ from market.api import cleared_days, require_period
 from market.cli.terminal import few, number, percent, print_json, print_table, say, spans
 from market.cli.views import titled
 from market.events import DayCleared, from_row
-from market.files.export import RESULT_COLUMNS, published
 from market.register import natural_order
 from market.replay import read_register
+from market.results.published import RESULT_COLUMNS, published
 
 Tables = dict[str, pd.DataFrame]
 _BARS = "▁▂▃▄▅▆▇█"
