@@ -1,25 +1,29 @@
 """Clearing a day: commit stage by stage, dispatch, price and audit."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
-from clearing.arrays import Commitment
+from clearing.arrays import Commitment, LineByPeriod
 from clearing.audit import audit
 from clearing.budget import Budget, Report
+from clearing.commitment.coupled import commit_coupled
+from clearing.commitment.coupling import is_separable
 from clearing.commitment.incumbent import Incumbent
 from clearing.commitment.lagrangian import Lagrangian
 from clearing.commitment.milp import commit_by_milp
-from clearing.commitment.rules import commitment_rules
-from clearing.commitment.search import nearest_allowed
-from clearing.curves import injection_curves
+from clearing.commitment.rounding import least_running, nearest_allowed, within_budgets
 from clearing.dispatch.day import Dispatcher, Schedule
 from clearing.errors import ClearingError
-from clearing.network.grid import Grid
-from clearing.options import Method, NetworkModel, Options
-from clearing.pricing.nodal import price_schedule
+from clearing.limits import with_budgets_for
+from clearing.options import Method, NetworkModel, Options, Pricing
+from clearing.pricing.hull import hull_prices
+from clearing.pricing.nodal import marginal_duals, nodal_prices
 from clearing.problem import DayProblem
 from clearing.result import DayResult, Stage
+from clearing.rules import commitment_rules
+from clearing.tangents import COMMITMENT_PIECES, stepped
 
 
 def clear_day(
@@ -29,61 +33,91 @@ def clear_day(
     report: Report = lambda _: None,
 ) -> DayResult:
     """The audited result, for the best commitment found or for the one given."""
-    models = list(NetworkModel)[: list(NetworkModel).index(options.network) + 1]
-    curves = injection_curves(problem)
-    dispatchers = {m: Dispatcher(problem, curves, Grid(problem.network, m)) for m in models}
-    budget = Budget(options.time_limit_s, report)
+    day, budget = problem.without_lookahead(), Budget(options.time_limit_s, report)
+    forced = least_running(commitment_rules(problem)) if commitment is None else commitment
+    problem = with_budgets_for(problem, forced)
+    by_model = _dispatchers(problem, options)
+    dispatchers = list(dict.fromkeys(by_model.values()))
     if commitment is None:
-        stages = _commit_in_stages(problem, dispatchers, options, budget)
+        bests = _commit(dispatchers, options, budget)
     else:
-        stages = [Incumbent(dispatcher, commitment) for dispatcher in dispatchers.values()]
+        bests = [Incumbent(dispatcher, commitment) for dispatcher in dispatchers]
 
     report("pricing")
-    day, best = problem.without_lookahead(), stages[-1]
-    final, margin = _own_periods(best), _margin(best)
-    consumption_mw = -final.injection_mw.T[len(final.on) :]
+    outcomes = {b.dispatcher: (b, b.dispatcher.share_ties(b.schedule)) for b in bests}
+    stages = tuple(_stage(day, model, *outcomes[d]) for model, d in by_model.items())
+    best, schedule = outcomes[dispatchers[-1]]
+    allocation, margin = schedule.allocation.first(day.period_count), _margin(best)
+    duals, flow_mw = marginal_duals(problem, schedule), schedule.solution.flow_mw
     result = DayResult(
-        on=final.on,
-        output_mw=final.output_mw,
-        spilled_mw=final.spilled_mw,
-        running_cost=final.running_cost,
-        startup_cost=final.startup_cost,
-        consumption_mw=consumption_mw,
-        shed_mw=final.shed_mw,
-        flow_mw=final.flow_mw.T,
-        loss_mw=dispatchers[options.network].grid.losses_mw(final.flow_mw).T,
-        prices=price_schedule(day, final, options),
-        stages=tuple(map(_stage, models, stages)),
-        bound=None if margin is None else final.cost - margin,
+        **vars(allocation),
+        held_direction=schedule.held_direction[:, : day.period_count],
+        flow_mw=stages[-1].flow_mw,
+        loss_mw=_losses_mw(day, best, schedule),
+        is_secure=options.secure,
+        prices=nodal_prices(day, allocation, flow_mw, duals, options),
+        hull=None,
+        stages=stages,
+        bound=None if margin is None else allocation.cost - margin,
         gap=None if margin is None else margin / best.schedule.size,
         cut_short=budget.cut_short,
     )
+    if options.pricing is Pricing.CONVEX_HULL:
+        report("finding convex-hull prices")
+        prices, hull = hull_prices(problem, schedule, duals, result.prices, options)
+        result = replace(result, prices=prices, hull=hull)
     if findings := audit(day, result):
         raise ClearingError("The result failed its audit:\n" + "\n".join(findings))
     return result
 
 
+def _dispatchers(problem: DayProblem, options: Options) -> dict[NetworkModel, Dispatcher]:
+    """For each model up to the one asked for. One that adds nothing shares the one before's."""
+    network = problem.network
+    limits_mw = network.limit_mw, network.reverse_limit_mw
+    adds = {
+        NetworkModel.COPPERPLATE: True,
+        NetworkModel.DC: np.isfinite(limits_mw).any() or bool(problem.links.names),
+        NetworkModel.LOSSES: network.resistance_pu.any(),
+    }
+    dispatchers: dict[NetworkModel, Dispatcher] = {}
+    for model in list(NetworkModel)[: list(NetworkModel).index(options.network) + 1]:
+        if adds[model]:
+            dispatcher = Dispatcher(problem, model, secure=options.secure)
+        dispatchers[model] = dispatcher
+    return dispatchers
+
+
+def _commit(dispatchers: list[Dispatcher], options: Options, budget: Budget) -> list[Incumbent]:
+    *earlier, last = dispatchers
+    if is_separable(last):
+        return _commit_in_stages(dispatchers, options, budget)
+    # Each commitment is dear here, so the earlier stages only dispatch the last one's.
+    budget.stage = options.network
+    if options.method is Method.MILP:
+        best = Incumbent(last, _all_on(last))
+        commit_by_milp(best, stepped(last.problem, COMMITMENT_PIECES), options.gap, budget)
+    else:
+        best = commit_coupled(last, options.gap, budget)
+    return [*(Incumbent(dispatcher, best.schedule.on) for dispatcher in earlier), best]
+
+
 def _commit_in_stages(
-    problem: DayProblem,
-    dispatchers: dict[NetworkModel, Dispatcher],
-    options: Options,
-    budget: Budget,
+    dispatchers: list[Dispatcher], options: Options, budget: Budget
 ) -> list[Incumbent]:
-    rules = commitment_rules(problem)
-    lagrangian = Lagrangian(rules, budget)
-    on = nearest_allowed(rules, np.ones(rules.must_on.shape))
+    lagrangian, on = Lagrangian(budget), _all_on(dispatchers[0])
     stages: list[Incumbent] = []
-    for model, dispatcher in dispatchers.items():
-        budget.stage = model
+    for dispatcher in dispatchers:
+        budget.stage, is_last = dispatcher.network, dispatcher is dispatchers[-1]
         best, adds_nothing = Incumbent(dispatcher, on), False
-        if stages and not dispatcher.grid.is_lossy:
+        if stages and not dispatcher.is_lossy:
             best.prove(stages[-1].bound)
-            adds_nothing = not any(len(period.lines) for period in best.schedule.periods)
+            adds_nothing = not any(map(len, best.schedule.solution.rows.gates))
         if options.method is Method.MILP:
             # A stage that only leads to another is not worth a tight gap.
-            gap = options.gap if model is options.network else max(options.gap, Options.gap)
-            commit_by_milp(best, rules, gap, budget)
-        elif model is options.network:
+            gap = options.gap if is_last else max(options.gap, Options.gap)
+            commit_by_milp(best, stepped(dispatcher.problem, COMMITMENT_PIECES), gap, budget)
+        elif is_last:
             lagrangian.commit(best, options.gap)
         elif not adds_nothing:
             lagrangian.estimate(best)
@@ -95,9 +129,10 @@ def _commit_in_stages(
     return stages
 
 
-def _own_periods(best: Incumbent) -> Schedule:
-    dispatcher = best.dispatcher.without_lookahead()
-    return dispatcher.dispatch(best.schedule.on[:, : dispatcher.problem.period_count])
+def _all_on(dispatcher: Dispatcher) -> Commitment:
+    rules = dispatcher.rules
+    on = nearest_allowed(rules, np.ones(rules.must_on.shape))
+    return within_budgets(dispatcher.problem, rules, on)
 
 
 def _margin(best: Incumbent) -> float | None:
@@ -109,13 +144,20 @@ def _margin(best: Incumbent) -> float | None:
     return 0.0 if is_rounding else margin
 
 
-def _stage(model: NetworkModel, best: Incumbent) -> Stage:
-    schedule, period_h = _own_periods(best), best.dispatcher.problem.period_h
+def _losses_mw(day: DayProblem, best: Incumbent, schedule: Schedule) -> LineByPeriod:
+    periods = zip(
+        best.dispatcher.grids[: day.period_count], schedule.solution.flow_mw, strict=False
+    )
+    return np.column_stack([grid.losses_mw(flow_mw) for grid, flow_mw in periods])
+
+
+def _stage(day: DayProblem, model: NetworkModel, best: Incumbent, schedule: Schedule) -> Stage:
+    allocation = schedule.allocation.first(day.period_count)
     return Stage(
         network=model,
-        cost=schedule.cost,
-        losses_mwh=float(best.dispatcher.grid.losses_mw(schedule.flow_mw).sum()) * period_h,
-        unserved_mwh=float(schedule.shed_mw.sum()) * period_h,
-        flow_mw=schedule.flow_mw.T,
+        cost=allocation.cost,
+        losses_mwh=float(_losses_mw(day, best, schedule).sum()) * day.period_h,
+        unserved_mwh=float(allocation.shed_mw.sum()) * day.period_h,
+        flow_mw=schedule.solution.flow_mw[: day.period_count].T,
         history=np.array(best.history),
     )

@@ -23,6 +23,7 @@ class Design(StrEnum):
 
 class Pricing(StrEnum):
     LMP = "lmp"
+    CONVEX_HULL = "convex-hull"
 
 
 class Reference(StrEnum):
@@ -35,7 +36,9 @@ class Reference(StrEnum):
 @dataclass(frozen=True, kw_only=True)
 class Options:
     network: NetworkModel = NetworkModel.LOSSES
+    secure: bool = False
     method: Method = Method.LAGRANGIAN
+    pricing: Pricing = Pricing.LMP
     gap: float = 0.005
     time_limit_s: float | None = None
     reference: Reference = Reference.MARGINAL

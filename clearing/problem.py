@@ -4,7 +4,8 @@ Power is in MW and prices are per MWh, whatever the length of a period. Buses ar
 by their position in `Network.buses`.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
+from typing import Self
 
 import numpy as np
 
@@ -12,67 +13,119 @@ from clearing.arrays import ByLine, ByUnit, Flags, Floats, Indices, LoadByPeriod
 
 
 @dataclass(frozen=True, kw_only=True)
-class Network:
-    """Buses and lines. A line without a limit has an infinite one."""
+class Branches:
+    """Connections between buses. One without a limit has an infinite one."""
+
+    from_bus: Indices
+    to_bus: Indices
+    limit_mw: ByLine
+    reverse_limit_mw: ByLine
+
+
+@dataclass(frozen=True, kw_only=True)
+class Network(Branches):
+    """Buses and AC lines."""
 
     buses: tuple[str, ...]
     lines: tuple[str, ...]
-    from_bus: Indices
-    to_bus: Indices
     resistance_pu: ByLine
     reactance_pu: ByLine
-    limit_mw: ByLine
-    reverse_limit_mw: ByLine
+    shift_rad: ByLine
+    """A line carries `base_mva·(angle difference − shift) / reactance`."""
+    may_fail: Flags
+    """By line: whether a secure schedule has to survive its loss."""
     base_mva: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Links(Branches):
+    """HVDC links, whose flow is chosen."""
+
+    names: tuple[str, ...]
+    in_service: Flags
+    """Link by period."""
 
 
 @dataclass(frozen=True)
 class Steps:
-    """Stepped curves, resource by period by step, stacked from 0 MW and padded with 0 widths."""
+    """Curves, resource by period by step, stacked from 0 MW and padded with 0 widths."""
 
     width_mw: Floats
     price: Floats
+    """At each step's start."""
+    slope: Floats
+    """The change in price per MW along each step."""
+
+    def __getitem__(self, index: Indices | slice | tuple[slice, slice]) -> "Steps":
+        return Steps(self.width_mw[index], self.price[index], self.slope[index])
+
+    def taken_mw(self, mw: Floats) -> Floats:
+        """How much of each step lies below `mw`, which is resource by period."""
+        start_mw = self.width_mw.cumsum(axis=-1) - self.width_mw
+        return np.asarray(np.clip(mw[..., None] - start_mw, 0.0, self.width_mw))
 
     def value_per_h(self, mw: Floats) -> Floats:
-        """Area under each curve up to `mw`, which is resource by period."""
-        start_mw = self.width_mw.cumsum(axis=-1) - self.width_mw
-        taken_mw = np.clip(mw[..., None] - start_mw, 0.0, self.width_mw)
-        return np.asarray((taken_mw * self.price).sum(axis=-1))
+        """Area under each curve up to `mw`."""
+        taken_mw = self.taken_mw(mw)
+        return np.asarray((taken_mw * (self.price + self.slope * taken_mw / 2)).sum(axis=-1))
 
-    def first(self, period_count: int) -> "Steps":
-        return Steps(self.width_mw[:, :period_count], self.price[:, :period_count])
+    def between(self, low_mw: Floats, high_mw: Floats) -> "Steps":
+        """The part of each curve between two outputs, stacked from the lower."""
+        skipped_mw = self.taken_mw(low_mw)
+        width_mw = self.taken_mw(high_mw) - skipped_mw
+        # Clipping leaves slivers where an edge and a limit differ by rounding alone.
+        width_mw[width_mw < 1e-10] = 0.0
+        return Steps(width_mw, self.price + self.slope * skipped_mw, self.slope)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Units:
-    """Generating units and their offers, whose prices never fall from step to step."""
+    """Generating units and their offers, whose prices never fall as output rises."""
 
     names: tuple[str, ...]
     bus: Indices
     offers: Steps
-    p_min_mw: ByUnit
+    p_min_mw: UnitByPeriod
     p_max_mw: UnitByPeriod
     """The least of capacity, availability and the width offered. 0 is an outage."""
     fixed_cost_per_h: UnitByPeriod
     startup_cost: ByUnit
     startup_cold_cost: ByUnit
     cooling_h: ByUnit
+    tier_off_h: Floats
+    """Unit by tier. A start after at least this long off costs `tier_cost` more."""
+    tier_cost: Floats
     min_up_h: ByUnit
     min_down_h: ByUnit
     initial_h: ByUnit
     """Hours on (+) or off (-) before the first period. Infinity is on, and free to stop."""
+    initial_mw: ByUnit
+    """NaN if unknown."""
     must_run: Flags
+    ramp_up_mw_per_h: ByUnit
+    ramp_down_mw_per_h: ByUnit
+    startup_ramp_mw: ByUnit
+    shutdown_ramp_mw: ByUnit
+    budget_mwh: Floats
+    """Unit by day: the day itself, then the look-ahead if there is one."""
+
+    def __getitem__(self, units: Indices) -> Self:
+        arrays = {f.name: getattr(self, f.name)[units] for f in fields(self) if f.name != "names"}
+        return replace(self, names=tuple(self.names[unit] for unit in units), **arrays)
 
     @property
     def available(self) -> Flags:
         """Unit by period: where the unit could run."""
-        return (self.p_max_mw > 0) & (self.p_max_mw >= self.p_min_mw[:, None])
+        return (self.p_max_mw > 0) & (self.p_max_mw >= self.p_min_mw)
 
     def startup_cost_after(self, off_h: Floats) -> Floats:
         """Cost of a start after `off_h` hours off, which has a row for each unit."""
-        cooling_h = np.maximum(self.cooling_h, 1e-12)[:, None]
-        cooled = -np.expm1(-off_h / cooling_h)
-        return self.startup_cost[:, None] + self.startup_cold_cost[:, None] * cooled
+        cooled = -np.expm1(-off_h / np.maximum(self.cooling_h, 1e-12)[:, None])
+        reached = off_h[..., None] >= self.tier_off_h[:, None] - 1e-9
+        tiers = (reached * self.tier_cost[:, None]).sum(axis=-1)
+        return np.asarray(
+            self.startup_cost[:, None] + self.startup_cold_cost[:, None] * cooled + tiers
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,34 +139,119 @@ class Loads:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Storage:
+    """Stores of energy. Arrays are by store."""
+
+    names: tuple[str, ...]
+    bus: Indices
+    power_mw: Floats
+    energy_mwh: Floats
+    one_way_efficiency: Floats
+    initial_mwh: Floats
+    final_mwh: Floats
+    """The least left after the last period. Any part above `initial_mwh` may be out of reach."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reserves:
+    """Products, offers of them, and requirements. The providers are the units, then the stores."""
+
+    products: tuple[str, ...]
+    is_upward: Flags
+    response_h: Floats
+    """By product: an award is at most what the unit ramps in this time."""
+    offer_mw: Floats
+    """Provider by product by period."""
+    offer_price: Floats
+    product: Indices
+    """By requirement."""
+    zones: tuple[str, ...]
+    covers: Flags
+    """Requirement by bus."""
+    required_mw: Floats
+    """Requirement by period."""
+    shortage_price: Floats
+
+    def counts(self, bus: Indices) -> Flags:
+        """Requirement by provider by product: whether that award counts, given providers' buses."""
+        is_product = self.product[:, None] == np.arange(len(self.products))
+        return np.asarray(self.covers[:, bus, None] & is_product[:, None, :])
+
+
+@dataclass(frozen=True, kw_only=True)
 class DayProblem:
     """One market day. Every offer and bid lies within plus and minus the value of lost load."""
 
     network: Network
+    in_service: Flags
+    """Line by period."""
+    links: Links
     units: Units
     loads: Loads
+    storage: Storage
+    reserves: Reserves
     period_h: float
     value_of_lost_load: float
     lookahead_count: int = 0
-    """How many of the last periods belong to the next day. They bear on the commitment alone."""
+    """How many of the last periods belong to the next day."""
+    is_open_ended: bool = False
+    """Whether a look-ahead has been cut off, which had a say in the last period's state."""
 
     @property
     def period_count(self) -> int:
         return int(self.loads.demand_mw.shape[1])
 
-    def without_lookahead(self) -> "DayProblem":
+    @property
+    def day_of_period(self) -> Indices:
+        own_count = self.period_count - self.lookahead_count
+        return (np.arange(self.period_count) >= own_count).astype(np.int64)
+
+    @property
+    def owed_price(self) -> float:
+        """Per MWh that a store fails to put back: more than energy costs, less than shedding."""
+        return self.value_of_lost_load / 2
+
+    @property
+    def provider_bus(self) -> Indices:
+        return np.concatenate([self.units.bus, self.storage.bus])
+
+    def with_units(self, units: Indices) -> Self:
+        """The same market with only these units, which may repeat."""
+        providers = np.append(units, len(self.units.names) + np.arange(len(self.storage.names)))
+        reserves = replace(
+            self.reserves,
+            offer_mw=self.reserves.offer_mw[providers],
+            offer_price=self.reserves.offer_price[providers],
+        )
+        return replace(self, units=self.units[units], reserves=reserves)
+
+    def without_lookahead(self) -> Self:
         """The periods that the result covers."""
-        units, loads, count = self.units, self.loads, self.period_count - self.lookahead_count
+        if not self.lookahead_count:
+            return self
+        units, loads, reserves = self.units, self.loads, self.reserves
+        own = np.s_[:, : self.period_count - self.lookahead_count]
         return replace(
             self,
+            in_service=self.in_service[own],
+            links=replace(self.links, in_service=self.links.in_service[own]),
             units=replace(
                 units,
-                offers=units.offers.first(count),
-                p_max_mw=units.p_max_mw[:, :count],
-                fixed_cost_per_h=units.fixed_cost_per_h[:, :count],
+                offers=units.offers[own],
+                p_min_mw=units.p_min_mw[own],
+                p_max_mw=units.p_max_mw[own],
+                fixed_cost_per_h=units.fixed_cost_per_h[own],
+                budget_mwh=units.budget_mwh[:, :1],
             ),
-            loads=replace(
-                loads, demand_mw=loads.demand_mw[:, :count], bids=loads.bids.first(count)
+            loads=replace(loads, demand_mw=loads.demand_mw[own], bids=loads.bids[own]),
+            storage=replace(self.storage, final_mwh=np.zeros(len(self.storage.names))),
+            reserves=replace(
+                reserves,
+                offer_mw=reserves.offer_mw[..., own[1]],
+                offer_price=reserves.offer_price[..., own[1]],
+                required_mw=reserves.required_mw[own],
+                shortage_price=reserves.shortage_price[own],
             ),
             lookahead_count=0,
+            is_open_ended=True,
         )

@@ -16,12 +16,18 @@ from clearing.arrays import (
 from clearing.options import NetworkModel
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class BindingLine:
     """A line whose limit moves prices in a period."""
 
     period: int
     line: int
+    outage: int | None
+    """The line after whose loss the limit binds, if it is not in the intact network."""
+    flow_mw: float
+    """In that state of the network."""
+    is_forward: bool
+    shadow_price: float
     shift_factor: ByBus
     """Flow added in the binding direction by one MW sent from each bus to the reference."""
 
@@ -40,12 +46,40 @@ class Prices:
     reference_bus: Indices
     """Bus by period. Negative where the reference is spread over the loads."""
     shadow_price: LineByPeriod
-    """What one more MW of a line's limit would save. Never negative."""
+    """What one more MW of a line's limit would save, outages included. Never negative."""
     binding: tuple[BindingLine, ...]
+    reserve: Floats
+    """Requirement by period, per MW and hour."""
     marginal: Flags
-    """Units then loads, by period: strictly inside a step."""
+    """Units, loads, then stores, by period: strictly inside a step."""
     sets_price: Flags
     """Likewise: has a step priced at its bus's price, perhaps just full or just empty."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LostOpportunity:
+    """What each would gain over the day by ignoring its schedule and following the prices."""
+
+    resources: Floats
+    """Units, loads, then stores."""
+    network: float
+    """The operator's: on lines, on links and in buying reserve."""
+
+    @property
+    def total(self) -> float:
+        return float(self.resources.sum()) + self.network
+
+
+@dataclass(frozen=True, kw_only=True)
+class HullPricing:
+    """What goes with convex-hull prices."""
+
+    marginal: Prices
+    """The LMPs that they replace."""
+    lost: LostOpportunity
+    lost_at_marginal: LostOpportunity
+    accuracy: float
+    """No prices leave a total lost opportunity that is smaller by more than this."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,9 +105,25 @@ class DayResult:
     startup_cost: UnitByPeriod
     consumption_mw: LoadByPeriod
     shed_mw: LoadByPeriod
+    storage_mw: Floats
+    """Store by period. Negative while charging."""
+    stored_mwh: Floats
+    """At each period's end."""
+    held_direction: Indices
+    """Store by period: -1 if it was only allowed to charge, 1 if only to discharge, else 0."""
+    link_mw: Floats
+    reserve_mw: Floats
+    """Provider by product by period."""
+    reserve_cost: Floats
+    """Provider by period, as offered."""
+    reserve_short_mw: Floats
+    """Requirement by period."""
     flow_mw: LineByPeriod
     loss_mw: LineByPeriod
+    is_secure: bool
     prices: Prices
+    """Those that the day is settled at."""
+    hull: HullPricing | None
     stages: tuple[Stage, ...]
     """From the copper plate up to the model asked for."""
     bound: float | None
@@ -88,8 +138,12 @@ class DayResult:
 
     @property
     def cost(self) -> float:
-        """As offered, start-ups included."""
-        return float(self.running_cost.sum() + self.startup_cost.sum())
+        """As offered, start-ups and reserve included."""
+        return float(self.running_cost.sum() + self.startup_cost.sum() + self.reserve_cost.sum())
+
+    @property
+    def marginal_prices(self) -> Prices:
+        return self.prices if self.hull is None else self.hull.marginal
 
     @property
     def status(self) -> str:

@@ -5,15 +5,14 @@ from functools import cache
 
 import numpy as np
 
+from clearing.budget import Budget
+from clearing.commitment.bounding import Bounding
 from clearing.commitment.coupling import couple
-from clearing.commitment.dual import raise_dual, starting_prices
-from clearing.commitment.rules import commitment_rules
+from clearing.commitment.curves import injection_curves
 from clearing.commitment.search import Search
-from clearing.curves import injection_curves
 from clearing.dispatch.day import Dispatcher
-from clearing.network.grid import Grid
 from clearing.options import NetworkModel
-from clearing.problem import DayProblem, Loads, Network, Steps, Units
+from clearing.problem import DayProblem, Links, Loads, Network, Reserves, Steps, Storage, Units
 from clearing.solvers.compiled import on_first_compile
 
 
@@ -25,32 +24,45 @@ def warm_up(on_compile: Callable[[], None]) -> None:
 
 @cache
 def _call_every_kernel() -> None:
-    problem, no_lines = _one_unit_and_no_load(), np.zeros(0, np.int64)
-    curves, rules = injection_curves(problem), commitment_rules(problem)
-    grid = Grid(problem.network, NetworkModel.DC)
-    dispatcher = Dispatcher(problem, curves, grid)
-    schedule = dispatcher.dispatch(rules.must_on)
-    coupling = couple(curves, grid, schedule, no_lines)
-    start = starting_prices(problem, grid)
-    dual = raise_dual(dispatcher, rules, coupling, no_lines, schedule, start, 1)
-    Search(dispatcher, rules, coupling, dual, schedule.on, np.random.default_rng(0))
+    problem = _one_unit_and_no_load()
+    dispatcher, curves = Dispatcher(problem, NetworkModel.DC), injection_curves(problem)
+    rules, schedule = dispatcher.rules, dispatcher.dispatch(dispatcher.rules.must_on)
+    dual = Bounding(dispatcher, Budget(None, lambda _: None), all_day=True).without_network(1)
+    coupling = couple(curves, dispatcher.unloaded, schedule)
+    Search(curves, 1.0, rules, coupling, dual, schedule.on, np.random.default_rng(0))
 
 
 def _one_unit_and_no_load() -> DayProblem:
-    no_buses, empty, one = np.zeros(0, np.int64), np.zeros(0), np.ones(1)
+    nowhere, empty, one = np.zeros(0, np.int64), np.zeros(0), np.ones(1)
+    no_rows, no_curves = np.zeros((0, 1)), np.zeros((3, 0, 1, 1))
     return DayProblem(
         network=Network(
-            buses=("bus",), lines=(), from_bus=no_buses, to_bus=no_buses, resistance_pu=empty,
-            reactance_pu=empty, limit_mw=empty, reverse_limit_mw=empty, base_mva=100.0,
+            buses=("bus",), lines=(), from_bus=nowhere, to_bus=nowhere, limit_mw=empty,
+            reverse_limit_mw=empty, resistance_pu=empty, reactance_pu=empty, shift_rad=empty,
+            may_fail=empty > 0, base_mva=100.0,
+        ),
+        in_service=no_rows > 0,
+        links=Links(
+            names=(), from_bus=nowhere, to_bus=nowhere, limit_mw=empty, reverse_limit_mw=empty,
+            in_service=no_rows > 0,
         ),
         units=Units(
-            names=("unit",), bus=np.zeros(1, np.int64), offers=Steps(*np.ones((2, 1, 1, 1))),
-            p_min_mw=one, p_max_mw=one[None], fixed_cost_per_h=one[None], startup_cost=one,
-            startup_cold_cost=one, cooling_h=one, min_up_h=one, min_down_h=one, initial_h=one,
-            must_run=one > 0,
+            names=("unit",), bus=np.zeros(1, np.int64), p_min_mw=one[None], p_max_mw=one[None],
+            offers=Steps(np.ones((1, 1, 1)), *np.zeros((2, 1, 1, 1))), fixed_cost_per_h=one[None],
+            startup_cost=one, startup_cold_cost=one, cooling_h=one, tier_off_h=one[None],
+            tier_cost=one[None], min_up_h=one, min_down_h=one, initial_h=one, initial_mw=one,
+            must_run=one > 0, ramp_up_mw_per_h=one, ramp_down_mw_per_h=one, startup_ramp_mw=one,
+            shutdown_ramp_mw=one, budget_mwh=np.full((1, 1), np.inf),
         ),
-        loads=Loads(
-            names=(), bus=no_buses, demand_mw=np.zeros((0, 1)), bids=Steps(*np.zeros((2, 0, 1, 1)))
+        loads=Loads(names=(), bus=nowhere, demand_mw=no_rows, bids=Steps(*no_curves)),
+        storage=Storage(
+            names=(), bus=nowhere, power_mw=empty, energy_mwh=empty, one_way_efficiency=empty,
+            initial_mwh=empty, final_mwh=empty,
+        ),
+        reserves=Reserves(
+            products=(), is_upward=empty > 0, response_h=empty, offer_mw=np.zeros((1, 0, 1)),
+            offer_price=np.zeros((1, 0, 1)), product=nowhere, zones=(), covers=no_rows > 0,
+            required_mw=no_rows, shortage_price=no_rows,
         ),
         period_h=1.0,
         value_of_lost_load=10.0,

@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import Any
 from zipfile import BadZipFile
 
@@ -14,6 +15,7 @@ from db.chain import GENESIS
 from db.columns import Table, unpack
 from db.errors import damaged
 from db.models import DayRow, EventRow
+from db.upcasting import complete
 
 _WITHOUT_TABLES: Any = defer(EventRow.tables)  # type: ignore[arg-type]
 
@@ -94,7 +96,7 @@ class Reader:
         """The tables of the result that this event recorded."""
         query = select(EventRow.tables).where(EventRow.sequence == sequence)
         try:
-            return unpack(self._session.exec(query).first() or b"", only)
+            return complete(partial(unpack, self._session.exec(query).first() or b""), only)
         except (EOFError, TypeError, ValueError, BadZipFile, zlib.error) as error:
             raise damaged(sequence) from error
 

@@ -1,131 +1,186 @@
-"""From books to the engine's problem, and to the true costs that the engine never sees."""
+"""From books to the engine's problem."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from clearing.arrays import ByUnit, Flags, Floats, Indices, UnitByPeriod
-from clearing.offers import quadratic_to_steps
-from clearing.problem import DayProblem, Loads, Steps, Units
+from clearing.arrays import ByUnit, Flags, Floats
+from clearing.problem import DayProblem, Links, Loads, Reserves, Storage, Units
 from market.book import Book
+from market.curves import bid_curves, capacity_mw, joined, offered_curves
+from market.register import Register, natural_order
+
+
+@dataclass(frozen=True, kw_only=True)
+class State:
+    """What one day hands to the next."""
+
+    hours: ByUnit
+    """On (+) or off (-)."""
+    output_mw: ByUnit
+    stored_mwh: Floats
+
+    @classmethod
+    def initial(cls, register: Register) -> "State":
+        return cls(
+            hours=np.nan_to_num(register.units.numbers("initial_h"), nan=np.inf),
+            output_mw=register.units.numbers("initial_mw"),
+            stored_mwh=register.storage.numbers("initial_mwh"),
+        )
+
+
+class _Horizon:
+    """A day's book, followed by the first periods of the next day's."""
+
+    def __init__(self, books: Sequence[Book], lookahead: int) -> None:
+        self.books, self.register = books, books[0].register
+        self.count = min(books[0].period_count + lookahead, sum(b.period_count for b in books))
+
+    def joined(self, arrays: Sequence[Floats]) -> Floats:
+        return np.concatenate(arrays, axis=-1)[..., : self.count]
+
+    def in_service(self, names: Sequence[str]) -> Flags:
+        out = [np.zeros((len(names), book.period_count)) for book in self.books]
+        for book, flags in zip(self.books, out, strict=True):
+            for row, name in enumerate(names) if book.out_of_service else ():
+                flags[row] = book.out_of_service.get(name, False)
+        return np.asarray(self.joined(out) == 0)
 
 
 def day_problem(
-    today: Book, initial_h: ByUnit, steps: int, tomorrow: Book | None = None, lookahead: int = 0
+    today: Book,
+    state: State,
+    final_mwh: Floats,
+    steps: int,
+    tomorrow: Book | None = None,
+    lookahead: int = 0,
 ) -> DayProblem:
     """Today's problem, followed by the first `lookahead` periods of `tomorrow`."""
-    register, listed = today.register, today.register.units
-    books = [today] if tomorrow is None else [today, tomorrow]
-    count = min(today.period_count + lookahead, sum(book.period_count for book in books))
-
-    def joined(arrays: Sequence[Floats]) -> Floats:
-        return np.hstack(arrays)[:, :count]
-
-    def joined_steps(parts: Sequence[Steps]) -> Steps:
-        deep = [_deepened(part, max(p.price.shape[-1] for p in parts)) for part in parts]
-        return Steps(joined([p.width_mw for p in deep]), joined([p.price for p in deep]))
-
-    offers = joined_steps([_offers(book, book.offers, steps) for book in books])
-    p_min_mw = listed.numbers("p_min_mw")
-    offered_mw = offers.width_mw.sum(axis=-1)
-    # Widths that add up to the minimum may miss it by a rounding error.
-    offered_mw = np.where(
-        np.isclose(offered_mw, p_min_mw[:, None], 1e-12), p_min_mw[:, None], offered_mw
-    )
-    fuel_factor = joined([book.fuel_factor for book in books])
+    books = [today] if tomorrow is None or not tomorrow.period_count else [today, tomorrow]
+    horizon, register = _Horizon(books, lookahead), today.register
+    links, storage = register.links, register.storage
     return DayProblem(
         network=register.network,
-        units=Units(
-            names=listed.names,
-            bus=register.buses.positions_of(listed["bus"]),
-            offers=offers,
-            p_min_mw=p_min_mw,
-            p_max_mw=np.minimum(joined([capacity_mw(book) for book in books]), offered_mw),
-            fixed_cost_per_h=listed.numbers("cost_fixed")[:, None] * fuel_factor,
-            startup_cost=listed.numbers("startup_cost"),
-            startup_cold_cost=listed.numbers("startup_cold_cost"),
-            cooling_h=listed.numbers("cooling_h"),
-            min_up_h=listed.numbers("min_up_h"),
-            min_down_h=listed.numbers("min_down_h"),
-            initial_h=initial_h,
-            must_run=listed.numbers("must_run") > 0,
+        in_service=horizon.in_service(register.lines.names),
+        links=Links(
+            names=links.names,
+            **vars(register.branches(links)),
+            in_service=horizon.in_service(links.names),
         ),
+        units=_units(horizon, state, steps),
         loads=Loads(
             names=register.loads.names,
             bus=register.buses.positions_of(register.loads["bus"]),
-            demand_mw=joined([book.demand_mw for book in books]),
-            bids=joined_steps([_steps(book, book.bids) for book in books]),
+            demand_mw=horizon.joined([book.demand_mw for book in books]),
+            bids=joined([bid_curves(book) for book in books])[:, : horizon.count],
         ),
+        storage=Storage(
+            names=storage.names,
+            bus=register.buses.positions_of(storage["bus"]),
+            power_mw=storage.numbers("power_mw"),
+            energy_mwh=storage.numbers("energy_mwh"),
+            one_way_efficiency=np.sqrt(storage.numbers("efficiency")),
+            initial_mwh=state.stored_mwh,
+            final_mwh=final_mwh,
+        ),
+        reserves=_reserves(horizon),
         period_h=register.settings.period_h,
         value_of_lost_load=register.settings.value_of_lost_load,
-        lookahead_count=count - today.period_count,
+        lookahead_count=horizon.count - today.period_count,
     )
 
 
-def capacity_mw(book: Book) -> UnitByPeriod:
-    """What each unit could give, before any limit that its offer sets."""
-    rated_mw = book.register.units.numbers("p_max_mw")[:, None]
-    return np.where(book.withdrawn, 0.0, np.minimum(rated_mw, book.available_mw))
-
-
-def true_costs(book: Book, steps: int) -> Steps:
-    """A unit's cost curve. One that has none is taken to have offered at cost, bidders apart."""
-    return _offers(book, np.where(has_cost_curve(book)[:, None], 0, book.honest_offers), steps)
-
-
-def has_cost_curve(book: Book) -> Flags:
-    units = book.register.units
-    given = zip(units["cost_linear"], units["cost_quadratic"], strict=True)
-    return np.array([pair != (None, None) for pair in given])
-
-
-def _offers(book: Book, chosen: Indices, steps: int) -> Steps:
-    """The chosen curves, and the unit's cost curve wherever none is chosen."""
-    depth = max(steps + 1, *map(len, book.curves))
-    offered, at_cost = (
-        _deepened(_steps(book, chosen), depth),
-        _deepened(_cost_steps(book, steps), depth),
+def _units(horizon: _Horizon, state: State, steps: int) -> Units:
+    books, listed = horizon.books, horizon.register.units
+    offers = joined([offered_curves(book, steps) for book in books])[:, : horizon.count]
+    p_min_mw = np.maximum(
+        listed.numbers("p_min_mw")[:, None], horizon.joined([b.least_mw for b in books])
     )
-    use_cost = (chosen == 0)[..., None]
-    return Steps(
-        np.where(use_cost, at_cost.width_mw, offered.width_mw),
-        np.where(use_cost, at_cost.price, offered.price),
+    offered_mw = offers.width_mw.sum(axis=-1)
+    # Widths that add up to the minimum may miss it by a rounding error.
+    offered_mw = np.where(np.isclose(offered_mw, p_min_mw, 1e-12), p_min_mw, offered_mw)
+    p_max_mw = np.minimum(horizon.joined([capacity_mw(book) for book in books]), offered_mw)
+    is_fixed = listed.numbers("fixed_output") > 0
+    tier_off_h, tier_cost, has_tiers = _startup_tiers(horizon.register)
+    # A look-ahead over part of a day gets that part of its budget.
+    seen = [1.0, *((horizon.count - books[0].period_count) / b.period_count for b in books[1:])]
+    return Units(
+        names=listed.names,
+        bus=horizon.register.buses.positions_of(listed["bus"]),
+        offers=offers,
+        p_min_mw=np.where(is_fixed[:, None], np.maximum(p_min_mw, p_max_mw), p_min_mw),
+        p_max_mw=p_max_mw,
+        fixed_cost_per_h=listed.numbers("cost_fixed")[:, None]
+        * horizon.joined([b.fuel_factor for b in books]),
+        startup_cost=listed.numbers("startup_cost") * ~has_tiers,
+        startup_cold_cost=listed.numbers("startup_cold_cost") * ~has_tiers,
+        cooling_h=listed.numbers("cooling_h"),
+        tier_off_h=tier_off_h,
+        tier_cost=tier_cost,
+        min_up_h=listed.numbers("min_up_h"),
+        min_down_h=listed.numbers("min_down_h"),
+        initial_h=state.hours,
+        initial_mw=state.output_mw,
+        must_run=is_fixed | (listed.numbers("must_run") > 0),
+        ramp_up_mw_per_h=listed.numbers("ramp_up_mw"),
+        ramp_down_mw_per_h=listed.numbers("ramp_down_mw"),
+        startup_ramp_mw=listed.numbers("startup_ramp_mw"),
+        shutdown_ramp_mw=listed.numbers("shutdown_ramp_mw"),
+        budget_mwh=np.column_stack([book.budget_mwh for book in books]) * seen,
     )
 
 
-def _cost_steps(book: Book, steps: int) -> Steps:
-    units, cap = book.register.units, book.register.settings.value_of_lost_load
-    columns = "cost_linear", "cost_quadratic", "p_min_mw", "p_max_mw"
-    linear, quadratic, p_min_mw, p_max_mw = map(units.numbers, columns)
-    # The solvers need a finite size, and no unit could ever sell more than this.
-    wanted_mw = book.demand_mw + _steps(book, book.bids).width_mw.sum(axis=-1)
-    ample_mw = p_min_mw + 4 * wanted_mw.sum(axis=0).max(initial=0.0) + 1
-    p_max_mw = np.where(np.isinf(p_max_mw), ample_mw, p_max_mw)
-
-    width_mw, price = np.zeros((2, len(linear), 1, steps + 1))
-    for unit in range(len(linear)):
-        count = steps if quadratic[unit] else 1
-        width_mw[unit, 0, : count + 1], price[unit, 0, : count + 1] = quadratic_to_steps(
-            linear=linear[unit],
-            quadratic=quadratic[unit],
-            p_min_mw=p_min_mw[unit],
-            p_max_mw=p_max_mw[unit],
-            steps=count,
-        )
-    price = np.clip(price * book.fuel_factor[..., None], -cap, cap)
-    return Steps(np.broadcast_to(width_mw, price.shape), price)
+def _startup_tiers(register: Register) -> tuple[Floats, Floats, Flags]:
+    """Unit by tier: the time off, and the cost over the tier before. And which units have any."""
+    listed, tiers = (
+        register.startups,
+        {name: list[tuple[float, float]]() for name in register.units.names},
+    )
+    for name, off_h, cost in zip(listed.names, listed["off_h"], listed["cost"], strict=True):
+        tiers[name].append((off_h, cost))
+    off_h, rise = np.zeros((2, len(tiers), max(map(len, tiers.values()))))
+    for unit, own in enumerate(tiers.values()):
+        if own:
+            off_h[unit, : len(own)], cost = np.array(sorted(own)).T
+            rise[unit, : len(own)] = np.diff(cost, prepend=0.0)
+    off_h[:, :1] = 0.0
+    return off_h, rise, np.array([bool(own) for own in tiers.values()])
 
 
-def _steps(book: Book, chosen: Indices) -> Steps:
-    used, position = np.unique(chosen, return_inverse=True)
-    table = np.zeros((len(used), max([1, *(len(book.curves[curve]) for curve in used)]), 3))
-    for row, curve in enumerate(used):
-        if steps := book.curves[curve]:
-            table[row, : len(steps)] = steps
-    chosen_steps = table[position.reshape(chosen.shape)]
-    return Steps(chosen_steps[..., 0], chosen_steps[..., 1])
-
-
-def _deepened(steps: Steps, depth: int) -> Steps:
-    padding = [(0, 0), (0, 0), (0, depth - steps.price.shape[-1])]
-    return Steps(np.pad(steps.width_mw, padding), np.pad(steps.price, padding))
+def _reserves(horizon: _Horizon) -> Reserves:
+    books, register = horizon.books, horizon.register
+    terms = {name: product for book in reversed(books) for name, product in book.products.items()}
+    products = {name: place for place, name in enumerate(sorted(terms, key=natural_order))}
+    sellers = {name: place for place, name in enumerate(register.sellers)}
+    keys = sorted(
+        {key for book in books for key in book.requirements},
+        key=lambda key: (products[key[0]], natural_order(key[1])),
+    )
+    offers, requirements = [], []
+    for book in books:
+        offers.append(offered := np.zeros((2, len(sellers), len(products), book.period_count)))
+        offered[0] = np.inf
+        for (seller, product), offer in book.reserve_offers.items():
+            if product in products:
+                offered[:, sellers[seller], products[product]] = offer.T
+        requirements.append(required := np.zeros((2, len(keys), book.period_count)))
+        for key, figures in book.requirements.items():
+            required[:, keys.index(key)] = figures.T
+    (offer_mw, offer_price), (required_mw, shortage_price) = (
+        horizon.joined(offers),
+        horizon.joined(requirements),
+    )
+    covers = [[zone in ("", own) for own in register.buses["zone"]] for _, zone in keys]
+    return Reserves(
+        products=tuple(products),
+        is_upward=np.array([terms[name].is_upward for name in products], dtype=bool),
+        response_h=np.array([terms[name].response_h for name in products], dtype=np.float64),
+        offer_mw=offer_mw,
+        offer_price=offer_price,
+        product=np.array([products[product] for product, _ in keys], dtype=np.int64),
+        zones=tuple(zone for _, zone in keys),
+        covers=np.array(covers, dtype=bool).reshape(len(keys), len(register.buses.names)),
+        required_mw=required_mw,
+        shortage_price=shortage_price,
+    )

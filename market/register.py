@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from clearing.arrays import Floats, Indices
-from clearing.problem import Network
+from clearing.arrays import Flags, Floats, Indices
+from clearing.problem import Branches, Network
 from db.errors import LedgerError
 from market.events import Event, MarketOpened, Registered
 from market.files.schema import (
@@ -25,6 +25,7 @@ from market.settings import Settings
 
 OPERATOR = "operator"
 """The participant that holds congestion rent and loss surplus."""
+WEATHER_KINDS = ("wind", "solar")
 
 
 def natural_order(name: str) -> tuple[list[Any], str]:
@@ -94,6 +95,21 @@ class Register:
         return self.units.owner | self.storage.owner
 
     @cached_property
+    def accounts(self) -> tuple[list[str], list[str]]:
+        """The names of the units, loads and stores, and their owners."""
+        listings = self.units, self.loads, self.storage
+        names = [name for listing in listings for name in listing.names]
+        return names, [owner for listing in listings for owner in listing["participant"]]
+
+    @cached_property
+    def kinds(self) -> list[str]:
+        return [(kind or "").casefold() for kind in self.units["kind"]]
+
+    @cached_property
+    def follows_weather(self) -> Flags:
+        return np.isin(self.kinds, WEATHER_KINDS)
+
+    @cached_property
     def participants(self) -> list[str]:
         return sorted({*self.sellers.values(), *self.loads["participant"]}, key=natural_order)
 
@@ -105,16 +121,24 @@ class Register:
     @cached_property
     def network(self) -> Network:
         lines = self.lines
-        tap, limit_mw = lines.numbers("tap"), lines.numbers("limit_mw")
-        reverse_mw = lines.numbers("reverse_limit_mw")
+        tap, probability = lines.numbers("tap"), lines.numbers("outage_probability")
         return Network(
             buses=self.buses.names,
             lines=lines.names,
-            from_bus=self.buses.positions_of(lines["from_bus"]),
-            to_bus=self.buses.positions_of(lines["to_bus"]),
+            **vars(self.branches(lines)),
             resistance_pu=lines.numbers("r_pu"),
             reactance_pu=lines.numbers("x_pu") * np.where(tap == 0, 1.0, tap),
+            shift_rad=np.radians(lines.numbers("shift_deg")),
+            may_fail=probability > 0 if probability.any() else probability == 0,
+            base_mva=self.settings.base_mva,
+        )
+
+    def branches(self, listing: Listing) -> Branches:
+        """The ends and limits of the lines or the links."""
+        limit_mw, reverse_mw = listing.numbers("limit_mw"), listing.numbers("reverse_limit_mw")
+        return Branches(
+            from_bus=self.buses.positions_of(listing["from_bus"]),
+            to_bus=self.buses.positions_of(listing["to_bus"]),
             limit_mw=limit_mw,
             reverse_limit_mw=np.where(np.isnan(reverse_mw), limit_mw, reverse_mw),
-            base_mva=self.settings.base_mva,
         )

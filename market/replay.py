@@ -5,16 +5,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-import numpy as np
-
-from clearing.arrays import ByUnit
+from clearing.arrays import Floats
 from clearing.problem import DayProblem
 from db.reader import Reader
 from market.book import Book
 from market.calendar import ONE_DAY
 from market.errors import InputError
 from market.events import Event, Submitted, from_row
-from market.problem import day_problem
+from market.problem import State, day_problem
 from market.register import Register
 from market.settings import ClearingOptions
 
@@ -27,7 +25,9 @@ class Gate:
     day: date
     events: Sequence[Event]
     """The standing ones, the day's own and the next day's, in the order of the ledger."""
-    initial_h: ByUnit
+    state: State
+    final_mwh: Floats
+    """The least that the stores are to hold at the horizon's end."""
 
     def book(self, day: date) -> Book:
         return Book(self.register, day, _in_force(self.events, day))
@@ -38,7 +38,7 @@ class Gate:
             raise InputError(f"There is no demand for {self.day}. Submit demand or bids for it.")
         lookahead = math.ceil(options.lookahead / self.register.settings.period_h)
         tomorrow = self.book(self.day + ONE_DAY) if lookahead else None
-        return day_problem(today, self.initial_h, options.steps, tomorrow, lookahead)
+        return day_problem(today, self.state, self.final_mwh, options.steps, tomorrow, lookahead)
 
 
 def read_register(reader: Reader) -> Register:
@@ -63,14 +63,28 @@ def replay(reader: Reader, register: Register, day: date, as_of: int | None = No
         if row.sequence < (latest if row.day == day else min(closed, latest))
     ]
     if day == register.start:
-        initial_h = np.nan_to_num(register.units.numbers("initial_h"), nan=np.inf)
+        state = State.initial(register)
     else:
-        # A correction keeps the commitment, so the first result gives the same state.
         yesterday = reader.results(day - ONE_DAY)
         if not yesterday:
             raise InputError(f"The result of {day - ONE_DAY} is missing. Run `gridclear verify`.")
-        initial_h = reader.tables(yesterday[0].sequence, ["states"])["states"]["hours"]
-    return Gate(register=register, day=day, events=[*map(from_row, rows)], initial_h=initial_h)
+        state = _state_after(reader, yesterday[0].sequence)
+    final_mwh = register.storage.numbers("initial_mwh")
+    if closed < latest and register.storage.names:
+        final_mwh = _state_after(reader, results[0].sequence).stored_mwh
+    events = [*map(from_row, rows)]
+    return Gate(register=register, day=day, events=events, state=state, final_mwh=final_mwh)
+
+
+def _state_after(reader: Reader, result: int) -> State:
+    """The next day starts from a day's first result, so a correction must leave as much stored."""
+    tables = reader.tables(result, ["states", "storage"])
+    period = tables["storage"]["period"]
+    return State(
+        hours=tables["states"]["hours"],
+        output_mw=tables["states"]["mw"],
+        stored_mwh=tables["storage"]["stored_mwh"][period == period.max(initial=0)],
+    )
 
 
 def _in_force(events: Sequence[Event], day: date) -> list[Event]:

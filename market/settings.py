@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
 
 from clearing.options import Design, Method, NetworkModel, Options, Pricing, Reference
 from market.errors import InputError, suggestion
@@ -50,20 +50,32 @@ class ClearingOptions(Strict):
     """Named as on the command line, and recorded with each result."""
 
     network: NetworkModel = _ENGINE.network
+    secure: bool = _ENGINE.secure
     design: Design = Design.NODAL
     method: Method = _ENGINE.method
-    pricing: Pricing = Pricing.LMP
+    pricing: Pricing = _ENGINE.pricing
     gap: Annotated[float, Field(ge=0, lt=1)] = _ENGINE.gap
     time_limit: Annotated[float, Field(gt=0)] | None = None
-    steps: Annotated[int, Field(ge=1, le=200)] = 10
+    steps: Annotated[int, Field(ge=0, le=200)] = 10
     lookahead: Annotated[float, Field(ge=0, le=24)] = 0.0
     reference: Reference = _ENGINE.reference
     reference_bus: str | None = None
 
+    @field_validator("secure")
+    @classmethod
+    def _needs_limits(cls, secure: bool, info: ValidationInfo) -> bool:
+        if secure and info.data.get("network") is NetworkModel.COPPERPLATE:
+            raise ValueError(
+                "a copper plate has no lines to overload. Use the network dc or losses"
+            )
+        return secure
+
     def for_engine(self) -> Options:
         return Options(
             network=self.network,
+            secure=self.secure,
             method=self.method,
+            pricing=self.pricing,
             gap=self.gap,
             time_limit_s=self.time_limit,
             reference=self.reference,

@@ -9,57 +9,118 @@ from numpy.typing import ArrayLike
 
 from clearing.arrays import Floats, Indices
 from clearing.problem import DayProblem
-from clearing.result import DayResult
+from clearing.result import DayResult, Prices
 from db.columns import WHOLE_DAY, Table
 from market.register import OPERATOR, Register
+from market.results.pricing import award_prices, held_reserve_mw, rents_per_h
 
 
 def to_cents(amount: ArrayLike) -> Indices:
     return np.asarray(np.rint(np.multiply(amount, 100)), dtype=np.int64)
 
 
-def settle(register: Register, problem: DayProblem, result: DayResult) -> Table:
+def settle(register: Register, problem: DayProblem, result: DayResult, prices: Prices) -> Table:
     """The day's charges. Each period's sum to zero, and so do the daily ones."""
-    units, loads, lmp = problem.units, problem.loads, result.prices.lmp
-    names = np.array(units.names + loads.names)
-    owners = np.array(register.units["participant"] + register.loads["participant"])
-    sold_mwh = np.vstack([result.output_mw - result.spilled_mw, -result.consumption_mw])
-    sold_mwh *= problem.period_h
-    price = lmp[np.concatenate([units.bus, loads.bus])]
-    cents = to_cents(sold_mwh * price)
-    period, resource = np.nonzero(np.abs(sold_mwh.T) > 1e-9)
-    traded = resource, period
-    energy = _rows(
-        period + 1, owners[resource], names[resource], "energy", cents[traded],
-        np.abs(sold_mwh[traded]), price[traded],
-    )  # fmt: skip
+    names, owners = map(np.array, register.accounts)
+    unit_count, load_count = len(problem.units.names), len(problem.loads.names)
+    loads, providers = (
+        unit_count + np.arange(load_count),
+        np.delete(np.arange(len(names)), np.s_[unit_count : unit_count + load_count]),
+    )
 
-    surplus = -(sold_mwh * price).sum(axis=0)
-    rent = (result.prices.shadow_price * np.abs(result.flow_mw)).sum(axis=0) * problem.period_h
-    loss_mwh = result.loss_mw.sum(axis=0) * problem.period_h
-    loss_surplus = np.where(loss_mwh > 0, surplus - rent, 0.0)
+    def by_period(
+        charge: str, accounts: Indices, cents: Indices, mwh: Floats, price: Floats
+    ) -> Table:
+        period, row = np.nonzero((np.abs(mwh.T) > 1e-9) | (cents.T != 0))
+        who, at = accounts[row], (row, period)
+        return _rows(
+            period + 1, owners[who], names[who], charge, cents[at], np.abs(mwh[at]), price[at]
+        )
+
+    def daily(charge: str, accounts: Indices, cents: Indices, mwh: Floats) -> Table:
+        who = accounts[cents != 0]
+        return _rows(WHOLE_DAY, owners[who], names[who], charge, cents[cents != 0], mwh[cents != 0])
+
+    sold_mwh = sold_mw(result) * problem.period_h
+    price = prices.lmp[np.concatenate([problem.units.bus, problem.loads.bus, problem.storage.bus])]
+    cents = to_cents(sold_mwh * price)
+    energy = by_period("energy", np.arange(len(names)), cents, sold_mwh, price)
+    operator = _kept_by_operator(
+        problem, result, prices, -(sold_mwh * price).sum(axis=0), -cents.sum(axis=0)
+    )
+
+    earned = (award_prices(problem, prices) * result.reserve_mw).sum(axis=1) * problem.period_h
+    held_mwh, reserve_cents = result.reserve_mw.sum(axis=1) * problem.period_h, to_cents(earned)
+    held_mwh *= reserve_cents != 0
+    billed_cents = -_shares_of_reserve(problem, result, prices, reserve_cents.sum(axis=0))
+    billed_mwh = sold_mwh[loads] * (billed_cents != 0)
+    reserve = [
+        by_period("reserve", providers, reserve_cents, held_mwh, _per_mwh(earned, held_mwh)),
+        by_period(
+            "reserve_charge",
+            loads,
+            billed_cents,
+            billed_mwh,
+            _per_mwh(billed_cents / 100, billed_mwh),
+        ),
+    ]
+
+    units, bought_mwh = np.arange(unit_count), -sold_mwh[loads].sum(axis=1)
+    income = (cents[units] + reserve_cents[units]).sum(axis=1)
+    owed = np.maximum(to_cents(offered_costs(result)[units]) - income, 0)
+    make_whole = daily("make_whole", units, owed, np.full(unit_count, np.nan))
+    uplift = daily("uplift", loads, -apportion(int(owed.sum()), bought_mwh), bought_mwh)
+    return _joined([energy, *operator, *reserve, make_whole, uplift])
+
+
+def sold_mw(result: DayResult) -> Floats:
+    """Units, loads and stores, by period."""
+    return np.vstack(
+        [result.output_mw - result.spilled_mw, -result.consumption_mw, result.storage_mw]
+    )
+
+
+def offered_costs(result: DayResult) -> Floats:
+    """Of units, loads and stores, over the day."""
+    of_reserve, count = result.reserve_cost.sum(axis=1), len(result.on)
+    of_units = (result.running_cost + result.startup_cost).sum(axis=1) + of_reserve[:count]
+    return np.concatenate([of_units, np.zeros(len(result.consumption_mw)), of_reserve[count:]])
+
+
+def _kept_by_operator(
+    problem: DayProblem, result: DayResult, prices: Prices, surplus: Floats, cents: Indices
+) -> list[Table]:
+    rent = rents_per_h(problem, result, prices).sum(axis=0) * problem.period_h
+    loss_surplus = np.where(result.loss_mw.sum(axis=0) > 0, surplus - rent, 0.0)
     kept = {
         "congestion_rent": to_cents(surplus - loss_surplus),
         "loss_surplus": to_cents(loss_surplus),
     }
-    kept["rounding"] = -cents.sum(axis=0) - sum(kept.values())
-    operator = [
+    kept["rounding"] = cents - sum(kept.values())
+    return [
         _rows(np.flatnonzero(amount) + 1, OPERATOR, "", charge, amount[amount != 0])
         for charge, amount in kept.items()
     ]
 
-    count = len(units.names)
-    offered = to_cents((result.running_cost + result.startup_cost).sum(axis=1))
-    owed = np.maximum(offered - cents[:count].sum(axis=1), 0)
-    short = np.flatnonzero(owed)
-    make_whole = _rows(WHOLE_DAY, owners[short], names[short], "make_whole", owed[short])
-    bought_mwh = -sold_mwh[count:].sum(axis=1)
-    share = apportion(int(owed.sum()), bought_mwh)
-    payers = count + np.flatnonzero(share)
-    uplift = _rows(
-        WHOLE_DAY, owners[payers], names[payers], "uplift", -share[share > 0], bought_mwh[share > 0]
-    )
-    return _joined([energy, *operator, make_whole, uplift])
+
+def _shares_of_reserve(
+    problem: DayProblem, result: DayResult, prices: Prices, cents: Indices
+) -> Indices:
+    """Load by period. A requirement falls on the loads in its zone by energy, else on all loads."""
+    cost = prices.reserve * held_reserve_mw(problem, result)
+    inside = problem.reserves.covers[:, problem.loads.bus]
+    shares = np.zeros(result.consumption_mw.shape, dtype=np.int64)
+    for period in np.flatnonzero(cents):
+        used_mw = result.consumption_mw[:, period] + 1e-12
+        weight = np.where((inside @ used_mw > 1e-6)[:, None], inside, True) * used_mw
+        shares[:, period] = apportion(
+            int(cents[period]), cost[:, period] / weight.sum(axis=1) @ weight
+        )
+    return shares
+
+
+def _per_mwh(amount: Floats, mwh: Floats) -> Floats:
+    return np.asarray(amount / np.where(mwh != 0, mwh, np.nan))
 
 
 def apportion(cents: int, weight: Floats) -> Indices:

@@ -22,8 +22,8 @@ from market.replay import read_register, replay
 from market.results.outcome import settle_day
 from market.results.restore import restore_result
 
-_SETTLED = "settlement", "accounts", "states", "offers"
-_SOLVED = "schedule", "consumption", "prices", "flows"
+_SETTLED = "settlement", "accounts", "states", "offers", "opportunity"
+_SOLVED = "schedule", "consumption", "prices", "flows", "storage", "reserves", "reserve_awards"
 _SHORTEST_HASH = 8
 
 
@@ -104,8 +104,8 @@ def _check_result(
     for name, value in event.summary.items():
         if not _same(np.array([value]), np.array([due.summary[name]])):
             yield f"the summary's {name} does not follow from the result."
-    if resolve:
-        # A search that the clock ended cannot be repeated, but its dispatch can.
+    # A search that the clock ended cannot be repeated. Its dispatch can, unless it looked ahead.
+    if resolve and not (event.cut_short and horizon.lookahead_count):
         given = result.on if event.commitment_given or event.cut_short else None
         try:
             again = run_auction(gate, event.options, given)[1]
@@ -118,7 +118,7 @@ def _check_result(
 def _differences(
     recorded: Mapping[str, Table], fresh: Mapping[str, Table], names: tuple[str, ...], doing: str
 ) -> Iterator[str]:
-    for name in names:
+    for name in filter(fresh.__contains__, names):
         columns = [c for c, values in recorded[name].items() if not _same(values, fresh[name][c])]
         if columns:
             yield f"{doing} gives other {name} ({', '.join(columns)})."

@@ -6,7 +6,7 @@ the engine is not repeated here.
 
 from itertools import chain
 
-from clearing.audit import network, prices, units
+from clearing.audit import network, optimality, prices, reserves, storage, units
 from clearing.problem import DayProblem
 from clearing.result import DayResult
 
@@ -17,11 +17,19 @@ def audit(problem: DayProblem, result: DayResult) -> list[str]:
         chain(
             units.check_commitment(problem, result.on),
             units.check_output(problem, result),
+            units.check_ramps(problem, result),
             units.check_costs(problem, result),
+            storage.check_stores(problem, result),
+            reserves.check_awards(problem, result),
+            reserves.check_requirements(problem, result),
             network.check_consumption(problem, result),
             network.check_balance(problem, result),
             network.check_lines(problem, result),
-            prices.check_resources(problem, result),
+            network.check_outages(problem, result),
+            optimality.check_sellers(problem, result),
+            optimality.check_loads(problem, result),
+            prices.check_links(problem, result),
             prices.check_network(problem, result),
+            prices.check_hull(result),
         )
     )

@@ -3,12 +3,17 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
-from clearing.arrays import BusByPeriod, LineByPeriod
+from clearing.arrays import Flags, Floats, Indices
 from clearing.audit.findings import require, same_mw, within_mw
 from clearing.options import NetworkModel
-from clearing.problem import DayProblem, Network
+from clearing.problem import Branches, DayProblem, Network
 from clearing.result import DayResult
+from clearing.topology import guarded_outages, islands, spanning_forest, topologies
+
+_OUTAGES_AT_ONCE = 200
 
 
 def check_consumption(problem: DayProblem, result: DayResult) -> Iterator[str]:
@@ -30,6 +35,9 @@ def check_balance(problem: DayProblem, result: DayResult) -> Iterator[str]:
     arriving_mw, leaving_mw = np.zeros((2, *result.prices.lmp.shape))
     np.add.at(arriving_mw, problem.units.bus, result.output_mw - result.spilled_mw)
     np.add.at(arriving_mw, network.to_bus, result.flow_mw - result.loss_mw / 2)
+    np.add.at(arriving_mw, problem.storage.bus, result.storage_mw)
+    np.add.at(arriving_mw, problem.links.to_bus, result.link_mw)
+    np.add.at(leaving_mw, problem.links.from_bus, result.link_mw)
     np.add.at(leaving_mw, problem.loads.bus, result.consumption_mw)
     np.add.at(leaving_mw, network.from_bus, result.flow_mw + result.loss_mw / 2)
     buses = [f"Bus {bus}" for bus in network.buses]
@@ -38,35 +46,64 @@ def check_balance(problem: DayProblem, result: DayResult) -> Iterator[str]:
 
 def check_lines(problem: DayProblem, result: DayResult) -> Iterator[str]:
     network, flow_mw, model = problem.network, result.flow_mw, result.stages[-1].network
-    drop = network.reactance_pu[:, None] * flow_mw
-    angle = _angles_along_a_tree(network, drop)
-    implied_mw = (angle[network.from_bus] - angle[network.to_bus]) / network.reactance_pu[:, None]
+    reactance, shift = network.reactance_pu[:, None], network.shift_rad[:, None] * network.base_mva
+    # Walk each island from its first bus. The lines left out must then agree.
+    drop, angle = reactance * flow_mw + shift, np.zeros(result.prices.lmp.shape)
+    for in_service, periods in topologies(problem):
+        for bus, parent, line in spanning_forest(network, in_service):
+            sign = 1 if network.from_bus[line] == bus else -1
+            angle[bus, periods] = angle[parent, periods] + sign * drop[line, periods]
+    implied_mw = (angle[network.from_bus] - angle[network.to_bus] - shift) / reactance
     yield from require(
-        same_mw(flow_mw, implied_mw), network.lines, "flow does not follow reactance"
+        same_mw(flow_mw, implied_mw * problem.in_service),
+        network.lines,
+        "flow does not follow reactance",
     )
 
     heat_mw = network.resistance_pu[:, None] * flow_mw**2 / network.base_mva
     expected_mw = heat_mw * (model is NetworkModel.LOSSES)
     yield from require(same_mw(result.loss_mw, expected_mw), network.lines, "loss is not r·flow²")
+    links = problem.links
+    yield from require(links.in_service | (result.link_mw == 0), links.names, "is out of service")
     if model is not NetworkModel.COPPERPLATE:
-        allowed = within_mw(-network.reverse_limit_mw[:, None], flow_mw, network.limit_mw[:, None])
-        yield from require(allowed, network.lines, "flow is over its limit")
+        yield from require(_allowed(network, flow_mw), network.lines, "flow is over its limit")
+        yield from require(_allowed(links, result.link_mw), links.names, "flow is over its limit")
 
 
-def _angles_along_a_tree(network: Network, drop: LineByPeriod) -> BusByPeriod:
-    """Walk each island from its first bus. The lines left out must then agree."""
-    neighbours: list[list[tuple[int, int, int]]] = [[] for _ in network.buses]
-    for line, (start, end) in enumerate(zip(network.from_bus, network.to_bus, strict=True)):
-        neighbours[start].append((end, line, -1))
-        neighbours[end].append((start, line, 1))
-    angle, reached = np.zeros((len(network.buses), drop.shape[1])), set()
-    for root in range(len(network.buses)):
-        frontier = [] if root in reached else [root]
-        reached.add(root)
-        for bus in frontier:
-            for other, line, sign in neighbours[bus]:
-                if other not in reached:
-                    angle[other] = angle[bus] + sign * drop[line]
-                    reached.add(other)
-                    frontier.append(other)
-    return angle
+def check_outages(problem: DayProblem, result: DayResult) -> Iterator[str]:
+    network, flow_mw = problem.network, result.flow_mw
+    for in_service, periods in topologies(problem) if result.is_secure else ():
+        guarded = guarded_outages(network, in_service)
+        for first in range(0, len(guarded), _OUTAGES_AT_ONCE):
+            outages = guarded[first : first + _OUTAGES_AT_ONCE]
+            shares = taken_over(network, in_service, outages)
+            for period in periods:
+                after_mw = flow_mw[:, [period]] + shares * flow_mw[outages, period]
+                for line, lost in np.argwhere(~_allowed(network, after_mw))[:1]:
+                    yield (
+                        f"{network.lines[line]}, period {period + 1}: flow is over its limit once "
+                        f"{network.lines[outages[lost]]} is lost."
+                    )
+                    return
+
+
+def taken_over(network: Network, in_service: Flags, outages: Indices) -> Floats:
+    """Line by outage: the share of the lost line's flow that each line takes over."""
+    lines, place = np.arange(len(network.lines)), np.arange(len(outages))
+    ends = np.concatenate([network.from_bus, network.to_bus])
+    incidence = sparse.csc_array(
+        (np.repeat([1.0, -1.0], len(lines)), (np.tile(lines, 2), ends)),
+        shape=(len(lines), len(network.buses)),
+    )
+    grounded = np.unique(islands(network, in_service), return_index=True)[1]
+    incidence = incidence[:, np.delete(np.arange(len(network.buses)), grounded)]
+    per_angle = sparse.diags_array(in_service / network.reactance_pu) @ incidence
+    angle = splu(sparse.csc_array(incidence.T @ per_angle)).solve(incidence[outages].T.toarray())
+    share = per_angle @ angle
+    share /= 1 - share[outages, place]
+    share[outages, place] = -1.0
+    return np.asarray(share)
+
+
+def _allowed(branches: Branches, flow_mw: Floats) -> Flags:
+    return within_mw(-branches.reverse_limit_mw[:, None], flow_mw, branches.limit_mw[:, None])

@@ -1,49 +1,51 @@
-"""Prices: at them, no unit, load or line would rather do anything else.
-
-Together with feasibility, these are the optimality conditions of the dispatch.
-"""
+"""Prices: at them, no line or link would rather carry anything else."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from clearing.arrays import Flags, Floats
-from clearing.audit.findings import TOLERANCE_MW, require, same_mw
+from clearing.arrays import LineByPeriod
+from clearing.audit.findings import TOLERANCE_MW, require
+from clearing.audit.network import taken_over
 from clearing.options import NetworkModel
-from clearing.problem import DayProblem, Steps
-from clearing.result import DayResult
+from clearing.problem import DayProblem
+from clearing.result import DayResult, Prices
+from clearing.topology import topologies
 
 
-def check_resources(problem: DayProblem, result: DayResult) -> Iterator[str]:
-    units, loads, penalty = problem.units, problem.loads, problem.value_of_lost_load
-    price = result.prices.lmp[units.bus]
-    below, above = _prices_around(units.offers, result.output_mw)
-    at_least = result.output_mw <= units.p_min_mw[:, None] + TOLERANCE_MW
-    at_most = result.output_mw >= units.p_max_mw - TOLERANCE_MW
-    delivers = result.output_mw - result.spilled_mw > TOLERANCE_MW
-    floor = np.where(at_least, np.where(delivers, -penalty, -np.inf), below)
-    ceiling = np.where(result.spilled_mw > TOLERANCE_MW, -penalty, np.where(at_most, np.inf, above))
-    yield from require(
-        ~result.on | _between(floor, price, ceiling),
-        units.names,
-        "would rather produce another amount at its price",
+def check_links(problem: DayProblem, result: DayResult) -> Iterator[str]:
+    links, prices = problem.links, result.marginal_prices
+    price, limited = (
+        prices.lmp + prices.above_cap,
+        result.stages[-1].network is not NetworkModel.COPPERPLATE,
     )
-
-    # A load is a supplier of the demand that it gives up, so the signs are turned.
-    wanted = Steps(
-        width_mw=np.dstack([loads.demand_mw, loads.bids.width_mw]),
-        price=-np.dstack([np.full_like(loads.demand_mw, penalty), loads.bids.price]),
+    earning, tolerance = (
+        price[links.to_bus] - price[links.from_bus],
+        1e-6 * (1 + np.abs(price).max(axis=0)),
     )
-    below, above = _prices_around(wanted, result.consumption_mw)
-    yield from require(
-        _between(below, -result.prices.lmp[loads.bus], above),
-        loads.names,
-        "would rather consume another amount at its price",
-    )
+    forward = limited & (result.link_mw >= links.limit_mw[:, None] - TOLERANCE_MW)
+    backward = limited & (-result.link_mw >= links.reverse_limit_mw[:, None] - TOLERANCE_MW)
+    content = (forward | (earning <= tolerance)) & (backward | (earning >= -tolerance))
+    yield from require(content | ~links.in_service, links.names, "would rather carry another flow")
 
 
 def check_network(problem: DayProblem, result: DayResult) -> Iterator[str]:
-    network, prices, flow_mw = problem.network, result.prices, result.flow_mw
+    """Convex-hull prices may price a line that is not full, but must still follow the network."""
+    yield from _check_prices(problem, result, result.marginal_prices, needs_full_lines=True)
+    if result.hull is not None:
+        yield from _check_prices(problem, result, result.prices, needs_full_lines=False)
+
+
+def check_hull(result: DayResult) -> Iterator[str]:
+    hull = result.hull
+    if hull is not None and not hull.lost.total <= hull.lost_at_marginal.total + 1e-6:
+        yield "The convex-hull prices leave more lost opportunity than the LMPs do."
+
+
+def _check_prices(
+    problem: DayProblem, result: DayResult, prices: Prices, *, needs_full_lines: bool
+) -> Iterator[str]:
+    network, flow_mw = problem.network, result.flow_mw
     buses, model = [f"Bus {bus}" for bus in network.buses], result.stages[-1].network
     price = prices.lmp + prices.above_cap
     tolerance = 1e-6 * (1 + np.abs(price).max(axis=0))
@@ -52,54 +54,51 @@ def check_network(problem: DayProblem, result: DayResult) -> Iterator[str]:
         np.abs(prices.lmp - parts) <= tolerance, buses, "price is not its parts' sum"
     )
 
-    limited = model is not NetworkModel.COPPERPLATE
-    forward = same_mw(flow_mw, network.limit_mw[:, None]) & limited
-    backward = same_mw(flow_mw, -network.reverse_limit_mw[:, None]) & limited
-    yield from require(
-        (prices.shadow_price == 0) | ((prices.shadow_price > 0) & (forward | backward)),
-        network.lines,
-        "has a shadow price but is not at its limit",
-    )
-
+    charged, at_full = _shadow_charges(problem, result, prices)
+    if model is NetworkModel.COPPERPLATE:
+        at_full[:] = 0.0
+    if needs_full_lines:
+        yield from require(
+            (prices.shadow_price >= 0) & (prices.shadow_price <= at_full + tolerance),
+            network.lines,
+            "has a shadow price but is not at its limit",
+        )
     # What one more MW on each line would earn. Turning any bus's angle must earn nothing.
     sent, received = price[network.from_bus], price[network.to_bus]
-    earning = received - sent
+    earning = received - sent - charged
     if model is NetworkModel.LOSSES:
         earning -= (sent + received) * network.resistance_pu[:, None] * flow_mw / network.base_mva
-    direction = np.where(forward & backward, 0, np.where(forward, 1, -1))
-    for line, period in np.argwhere(forward & backward):
-        direction[line, period] = _closed_direction(problem, result, line, period)
-    earning -= direction * prices.shadow_price
     net, scale = np.zeros((2, *price.shape))
+    susceptance = problem.in_service / network.reactance_pu[:, None]
     for ends, sign in ((network.from_bus, 1), (network.to_bus, -1)):
-        np.add.at(net, ends, sign * earning / network.reactance_pu[:, None])
-        np.add.at(scale, ends, 1 / np.abs(network.reactance_pu[:, None]))
+        np.add.at(net, ends, sign * earning * susceptance)
+        np.add.at(scale, ends, np.abs(susceptance))
     yield from require(
         np.abs(net) <= tolerance * scale, buses, "price does not follow from its neighbours'"
     )
 
 
-def _closed_direction(problem: DayProblem, result: DayResult, line: int, period: int) -> int:
-    """A line limited to 0 both ways shows which limit binds only in its shift factors."""
-    start, end = problem.network.from_bus[line], problem.network.to_bus[line]
-    for binding in result.prices.binding:
-        if (binding.line, binding.period) == (line, period):
-            across = binding.shift_factor[start] - binding.shift_factor[end]
-            return int(np.sign(across))
-    return 0
-
-
-def _prices_around(steps: Steps, mw: Floats) -> tuple[Floats, Floats]:
-    """The dearest step in use at `mw`, and the cheapest with room left."""
-    end_mw, real = steps.width_mw.cumsum(axis=-1), steps.width_mw > 0
-    used = real & (end_mw - steps.width_mw < mw[..., None] - TOLERANCE_MW)
-    spare = real & (end_mw > mw[..., None] + TOLERANCE_MW)
-    return (
-        np.where(used, steps.price, -np.inf).max(axis=-1),
-        np.where(spare, steps.price, np.inf).min(axis=-1),
-    )
-
-
-def _between(floor: Floats, price: Floats, ceiling: Floats) -> Flags:
-    tolerance = 1e-6 * (1 + np.abs(price))
-    return np.asarray((price >= floor - tolerance) & (price <= ceiling + tolerance))
+def _shadow_charges(
+    problem: DayProblem, result: DayResult, prices: Prices
+) -> tuple[LineByPeriod, LineByPeriod]:
+    """What the limits charge for a MW on each line, and the shadow prices of those that are met."""
+    network, flow_mw = problem.network, result.flow_mw
+    charged, at_full, listed = np.zeros((3, *flow_mw.shape))
+    for in_service, periods in topologies(problem):
+        binding = [limit for limit in prices.binding if limit.period in periods]
+        outages = sorted({limit.outage for limit in binding if limit.outage is not None})
+        shares = taken_over(network, in_service, np.array(outages)) if outages else np.zeros((0, 0))
+        for limit in binding:
+            place, sign = (limit.line, limit.period), 1 if limit.is_forward else -1
+            listed[place] += limit.shadow_price
+            charged[place] += sign * limit.shadow_price
+            after_mw = flow_mw[place]
+            if limit.outage is not None:
+                share = shares[limit.line, outages.index(limit.outage)]
+                charged[limit.outage, limit.period] += sign * limit.shadow_price * share
+                after_mw += share * flow_mw[limit.outage, limit.period]
+            limit_mw = (network.limit_mw if limit.is_forward else network.reverse_limit_mw)[
+                limit.line
+            ]
+            at_full[place] += limit.shadow_price * (sign * after_mw >= limit_mw - TOLERANCE_MW)
+    return charged + np.sign(flow_mw) * (prices.shadow_price - listed), at_full

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from clearing.arrays import Floats, Indices
-from clearing.curves import Curves
-from clearing.dispatch.day import Schedule
-from clearing.network.grid import Grid
+from clearing.commitment.curves import Curves
+from clearing.dispatch.day import Dispatcher, Schedule
+from clearing.network.rows import NetworkRows
 
 
 class Coupling(NamedTuple):
@@ -27,19 +27,33 @@ class Coupling(NamedTuple):
     balance allows for. Empty without losses."""
 
 
-def couple(curves: Curves, grid: Grid, schedule: Schedule, lines: Indices) -> Coupling:
-    """The network linearised at `schedule`, with a row for each of `lines`."""
-    by_bus, lower_mw, upper_mw = zip(*(p.point.rows(lines) for p in schedule.periods), strict=True)
-    curvature = np.zeros((0, 0))
+def couple(curves: Curves, rows: NetworkRows, schedule: Schedule) -> Coupling:
+    """`rows` are linearised at `schedule`, and have the same islands and gates in each period."""
+    by_bus, lower_mw, upper_mw = zip(*rows.dense, strict=True)
+    grid, allocation, curvature = rows.points[0].grid, schedule.allocation, np.zeros((0, 0))
     if grid.is_lossy:
         response = grid.unloaded.flow_response(curves.bus)
         curvature = response.T @ (grid.loss_per_mw2[:, None] * response)
+    injection_mw = [allocation.output_mw - allocation.spilled_mw, -allocation.consumption_mw]
     return Coupling(
         coefficient=np.ascontiguousarray(np.array(by_bus)[:, :, curves.bus]),
         lower_mw=np.array(lower_mw),
         upper_mw=np.array(upper_mw),
         island_count=int(grid.island_count),
         island=grid.island[curves.bus],
-        tangent_mw=schedule.injection_mw,
+        tangent_mw=np.ascontiguousarray(np.vstack(injection_mw).T),
         curvature=np.ascontiguousarray(curvature),
+    )
+
+
+def is_separable(dispatcher: Dispatcher) -> bool:
+    """Whether the search can cost each period alone, from the curves and these rows."""
+    problem, limits, grids = dispatcher.problem, dispatcher.limits, dispatcher.grids
+    return not (
+        (limits.is_ramped | limits.is_tapered).any()
+        or np.isfinite(problem.units.budget_mwh).any()
+        or problem.reserves.required_mw.any()
+        or problem.storage.names
+        or problem.links.names
+        or any((grid.island != grids[0].island).any() for grid in grids)
     )

@@ -7,10 +7,10 @@ import numpy as np
 from clearing.arrays import Flags, Floats, Indices
 from clearing.commitment.basis import Bases, Scratch, allocate, copy_basis
 from clearing.commitment.coupling import Coupling
-from clearing.commitment.rules import Rules
+from clearing.commitment.curves import Curves
 from clearing.commitment.simplex import period_cost
 from clearing.commitment.subproblem import Paths, best_edge, net_cost, schedule_unit, startup_total
-from clearing.curves import Curves
+from clearing.rules import Rules
 from clearing.solvers.compiled import subroutine
 
 _MEMO_SIZE = 2**18

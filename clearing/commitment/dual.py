@@ -1,18 +1,33 @@
 """The Lagrangian dual: a lower bound on the day's cost, and the prices that give it."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
-from clearing.arrays import Commitment, Floats, Indices, UnitByPeriod
-from clearing.commitment.coupling import Coupling
-from clearing.commitment.rules import Rules
-from clearing.commitment.subproblem import Paths, unit_regrets
-from clearing.commitment.volume import Averages, Relaxed, ascend, relax
-from clearing.dispatch.day import Dispatcher, Schedule
-from clearing.network.grid import Grid
+from clearing.arrays import BusByPeriod, Commitment, Floats, UnitByPeriod
+from clearing.commitment.fleet import Fleet
+from clearing.commitment.response import Workings, regrets
+from clearing.commitment.volume import Averages, Compressed, Priced, Relaxed, ascend, relax
+from clearing.formulation.market import add_market
+from clearing.formulation.model import Model
+from clearing.formulation.units import Output
+from clearing.limits import most_reserve_mw, operating_limits
+from clearing.network.rows import NetworkRows
 from clearing.offers import marginal_cost_line
 from clearing.problem import DayProblem
+from clearing.rules import commitment_rules
+from clearing.solvers.program import ABSENT, Builder
+
+
+@dataclass(frozen=True)
+class Multipliers:
+    """For the rows of reserve, stores and budgets, and for those of the network."""
+
+    own: Floats
+    rows: NetworkRows
+    network: Floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,9 +37,8 @@ class Dual:
     bound: float
     """On the true objective. Minus infinity where none can be proved."""
     cautious_bound: float
-    """Another, with the multipliers set to zero in the periods where losses are not convex."""
-    multiplier: Floats
-    """Period by row of the coupling."""
+    """Another, with the network unpriced in the periods where losses are not convex."""
+    multipliers: Multipliers
     on: Commitment
     """What each unit would do on its own at these prices."""
     share_on: UnitByPeriod
@@ -32,85 +46,116 @@ class Dual:
     """No schedule that differs from `on` in a unit and period costs less than bound + this."""
 
 
-def starting_prices(problem: DayProblem, grid: Grid) -> Floats:
-    """Period by island: where the units' straight marginal-cost lines add up to demand."""
-    units, loads = problem.units, problem.loads
-    intercept, slope = marginal_cost_line(units.offers.width_mw, units.offers.price)
-    p_max_mw = units.p_max_mw * units.available
-    islands, island = np.arange(grid.island_count)[:, None], grid.island[units.bus]
-    demand_mw = (grid.island[loads.bus] == islands) @ loads.demand_mw
-    low = np.full(demand_mw.shape, intercept.min())
-    high = np.full(demand_mw.shape, (intercept + slope * p_max_mw).max())
-    for _ in range(20):
-        middle = (low + high) / 2
-        output_mw = np.clip((middle[island] - intercept) / (slope + 1e-12), 0.0, p_max_mw)
-        short = (island == islands) @ output_mw < demand_mw
-        low, high = np.where(short, middle, low), np.where(short, high, middle)
-    return np.ascontiguousarray(high.T)
+class Relaxation:
+    """The market with every row priced, except those within one unit. Offers must be flat."""
+
+    def __init__(self, problem: DayProblem) -> None:
+        self.problem, self.rules, limits = (
+            problem,
+            commitment_rules(problem),
+            operating_limits(problem),
+        )
+        builder, count = Builder(), len(problem.units.names)
+        zeros, has_award = np.zeros(limits.most_mw.shape), most_reserve_mw(problem)[:count] > 0
+        output = Output(
+            on=np.full(zeros.shape, ABSENT),
+            least_mw=zeros,
+            segment=builder.columns(zeros[..., None], 0.0),
+            # Letting a unit spill while it is off lowers the bound only at prices below the floor.
+            spill=builder.amounts(limits.lowest_mw, problem.value_of_lost_load),
+            award=builder.columns(0.0, 0.0, problem.reserves.offer_price[:count], where=has_award),
+            weight=builder.columns(np.ones(count), 1.0),
+        )
+        self._model = Model.of(builder, add_market(builder, problem, output))
+        self._fleet = Fleet.of(problem, limits, output.segment[..., 0], output.award)
+        self._work = Workings.of(self._fleet)
+
+    def starting_prices(self, rows: NetworkRows) -> Multipliers:
+        """In each island, where the units' straight marginal-cost lines add up to demand."""
+        units, loads = self.problem.units, self.problem.loads
+        intercept, slope = marginal_cost_line(units.offers.width_mw, units.offers.price)
+        p_max_mw = units.p_max_mw * units.available
+        islands = zip(rows.points, rows.numbers, strict=True)
+        balance = np.column_stack([numbers[point.grid.island] for point, numbers in islands])
+        demand_mw = np.bincount(balance[loads.bus].ravel(), loads.demand_mw.ravel(), len(rows))
+        low = np.full(len(rows), intercept.min())
+        high = np.full(len(rows), (intercept + slope * p_max_mw).max())
+        row = balance[units.bus]
+        for _ in range(20):
+            middle = (low + high) / 2
+            output_mw = np.clip((middle[row] - intercept) / (slope + 1e-12), 0.0, p_max_mw)
+            short = np.bincount(row.ravel(), output_mw.ravel(), len(rows)) < demand_mw
+            low, high = np.where(short, middle, low), np.where(short, high, middle)
+        own = np.zeros(len(self._model.program.row_lower))
+        return Multipliers(own, rows, high * np.isin(np.arange(len(rows)), balance))
+
+    def maximise(
+        self, rows: NetworkRows, starts: Sequence[Multipliers], ceiling: float, iterations: int
+    ) -> Dual:
+        """Climb from the best of `starts`. `ceiling` is the objective of any schedule."""
+        period_h, shape = self.problem.period_h, self.rules.must_on.shape
+        priced, own_count = self._priced(rows), len(self._model.program.row_lower)
+        net_cost, x = np.zeros((2, len(priced.cost)))
+        out = Relaxed(
+            net_cost, x, np.zeros(shape, np.bool_), np.zeros(len(priced.row_lower)), self._work
+        )
+        problem = self._fleet, self.rules, priced
+        multiplier = max(
+            (np.append(start.own, rows.carried(start.network, start.rows)) for start in starts),
+            key=lambda start: relax(*problem, start, out),
+        )
+        averages = Averages(np.zeros(shape), *np.zeros((4, len(multiplier))))
+        value = ascend(*problem, multiplier, ceiling / period_h, iterations, out, averages)
+        on, regret = out.on.copy(), np.zeros(shape)
+        regrets(self._fleet, self.rules, net_cost, on, self._work, regret)
+
+        overstated, cautious = _concave_losses(rows, multiplier[own_count:]), multiplier.copy()
+        for period in np.flatnonzero(overstated).tolist():
+            cautious[own_count + rows.numbers[period]] = 0.0
+        return Dual(
+            value=value * period_h,
+            bound=(value - overstated.sum()) * period_h,
+            cautious_bound=relax(*problem, cautious, out) * period_h,
+            multipliers=Multipliers(multiplier[:own_count], rows, multiplier[own_count:]),
+            on=on,
+            share_on=averages.share_on,
+            regret=regret * period_h,
+        )
+
+    def best_commitment(self, price: BusByPeriod, reserve_price: Floats) -> Commitment:
+        """What each unit would do at these prices, if it had no energy budget."""
+        net_cost = self._model.at_prices(price, reserve_price).cost
+        on = np.zeros(self.rules.must_on.shape, np.bool_)
+        regrets(self._fleet, self.rules, net_cost, on, self._work, np.zeros((len(on), 0)))
+        return on
+
+    def _priced(self, rows: NetworkRows) -> Priced:
+        program = self._model.on_network(rows)
+        return Priced(
+            _compressed(program.matrix),
+            _compressed(program.matrix.T.tocsr()),
+            *(program.row_lower, program.row_upper, program.cost, program.lower, program.upper),
+        )
 
 
-def raise_dual(
-    dispatcher: Dispatcher,
-    rules: Rules,
-    coupling: Coupling,
-    lines: Indices,
-    schedule: Schedule,
-    start: Floats,
-    iterations: int,
-) -> Dual:
-    """Maximise the dual, from `start` or from the duals of `schedule`, whichever is better."""
-    curves, period_h = dispatcher.curves, dispatcher.problem.period_h
-    out = Relaxed(
-        cost_if_on=np.zeros(schedule.on.shape),
-        on=np.zeros(schedule.on.shape, np.bool_),
-        injection_mw=np.zeros(curves.segment_count.shape),
-        activity_mw=np.zeros(coupling.lower_mw.shape),
-        price=np.zeros(len(curves.bus)),
-        paths=Paths.over(len(schedule.periods)),
-    )
-    starts = np.zeros((2, *coupling.lower_mw.shape))
-    starts[0, :, : start.shape[1]] = start
-    row_of_line = np.zeros(dispatcher.grid.line_count, np.int64)
-    row_of_line[lines] = coupling.island_count + np.arange(len(lines))
-    for period, solved in enumerate(schedule.periods):
-        rows = np.concatenate([np.arange(coupling.island_count), row_of_line[solved.lines]])
-        starts[1, period, rows] = solved.dual
-    multiplier = max(starts, key=lambda start: relax(curves, rules, coupling, start, out))
-
-    averages = Averages(np.zeros(schedule.on.shape), *np.zeros((4, *multiplier.shape)))
-    ceiling = schedule.objective / period_h
-    value = ascend(curves, rules, coupling, multiplier, ceiling, iterations, out, averages)
-    regret, other = np.zeros(out.on.shape), np.zeros(len(multiplier), np.bool_)
-    for unit, on in enumerate(out.on):
-        unit_regrets(rules, unit, out.cost_if_on[unit], on, other, out.paths, regret[unit])
-    overstated = _concave_losses(dispatcher, lines, schedule, multiplier)
-    on, cautious = out.on.copy(), multiplier * (overstated == 0)[:, None]
-    return Dual(
-        value=value * period_h,
-        bound=(value - overstated.sum()) * period_h,
-        cautious_bound=relax(curves, rules, coupling, cautious, out) * period_h,
-        multiplier=multiplier,
-        on=on,
-        share_on=averages.share_on,
-        regret=regret * period_h,
-    )
+def with_network_duals(multipliers: Multipliers, rows: NetworkRows, dual: Floats) -> Multipliers:
+    return replace(multipliers, rows=rows, network=np.where(np.abs(dual) > 1e-9, dual, 0.0))
 
 
-def _concave_losses(
-    dispatcher: Dispatcher, lines: Indices, schedule: Schedule, multiplier: Floats
-) -> Floats:
+def _compressed(matrix: sparse.csr_array) -> Compressed:
+    return Compressed(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data)
+
+
+def _concave_losses(rows: NetworkRows, multiplier: Floats) -> Floats:
     """By period, the most that the tangents to the losses can have overstated the dual by.
 
     A tangent understates a loss, which understates cost wherever the price at the line is
     positive. Where it is negative, allow for the worst flow that the line's limits admit.
     """
-    grid, total = dispatcher.grid, np.zeros(len(multiplier))
-    if not grid.is_lossy:
-        return total
-    for period, solved in enumerate(schedule.periods):
-        price = multiplier[period] @ solved.point.rows(lines)[0]
-        gain = -grid.loss_per_mw2 * grid.mean_at_ends(price)
-        flow_mw = solved.point.flow_mw
+    total, price = np.zeros(len(rows.points)), rows.prices(multiplier)
+    for period, point in enumerate(rows.points):
+        grid, flow_mw = point.grid, point.flow_mw
+        gain = -grid.loss_per_mw2 * grid.mean_at_ends(price[:, period])
         furthest_mw = np.maximum(grid.upper_mw - flow_mw, flow_mw - grid.lower_mw)
         total[period] = gain[gain > 0] @ furthest_mw[gain > 0] ** 2
     return total

@@ -3,6 +3,7 @@
 import numpy as np
 
 from clearing.arrays import Commitment
+from clearing.commitment.rounding import within_budgets
 from clearing.dispatch.day import Dispatcher, Schedule
 
 
@@ -16,7 +17,8 @@ class Incumbent:
         self.history = [(self.schedule.objective, self.bound)]
 
     def propose(self, on: Commitment) -> Schedule:
-        candidate = self.dispatcher.dispatch(on)
+        dispatcher = self.dispatcher
+        candidate = dispatcher.dispatch(within_budgets(dispatcher.problem, dispatcher.rules, on))
         if candidate.objective < self.schedule.objective - self.schedule.allowance(0.0):
             self.schedule = candidate
             self.history.append((candidate.objective, self.bound))

@@ -5,10 +5,10 @@ import numpy as np
 from clearing.arrays import Commitment, Flags, Indices
 from clearing.commitment.basis import copy_basis
 from clearing.commitment.coupling import Coupling
+from clearing.commitment.curves import Curves
 from clearing.commitment.descent import Trial, best_response, reprice, switch
-from clearing.commitment.rules import Rules
 from clearing.commitment.subproblem import startup_total
-from clearing.curves import Curves
+from clearing.rules import Rules
 from clearing.solvers.compiled import kernel, subroutine
 
 _LEAST_SAVING = 1e-3

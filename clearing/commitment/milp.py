@@ -2,30 +2,36 @@
 
 import numpy as np
 
-from clearing.arrays import Floats
+from clearing.arrays import Floats, LineByPeriod
 from clearing.budget import Budget
-from clearing.commitment import formulation
 from clearing.commitment.dual import Dual
 from clearing.commitment.incumbent import Incumbent
-from clearing.commitment.rules import Rules
-from clearing.solvers.mixed_integer import Program
+from clearing.commitment.program import add_commitment
+from clearing.formulation.angles import Flows
+from clearing.problem import DayProblem
+from clearing.rules import Rules
+from clearing.solvers.mixed_integer import branch_and_bound
+from clearing.solvers.program import Builder, values_of
 
 _MOST_ROUNDS = 6
 _LOSS_SLACK_MW = 1e-4
 
 
-def commit_by_milp(best: Incumbent, rules: Rules, gap: float, budget: Budget) -> None:
-    """Improve `best` until it is within `gap` of the optimum."""
-    _branch_and_bound(best, rules, gap, budget, np.inf, heuristics=True)
+def commit_by_milp(best: Incumbent, problem: DayProblem, gap: float, budget: Budget) -> None:
+    """Improve `best` until it is within `gap` of the optimum. `problem` has flat offers."""
+    _branch_and_bound(best, problem, best.dispatcher.rules, gap, budget, np.inf, heuristics=True)
 
 
-def close_gap(best: Incumbent, rules: Rules, dual: Dual, gap: float, budget: Budget) -> None:
+def close_gap(best: Incumbent, problem: DayProblem, dual: Dual, gap: float, budget: Budget) -> None:
     """The same, branching only on the unit-periods that the dual leaves undecided.
 
     Overturning a decided one costs more than the bound that is being sought, so the bound on the
     rest is a bound on the whole.
     """
-    schedule = best.schedule
+    schedule, rules = best.schedule, best.dispatcher.rules
+    # Branching cannot close the part of a gap that comes from losses at negative prices.
+    if best.is_within(gap) or dual.value - dual.bound > schedule.allowance(gap / 2):
+        return
     sought = schedule.objective - schedule.allowance(gap * 0.99)
     decided = (dual.on == schedule.on) & (dual.bound + dual.regret >= sought)
     narrowed = rules._replace(
@@ -33,47 +39,58 @@ def close_gap(best: Incumbent, rules: Rules, dual: Dual, gap: float, budget: Bud
     )
     elsewhere = dual.bound + dual.regret[decided].min(initial=np.inf)
     # The search has done the heuristics' job, and they would take most of the time.
-    _branch_and_bound(best, narrowed, gap, budget, elsewhere, heuristics=False)
+    _branch_and_bound(best, problem, narrowed, gap, budget, elsewhere, heuristics=False)
 
 
 def _branch_and_bound(
-    best: Incumbent, rules: Rules, gap: float, budget: Budget, ceiling: float, *, heuristics: bool
+    best: Incumbent,
+    problem: DayProblem,
+    rules: Rules,
+    gap: float,
+    budget: Budget,
+    ceiling: float,
+    *,
+    heuristics: bool,
 ) -> None:
-    """With losses the programme is a relaxation, which each round tightens by more tangents."""
-    problem, curves, grid = best.dispatcher.problem, best.dispatcher.curves, best.dispatcher.grid
-    program = Program()
-    switching = formulation.add_switching(program, rules)
-    formulation.add_minimum_times(program, rules, switching)
-    formulation.add_startup_costs(program, rules, switching)
-    balance = formulation.add_curves(program, problem, curves, switching.on)
-    flow = formulation.add_flows(program, grid, balance)
-    lossy = formulation.add_losses(program, grid, balance, flow)
+    """The programme is a relaxation, which each round tightens by tangents and outage limits."""
+    builder, grids, is_lossy = Builder(), best.dispatcher.grids, best.dispatcher.is_lossy
+    switching, market = add_commitment(builder, problem, rules)
+    flows = Flows(builder, grids, market.balance)
 
-    def tighten(x: Floats, flow_mw: Floats) -> bool:
-        loss_mw = grid.loss_per_mw2[lossy.lines, None] * flow_mw**2
-        missed = np.abs(loss_mw - x[lossy.loss]) > _LOSS_SLACK_MW
-        formulation.add_loss_tangents(program, grid, lossy, flow_mw, missed)
+    def add_tangents(x: Floats, flow_mw: LineByPeriod) -> bool:
+        missed = np.abs(flows.loss_per_mw2 * flow_mw**2 - values_of(x, flows.loss)) > _LOSS_SLACK_MW
+        flows.add_tangents(flow_mw, missed)
         return bool(missed.any())
+
+    def add_outage_limits(flow_mw: LineByPeriod) -> bool:
+        return flows.add_outage_limits(
+            [g.strained(mw) for g, mw in zip(grids, flow_mw.T, strict=True)]
+        )
 
     def watch(cost: float, bound: float) -> None:
         left = min(best.schedule.objective, cost * problem.period_h) - bound * problem.period_h
         share = left / best.schedule.size
         budget.report("branch and bound" + (f", gap {share:.2%}" if share < 1 else ""))
 
-    flow_mw = best.schedule.flow_mw.T[lossy.lines]
-    formulation.add_loss_tangents(program, grid, lossy, flow_mw, flow_mw != 0)
-    for _ in range(3 if grid.is_lossy else 0):
-        x = program.minimise(relaxed=True, seconds=budget.seconds_left).x
-        if x is None or not tighten(x, x[lossy.flow]):
+    flow_mw = best.schedule.solution.flow_mw.T
+    flows.add_tangents(flow_mw, flow_mw != 0)
+    flows.add_outage_limits(best.schedule.solution.rows.gates)
+    for _ in range(3 if is_lossy or any(len(grid.outages) for grid in grids) else 0):
+        x = branch_and_bound(builder.program(), relaxed=True, seconds=budget.seconds_left).x
+        if x is None:
+            break
+        flow_mw = values_of(x, flows.flow)
+        if not add_tangents(x, flow_mw) | add_outage_limits(flow_mw):
             break
 
-    for _ in range(_MOST_ROUNDS):
-        if best.is_within(gap) or budget.is_spent():
-            return
+    rounds_left = _MOST_ROUNDS
+    while rounds_left and not best.is_within(gap) and not budget.is_spent():
         # Part of the gap is left for the tangents' error.
-        allowance = best.schedule.allowance(gap * (0.9 if grid.is_lossy else 0.999))
-        outcome = program.minimise(
-            absolute_gap=allowance / problem.period_h,
+        curved = is_lossy or problem is not best.dispatcher.problem
+        outcome = branch_and_bound(
+            builder.program(),
+            absolute_gap=best.schedule.allowance(gap * (0.9 if curved else 0.999))
+            / problem.period_h,
             seconds=budget.seconds_left,
             start=(switching.on, best.schedule.on.astype(np.float64)),
             heuristics=heuristics,
@@ -82,8 +99,12 @@ def _branch_and_bound(
         best.prove(min(outcome.bound * problem.period_h, ceiling))
         if outcome.x is None:
             break
-        candidate = best.propose(outcome.x[switching.on] > 0.5)
-        tighten(outcome.x, candidate.flow_mw.T[lossy.lines])
-        tighten(outcome.x, outcome.x[lossy.flow])
+        solution = best.propose(outcome.x[switching.on] > 0.5).solution
+        flow_mw = values_of(outcome.x, flows.flow)
+        add_tangents(outcome.x, solution.flow_mw.T)
+        add_tangents(outcome.x, flow_mw)
+        # There are only so many gates, so a round that finds one need not count.
+        if not add_outage_limits(flow_mw) | flows.add_outage_limits(solution.rows.gates):
+            rounds_left -= 1
     if not best.is_within(gap):
         budget.is_spent()

@@ -9,12 +9,12 @@ import numpy as np
 from clearing.arrays import Commitment, Floats, UnitByPeriod
 from clearing.budget import Budget
 from clearing.commitment.coupling import Coupling
+from clearing.commitment.curves import Curves
 from clearing.commitment.descent import Trial
 from clearing.commitment.dual import Dual
 from clearing.commitment.kicks import kick_and_descend
-from clearing.commitment.rules import Rules
-from clearing.commitment.subproblem import Paths, schedule_units
-from clearing.dispatch.day import Dispatcher
+from clearing.commitment.rounding import nearest_allowed
+from clearing.rules import Rules
 
 _ROUNDING_THRESHOLDS = np.linspace(0.05, 0.6, 6)
 _PATIENCE = 40
@@ -36,28 +36,20 @@ class Kick(NamedTuple):
     turns_on: bool
 
 
-def nearest_allowed(rules: Rules, preference: UnitByPeriod) -> Commitment:
-    """The commitment within the rules that best follows `preference`: positive for on."""
-    on, paths = np.zeros(preference.shape, np.bool_), Paths.over(preference.shape[1])
-    # Scaled so that start-up costs only break ties.
-    cost_if_on = -preference * 1e3 * (1 + rules.restart_cost.max() + rules.first_start_cost.max())
-    schedule_units(rules, np.ascontiguousarray(cost_if_on), on, paths)
-    return on
-
-
 class Search:
     """Begins from `start` and from several roundings of the fractional schedule."""
 
     def __init__(
         self,
-        dispatcher: Dispatcher,
+        curves: Curves,
+        period_h: float,
         rules: Rules,
         coupling: Coupling,
         dual: Dual,
         start: Commitment,
         random: np.random.Generator,
     ) -> None:
-        self._curves, self._period_h = dispatcher.curves, dispatcher.problem.period_h
+        self._curves, self._period_h = curves, period_h
         self._rules, self._coupling, self._dual, self._random = rules, coupling, dual, random
         self._trial = Trial.all_on(rules, coupling, random)
         rounded = [nearest_allowed(rules, dual.share_on - cut) for cut in _ROUNDING_THRESHOLDS]

@@ -10,8 +10,8 @@ import numpy as np
 from clearing.arrays import Flags
 from clearing.commitment.basis import Bases, Scratch, copy_row, forget
 from clearing.commitment.coupling import Coupling
+from clearing.commitment.curves import Curves
 from clearing.commitment.subproblem import best_edge
-from clearing.curves import Curves
 from clearing.solvers.compiled import subroutine
 from clearing.solvers.elimination import factorise, solve, solve_transposed
 

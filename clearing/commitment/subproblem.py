@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from clearing.arrays import Flags, Floats, Indices
-from clearing.commitment.rules import Rules
-from clearing.curves import Curves
+from clearing.commitment.curves import Curves
+from clearing.rules import Rules
 from clearing.solvers.compiled import kernel, subroutine
 
 
@@ -17,11 +17,15 @@ class Paths(NamedTuple):
     """The least cost of arriving at that event in each period."""
     run_began: Indices
     """When the run that the event ends began, on that cheapest path."""
+    surcharge: Floats
+    """By first period and last: what a run costs over the sum of its periods."""
 
     @classmethod
     def over(cls, period_count: int) -> "Paths":
         shape = 2, period_count + 1
-        return cls(np.zeros(shape), np.zeros(shape, np.int64))
+        return cls(
+            np.zeros(shape), np.zeros(shape, np.int64), np.zeros((period_count, period_count))
+        )
 
 
 @subroutine
@@ -48,7 +52,7 @@ def schedule_unit(rules: Rules, unit: int, cost_if_on: Floats, on: Flags, paths:
     start-up cost that depends on the time off. Infinite if the rules leave no schedule.
     """
     count = len(cost_if_on)
-    reach, run_began = paths
+    reach, run_began, surcharge = paths
     for period in range(count + 1):
         reach[0, period] = reach[1, period] = np.inf
     run_began[0, count] = run_began[1, count] = 0
@@ -69,8 +73,9 @@ def schedule_unit(rules: Rules, unit: int, cost_if_on: Floats, on: Flags, paths:
                     break
                 cost += cost_if_on[end - 1]
                 may_stop = end >= earliest or end == count or rules.outage[unit, end]
-                if may_stop and cost < reach[0, end]:
-                    reach[0, end], run_began[0, end] = cost, begin
+                ended = cost + surcharge[begin, end - 1]
+                if may_stop and ended < reach[0, end]:
+                    reach[0, end], run_began[0, end] = ended, begin
         if reach[0, begin] < np.inf:
             inherited = begin == 0 and initial == 0
             earliest = 0 if inherited else begin + rules.min_down[unit]
@@ -121,22 +126,3 @@ def startup_total(rules: Rules, unit: int, on: Flags) -> float:
                 total += rules.restart_cost[unit, period - stopped]
         was_on = on[period]
     return total
-
-
-@kernel
-def unit_regrets(
-    rules: Rules,
-    unit: int,
-    cost_if_on: Floats,
-    best: Flags,
-    other: Flags,
-    paths: Paths,
-    out: Floats,
-) -> None:
-    """By period, what the unit loses if held in the opposite state to its `best` schedule."""
-    least = schedule_unit(rules, unit, cost_if_on, best, paths)
-    for period in range(len(best)):
-        held = rules.must_off if best[period] else rules.must_on
-        was_held, held[unit, period] = held[unit, period], True
-        out[period] = schedule_unit(rules, unit, cost_if_on, other, paths) - least
-        held[unit, period] = was_held

@@ -7,84 +7,78 @@ to a system.
 
 from typing import NamedTuple
 
-from clearing.arrays import Flags, Floats
-from clearing.commitment.coupling import Coupling
-from clearing.commitment.rules import Rules
-from clearing.commitment.subproblem import Paths, best_edge, net_cost, schedule_units
-from clearing.curves import Curves
+from clearing.arrays import Commitment, Floats, Indices
+from clearing.commitment.fleet import Fleet
+from clearing.commitment.response import Workings, respond
+from clearing.rules import Rules
 from clearing.solvers.compiled import kernel, subroutine
+
+
+class Compressed(NamedTuple):
+    """A sparse matrix, row by row."""
+
+    start: Indices
+    column: Indices
+    value: Floats
+
+
+class Priced(NamedTuple):
+    """The rows that the multipliers price, and the columns in them."""
+
+    rows: Compressed
+    columns: Compressed
+    """The transpose."""
+    row_lower: Floats
+    row_upper: Floats
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    """0 for the units' columns, which their subproblems decide."""
 
 
 class Relaxed(NamedTuple):
     """What the resources do, each on its own, at given multipliers."""
 
-    cost_if_on: Floats
-    """Unit by period, net of income."""
-    on: Flags
-    injection_mw: Floats
-    """Period by resource."""
-    activity_mw: Floats
-    """Period by row."""
-    price: Floats
-    """Scratch space by resource."""
-    paths: Paths
+    net_cost: Floats
+    x: Floats
+    on: Commitment
+    activity: Floats
+    work: Workings
 
 
 class Averages(NamedTuple):
-    """The running averages of the answers, and scratch space of period by row."""
+    """The running averages of the answers, and scratch space by row."""
 
     share_on: Floats
-    activity_mw: Floats
+    activity: Floats
     trial: Floats
     direction: Floats
     latest: Floats
 
 
 @kernel
-def relax(
-    curves: Curves, rules: Rules, coupling: Coupling, multiplier: Floats, out: Relaxed
-) -> float:
-    """The dual function at `multiplier`, which is period by row. The answers go to `out`."""
-    period_count, row_count, resource_count = coupling.coefficient.shape
-    unit_count = len(rules.min_up)
-    price, value = out.price, 0.0
-    for period in range(period_count):
-        price[:] = 0.0
-        for row in range(row_count):
-            weight = multiplier[period, row]
-            if weight != 0.0:
-                bound_mw = coupling.lower_mw if weight > 0 else coupling.upper_mw
-                value += weight * bound_mw[period, row]
-                for resource in range(resource_count):
-                    price[resource] += weight * coupling.coefficient[period, row, resource]
-        for resource in range(resource_count):
-            edge = best_edge(curves, period, resource, price[resource])
-            out.injection_mw[period, resource] = curves.edge_mw[period, resource, edge]
-            cost = net_cost(curves, period, resource, edge, price[resource])
-            if resource < unit_count:
-                out.cost_if_on[resource, period] = cost
-            else:
-                value += cost
-
-    value += schedule_units(rules, out.cost_if_on, out.on, out.paths)
-    for unit in range(unit_count):
-        for period in range(period_count):
-            out.injection_mw[period, unit] *= out.on[unit, period]
-    for period in range(period_count):
-        for row in range(row_count):
-            total_mw = 0.0
-            for resource in range(resource_count):
-                factor = coupling.coefficient[period, row, resource]
-                total_mw += factor * out.injection_mw[period, resource]
-            out.activity_mw[period, row] = total_mw
+def relax(fleet: Fleet, rules: Rules, priced: Priced, multiplier: Floats, out: Relaxed) -> float:
+    """The dual function at `multiplier`. The answers go to `out`."""
+    value, net_cost, x = 0.0, out.net_cost, out.x
+    _blend(net_cost, priced.cost, 1.0)
+    _accumulate(priced.rows, multiplier, -1.0, net_cost)
+    for row, weight in enumerate(multiplier):
+        if weight != 0.0:
+            value += weight * (priced.row_lower[row] if weight > 0 else priced.row_upper[row])
+    for column in range(len(x)):
+        x[column] = priced.upper[column] if net_cost[column] < 0 else priced.lower[column]
+        value += net_cost[column] * x[column]
+    value += respond(fleet, rules, net_cost, out.on, x, out.work)
+    out.activity[:] = 0.0
+    _accumulate(priced.columns, x, 1.0, out.activity)
     return value
 
 
 @kernel
 def ascend(
-    curves: Curves,
+    fleet: Fleet,
     rules: Rules,
-    coupling: Coupling,
+    priced: Priced,
     multiplier: Floats,
     ceiling: float,
     iterations: int,
@@ -95,28 +89,25 @@ def ascend(
 
     `out` receives the answers at the best multipliers.
     """
-    best = relax(curves, rules, coupling, multiplier, out)
-    share_on, mean_mw, trial, direction, latest = averages
-    _blend(mean_mw, out.activity_mw, 1.0)
-    _blend(share_on, out.on, 1.0)
+    best = relax(fleet, rules, priced, multiplier, out)
+    _, mean, trial, direction, latest = averages
+    _average(averages, out, 1.0)
     boldness, most_weight, failures = 0.1, 0.1, 0
     for iteration in range(1, iterations + 1):
-        _shortfall(coupling, multiplier, mean_mw, direction)
+        _shortfall(priced, multiplier, mean, direction)
         length = _dot(direction, direction)
-        if length < 1e-12 or ceiling - best <= 1e-10 * abs(ceiling):
+        if length < 1e-12 or ceiling - best <= 1e-10 * abs(best):
             break
         step = boldness * min(ceiling - best, 0.05 * abs(best) + 1.0) / length
-        _move(coupling, multiplier, direction, step, trial)
-        value = relax(curves, rules, coupling, trial, out)
+        _move(priced, multiplier, direction, step, trial)
+        value = relax(fleet, rules, priced, trial, out)
 
         # Give the new answer the weight that makes the averaged shortfall smallest.
-        _shortfall(coupling, multiplier, out.activity_mw, latest)
+        _shortfall(priced, multiplier, out.activity, latest)
         agreement = _dot(direction, latest)
         spread = length - 2 * agreement + _dot(latest, latest)
         weight = (length - agreement) / spread if spread > 0 else most_weight
-        weight = min(max(weight, most_weight / 10), most_weight)
-        _blend(mean_mw, out.activity_mw, weight)
-        _blend(share_on, out.on, weight)
+        _average(averages, out, min(max(weight, most_weight / 10), most_weight))
 
         if value > best:
             best, failures = value, 0
@@ -129,43 +120,56 @@ def ascend(
                 boldness = max(boldness * 0.66, 1e-6)
         if iteration % 100 == 0:
             most_weight = max(most_weight * 0.7, 0.01)
-    return relax(curves, rules, coupling, multiplier, out)
+    return relax(fleet, rules, priced, multiplier, out)
 
 
 @subroutine
-def _shortfall(coupling: Coupling, multiplier: Floats, activity_mw: Floats, out: Floats) -> None:
+def _shortfall(priced: Priced, multiplier: Floats, activity: Floats, out: Floats) -> None:
     """The subgradient: how far each row is from the bound that its multiplier prices."""
-    for period in range(out.shape[0]):
-        for row in range(out.shape[1]):
-            below_mw = coupling.lower_mw[period, row] - activity_mw[period, row]
-            above_mw = coupling.upper_mw[period, row] - activity_mw[period, row]
-            if multiplier[period, row] == 0:
-                out[period, row] = max(below_mw, 0.0) + min(above_mw, 0.0)
-            else:
-                out[period, row] = below_mw if multiplier[period, row] > 0 else above_mw
+    for row in range(len(out)):
+        below, above = priced.row_lower[row] - activity[row], priced.row_upper[row] - activity[row]
+        if multiplier[row] == 0:
+            out[row] = max(below, 0.0) + min(above, 0.0)
+        else:
+            out[row] = below if multiplier[row] > 0 else above
 
 
 @subroutine
-def _move(coupling: Coupling, start: Floats, direction: Floats, step: float, out: Floats) -> None:
-    for period in range(out.shape[0]):
-        for row in range(out.shape[1]):
-            moved = start[period, row] + step * direction[period, row]
-            # A line's multiplier stops at zero: beyond it lies the limit in the other direction.
-            crossed = row >= coupling.island_count and moved * start[period, row] < 0
-            out[period, row] = 0.0 if crossed else moved
+def _move(priced: Priced, start: Floats, direction: Floats, step: float, out: Floats) -> None:
+    for row in range(len(out)):
+        moved = start[row] + step * direction[row]
+        # An inequality's multiplier stops at zero: beyond it lies the other bound.
+        crossed = priced.row_lower[row] < priced.row_upper[row] and moved * start[row] < 0
+        out[row] = 0.0 if crossed else moved
 
 
 @subroutine
-def _blend(mean: Floats, latest: Floats | Flags, weight: float) -> None:
-    for i in range(mean.shape[0]):
-        for j in range(mean.shape[1]):
-            mean[i, j] = (1 - weight) * mean[i, j] + weight * latest[i, j]
+def _accumulate(matrix: Compressed, weights: Floats, sign: float, out: Floats) -> None:
+    """Add `sign·weights·matrix` to `out`. Most weights are 0."""
+    for row, weight in enumerate(weights):
+        if weight != 0.0:
+            for entry in range(matrix.start[row], matrix.start[row + 1]):
+                out[matrix.column[entry]] += sign * weight * matrix.value[entry]
+
+
+@subroutine
+def _average(averages: Averages, latest: Relaxed, weight: float) -> None:
+    _blend(averages.activity, latest.activity, weight)
+    for unit in range(len(latest.on)):
+        for period in range(latest.on.shape[1]):
+            averages.share_on[unit, period] *= 1 - weight
+            averages.share_on[unit, period] += weight * latest.on[unit, period]
+
+
+@subroutine
+def _blend(mean: Floats, latest: Floats, weight: float) -> None:
+    for i in range(len(mean)):
+        mean[i] = (1 - weight) * mean[i] + weight * latest[i]
 
 
 @subroutine
 def _dot(left: Floats, right: Floats) -> float:
     total = 0.0
-    for i in range(left.shape[0]):
-        for j in range(left.shape[1]):
-            total += left[i, j] * right[i, j]
+    for i in range(len(left)):
+        total += left[i] * right[i]
     return total

@@ -1,46 +1,52 @@
-"""Dispatch of a whole day's commitment."""
+"""Dispatch of a commitment, over all periods at once."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from clearing.arrays import Commitment, Floats, LoadByPeriod, UnitByPeriod, without_residue
-from clearing.curves import Curves
-from clearing.dispatch.period import PeriodDispatch, dispatch_period
-from clearing.dispatch.stack import Stack
-from clearing.network.grid import Grid
+from clearing.arrays import RESIDUE_MW, Commitment, Flags, Floats, Indices
+from clearing.dispatch.allocation import Allocation, allocation_at, penalty
+from clearing.dispatch.iteration import Solution, optimise
+from clearing.dispatch.ties import Tier, tiers_of
+from clearing.formulation.market import add_market
+from clearing.formulation.model import Model
+from clearing.formulation.storage import add_directions
+from clearing.formulation.switching import add_states, starts_and_stops
+from clearing.formulation.units import add_output
+from clearing.limits import operating_limits
+from clearing.network.grid import grids_by_period
+from clearing.network.rows import NetworkRows
+from clearing.options import NetworkModel
 from clearing.problem import DayProblem
-from clearing.solvers.linear import LinearSolver
+from clearing.rules import commitment_rules
+from clearing.solvers.mixed_integer import branch_and_bound
+from clearing.solvers.program import ABSENT, Builder, Program, values_of
+from clearing.solvers.reduction import Reduced
+
+_DIRECTION_NODES = 200
 
 
 @dataclass(frozen=True, kw_only=True)
 class Schedule:
     """A commitment with its least-cost dispatch."""
 
-    on: Commitment
-    periods: tuple[PeriodDispatch, ...]
-    injection_mw: Floats
-    """Period by resource."""
-    flow_mw: Floats
-    """Period by line."""
-    output_mw: UnitByPeriod
-    spilled_mw: UnitByPeriod
-    shed_mw: LoadByPeriod
-    running_cost: UnitByPeriod
-    startup_cost: UnitByPeriod
+    allocation: Allocation
+    held_direction: Indices
+    solution: Solution
+    reduced: Reduced
     penalty: float
-    """For load shed and output spilled."""
     objective: float
     """What is minimised: offered cost and penalties, less the value of the bids served."""
 
     @property
-    def cost(self) -> float:
-        return float(self.running_cost.sum() + self.startup_cost.sum())
+    def on(self) -> Commitment:
+        return self.allocation.on
 
     @property
     def size(self) -> float:
         """What a gap is a share of."""
-        return max(abs(self.cost) + self.penalty, 1.0)
+        return max(abs(self.allocation.cost) + self.penalty, 1.0)
 
     def allowance(self, gap: float) -> float:
         """How far below the objective a bound may lie and still certify `gap`."""
@@ -48,55 +54,106 @@ class Schedule:
 
 
 class Dispatcher:
-    """Dispatches commitments on one grid, solving each period once for each set of units on."""
+    """Dispatches commitments under one model of the network, each of them once."""
 
-    def __init__(self, problem: DayProblem, curves: Curves, grid: Grid) -> None:
-        self.problem, self.curves, self.grid = problem, curves, grid
-        self._solver = LinearSolver()
-        self._solved: dict[tuple[int, bytes], PeriodDispatch] = {}
+    def __init__(self, problem: DayProblem, network: NetworkModel, *, secure: bool = False) -> None:
+        self.problem = problem = _with_finite_links(problem, network)
+        self.network = network
+        self.grids = grids_by_period(problem, network, secure=secure)
+        self.is_lossy = any(grid.is_lossy for grid in self.grids)
+        self.limits, self.rules = operating_limits(problem), commitment_rules(problem)
+        builder = Builder()
+        self._switching = add_states(builder, self.rules)
+        output = add_output(builder, problem, self.limits, self.rules, self._switching)
+        self.market = add_market(builder, problem, output)
+        self._charging = add_directions(builder, problem, self.market.stores)
+        self.model = Model.of(builder, self.market)
+        self._solved: dict[bytes, Schedule] = {}
+
+    @cached_property
+    def unloaded(self) -> NetworkRows:
+        return NetworkRows.balances([grid.unloaded for grid in self.grids])
 
     def dispatch(self, on: Commitment) -> Schedule:
-        units, period_h = self.problem.units, self.problem.period_h
-        periods = tuple(self._period(period, on) for period in range(on.shape[1]))
-        injection_mw = np.array([p.stack.resource_injection_mw(p.fill_mw) for p in periods])
-        output_mw = on * np.maximum(injection_mw[:, : len(on)].T, units.p_min_mw[:, None])
-        cost_per_h = on * units.fixed_cost_per_h + units.offers.value_per_h(output_mw)
-        startup_cost = _startup_costs(self.problem, on)
-        spilled_mw = without_residue(output_mw - injection_mw.T[: len(on)])
-        shed_mw = without_residue(self.problem.loads.demand_mw + injection_mw.T[len(on) :])
-        unbalanced_mwh = float(spilled_mw.sum() + shed_mw.sum()) * period_h
-        objective_per_h = sum(p.stack.cost_per_h(p.fill_mw) for p in periods)
-        return Schedule(
-            on=on.copy(),
-            periods=periods,
-            injection_mw=injection_mw,
-            flow_mw=np.array([p.flow_mw for p in periods]),
-            output_mw=output_mw,
-            spilled_mw=spilled_mw,
-            shed_mw=shed_mw,
-            running_cost=cost_per_h * period_h,
-            startup_cost=startup_cost,
-            penalty=unbalanced_mwh * self.problem.value_of_lost_load,
-            objective=objective_per_h * period_h + float(startup_cost.sum()),
-        )
-
-    def without_lookahead(self) -> "Dispatcher":
-        """For the day's own periods, which this one may already have solved."""
-        shorter = Dispatcher(self.problem.without_lookahead(), self.curves, self.grid)
-        shorter._solved = self._solved
-        return shorter
-
-    def _period(self, period: int, on: Commitment) -> PeriodDispatch:
-        key = period, on[:, period].tobytes()
-        if key not in self._solved:
-            stack = Stack(self.curves, self.grid, period, on[:, period])
-            self._solved[key] = dispatch_period(stack, self._solver, period)
+        """Any one of the least-cost dispatches."""
+        if (key := on.tobytes()) not in self._solved:
+            self._solved[key] = self._solve(on, None, [])
         return self._solved[key]
 
+    def share_ties(self, schedule: Schedule) -> Schedule:
+        """The one that the market's rules choose."""
+        return self._solve(schedule.on, schedule, self._tiers)
 
-def _startup_costs(problem: DayProblem, on: Commitment) -> UnitByPeriod:
-    off_h = np.zeros(on.shape)
-    off_h[:, 0] = np.maximum(-problem.units.initial_h, 0.0)
-    for period in range(1, on.shape[1]):
-        off_h[:, period] = np.where(on[:, period - 1], 0.0, off_h[:, period - 1] + problem.period_h)
-    return np.where(on & (off_h > 0), problem.units.startup_cost_after(off_h), 0.0)
+    def fixing(self, program: Program, on: Commitment, held_direction: Indices) -> Program:
+        """`program`, which has this model's columns, with every either-or decision made."""
+        switching, (starts, stops) = self._switching, starts_and_stops(self.rules.initially_on, on)
+        held = np.where(held_direction != 0, self._charging, ABSENT)
+        columns = np.vstack([switching.on, switching.start, switching.stop, held])
+        return program.fixing(columns, np.vstack([on, starts, stops, held_direction < 0]))
+
+    @cached_property
+    def _tiers(self) -> list[Tier]:
+        return tiers_of(self.market, self.model.program)
+
+    def _solve(self, on: Commitment, start: Schedule | None, tiers: list[Tier]) -> Schedule:
+        """Hold stores to one direction wherever they would rather go both ways at once."""
+        held = np.zeros(self._charging.shape, np.int64) if start is None else start.held_direction
+        while True:
+            if start is None:
+                model, reduced = self.model.reduced(self.fixing(self.model.program, on, held))
+                solution = optimise(model, self.unloaded, [t.within(reduced) for t in tiers])
+            else:
+                solution, reduced = start.solution, start.reduced
+                own_tiers = [tier.within(reduced) for tier in tiers]
+                solution = optimise(solution.model, solution.rows, own_tiers, solution)
+            schedule = self._schedule(on, held, solution, reduced)
+            if not (both_ways := self._both_ways(schedule)).any():
+                return schedule
+            if tiers:
+                held, start = self._directions(schedule, both_ways), None
+            else:
+                start, tiers = schedule, self._tiers[:1]
+
+    def _schedule(
+        self, on: Commitment, held: Indices, solution: Solution, reduced: Reduced
+    ) -> Schedule:
+        x = reduced.restore(solution.x)
+        allocation = allocation_at(self.problem, self.market, on, x)
+        objective = self.model.program.objective(x) * self.problem.period_h
+        return Schedule(
+            allocation=allocation,
+            held_direction=held,
+            solution=solution,
+            reduced=reduced,
+            penalty=penalty(self.problem, allocation),
+            objective=objective + float(allocation.startup_cost.sum()),
+        )
+
+    def _both_ways(self, schedule: Schedule) -> Flags:
+        x, stores = schedule.reduced.restore(schedule.solution.x), self.market.stores
+        overlap_mw = np.minimum(values_of(x, stores.charge), values_of(x, stores.discharge))
+        return np.asarray((overlap_mw > RESIDUE_MW) & (self._charging != ABSENT))
+
+    def _directions(self, schedule: Schedule, both_ways: Flags) -> Indices:
+        """Choose by branching, also for those stores' other periods in which energy is unwanted."""
+        solution, held = schedule.solution, schedule.held_direction
+        linear = replace(solution.program, cost=solution.program.gradient(solution.x))
+        tolerance = schedule.allowance(1e-6) / self.problem.period_h
+        x = branch_and_bound(linear, absolute_gap=tolerance, most_nodes=_DIRECTION_NODES).x
+        charging: Floats = -schedule.allocation.storage_mw
+        if x is not None:
+            charging = values_of(schedule.reduced.restore(x), self._charging) - 0.5
+        unwanted = solution.price[self.problem.storage.bus] < 0
+        chosen = (held == 0) & (both_ways | (unwanted & both_ways.any(axis=1, keepdims=True)))
+        return np.where(chosen, np.where(charging > 0, -1, 1), held)
+
+
+def _with_finite_links(problem: DayProblem, network: NetworkModel) -> DayProblem:
+    """A link without a limit, as all are on the copper plate, gets one that it cannot reach."""
+    links = problem.links
+    ample_mw = 2 * (problem.units.p_max_mw.sum(axis=0).max() + problem.storage.power_mw.sum()) + 1
+    limit_mw, reverse_mw = (
+        np.where(np.isinf(mw) | (network is NetworkModel.COPPERPLATE), ample_mw, mw)
+        for mw in (links.limit_mw, links.reverse_limit_mw)
+    )
+    return replace(problem, links=replace(links, limit_mw=limit_mw, reverse_limit_mw=reverse_mw))

@@ -1,55 +1,105 @@
 """The rule that picks one dispatch from several of equal cost."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy import sparse
 
-from clearing.arrays import Floats
-from clearing.dispatch.stack import Stack
-from clearing.network.grid import Linearisation
-from clearing.solvers.linear import Polytope, Vertex
+from clearing.arrays import BusByPeriod, Floats, Indices
+from clearing.dispatch.curvature import loss_hessians, price_tolerance
+from clearing.formulation.market import Market
+from clearing.formulation.model import Model
+from clearing.network.rows import NetworkRows
+from clearing.solvers.linear import Vertex
+from clearing.solvers.program import ABSENT, Program
 from clearing.solvers.quadratic import minimise_quadratic
+from clearing.solvers.reduction import Reduced, reduce
 
 
-def price_tolerance(price: Floats) -> Floats:
-    """Two prices closer than this are the same price."""
-    return 1e-8 + 1e-9 * np.abs(price)
+@dataclass(frozen=True)
+class Tier:
+    """Ties to share by the least `Σ weight·(x − wish)²`. Other columns have no weight."""
+
+    weight: Floats
+    wish: Floats
+
+    def within(self, reduced: Reduced) -> "Tier":
+        return Tier(self.weight[reduced.columns], self.wish[reduced.columns])
+
+
+def tiers_of(market: Market, program: Program) -> list[Tier]:
+    """Stores move only for a gain. Then energy is shared, and then reserve.
+
+    A weight of one over the width makes steps that the network treats alike share in proportion to
+    their size. Offers and bids both wish to be full, so two that meet at one price trade.
+    """
+
+    def tier(*, full: Sequence[Indices] = (), empty: Sequence[Indices] = ()) -> Tier:
+        weight, wish = np.zeros((2, len(program.cost)))
+        for share, families in ((1.0, full), (0.0, empty)):
+            for columns in (family[family != ABSENT] for family in families):
+                width = program.upper[columns] - program.lower[columns]
+                weight[columns] = 1 / np.maximum(width, 1e-6)
+                wish[columns] = share * program.upper[columns]
+        return Tier(weight, wish)
+
+    output, stores = market.output, market.stores
+    return [
+        tier(empty=[stores.charge, stores.discharge]),
+        tier(full=[output.segment, market.bid], empty=[output.spill, market.shed, market.link]),
+        tier(empty=[market.award, market.short]),
+    ]
 
 
 def share_ties(
-    stack: Stack, point: Linearisation, region: Polytope, optimum: Vertex, fill_mw: Floats
+    model: Model,
+    rows: NetworkRows,
+    program: Program,
+    optimum: Vertex,
+    x: Floats,
+    tiers: Sequence[Tier],
+    *,
+    free_losses: bool,
 ) -> Floats:
-    """Among the optimal fills, the one with the least `Σ (MW refused)² / width`.
+    """Moving power over a line with resistance changes the losses, and so is no tie.
 
-    Steps that the network treats alike then share in proportion to their size, the others come
-    as close to that as the lines allow, and a bid that meets an offer at its own price trades.
+    With `free_losses` it is one where they are priced at 0, and the result is no longer tangent.
     """
-    tied = np.abs(optimum.reduced_cost) <= price_tolerance(stack.price)
-    priced = np.abs(optimum.dual) > 1e-9
-    if tied.sum() <= priced.sum():
-        return fill_mw
-
-    face = region.holding(fill_mw, tied)
-    start_mw, width_mw = fill_mw[tied], stack.width_mw[tied]
-    activity = face.matrix @ start_mw
-    # Moving power over a line with resistance would change the losses, and so is no tie.
-    lossy = stack.grid.loss_per_mw2 > 0
-    keep = np.zeros((0, len(start_mw)))
-    if point.flow_mw[lossy].any():
-        keep = point.flow_response(stack.bus[tied])[lossy]
+    is_tied = np.abs(optimum.reduced_cost) <= price_tolerance(program.gradient(x))
+    tied = np.flatnonzero(is_tied & (program.curvature == 0))
+    activity, priced = program.matrix @ x, np.abs(optimum.dual) > 1e-8
     face = replace(
-        face,
-        matrix=np.vstack([face.matrix, keep]),
-        row_lower=np.append(np.where(priced, activity, face.row_lower), keep @ start_mw),
-        row_upper=np.append(np.where(priced, activity, face.row_upper), keep @ start_mw),
-    )
-    wish_mw = np.where(stack.is_load[tied], 0.0, width_mw)
-    shared_mw = fill_mw.copy()
-    shared_mw[tied] = minimise_quadratic(
-        np.diag(1 / width_mw),
-        (start_mw - wish_mw) / width_mw,
-        face,
-        start_mw,
-        free=np.ones(len(start_mw), dtype=bool),
-    )
-    return shared_mw
+        program,
+        row_lower=np.where(priced, activity, np.minimum(program.row_lower, activity)),
+        row_upper=np.where(priced, activity, np.maximum(program.row_upper, activity)),
+    ).holding(x, tied)
+    price = rows.prices(model.network_part(optimum.dual))
+    costly = np.where(free_losses & (np.abs(price) < 1e-6), 0.0, 1.0)
+    x = x.copy()
+    if (kept := _lossy_moves(rows, model.injection[:, tied], costly)) is not None:
+        face = face.with_rows(kept, kept @ x[tied], kept @ x[tied])
+
+    for tier in tiers:
+        left = reduce(face)
+        face, tied = left.program, tied[left.columns]
+        if (weight := tier.weight[tied]).any():
+            slope = weight * (x[tied] - tier.wish[tied])
+            x[tied] = minimise_quadratic(sparse.diags_array(weight), slope, face, x[tied])
+            face = face.fixing(np.flatnonzero(weight), x[tied][weight > 0])
+    return x
+
+
+def _lossy_moves(
+    rows: NetworkRows, injection: sparse.csr_array, costly: BusByPeriod
+) -> sparse.csr_array | None:
+    """Independent rows that stay level just when no flow with a costly loss moves."""
+    places, blocks = [], []
+    for place, hessian in loss_hessians(rows, injection, costly, 0.0):
+        size, directions = np.linalg.eigh(hessian)
+        curved = directions.T[size > 1e-13 + 1e-12 * size.max()]
+        places.append(place)
+        blocks.append(np.eye(len(place)) if len(curved) == len(place) else curved.round(13))
+    if not blocks:
+        return None
+    return sparse.block_diag(blocks, "csr") @ injection[np.concatenate(places)]

@@ -1,158 +1,132 @@
-"""A network as one stage models it, and its flows linearised about an operating point.
+"""A network as one stage models it in one period.
 
-At every bus, injection = flow out + half the loss of each line there (its fictitious nodal
-demand). Differentiating that whole equation, rather than the flows alone, is what makes prices
-independent of the slack bus.
+A *gate* is a line's limit in one state of the network: intact, or after one other line is lost.
+Its number is `line + line_count·(outage + 1)`, so a line's own number is its gate when intact.
 """
 
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
-from scipy.sparse.linalg import SuperLU, splu
 
 from clearing.arrays import RESIDUE_MW, ByBus, ByLine, Flags, Floats, Indices
-from clearing.errors import ClearingError
+from clearing.network.linearisation import Jacobian, Linearisation
 from clearing.options import NetworkModel
-from clearing.problem import Network
+from clearing.problem import DayProblem, Network
+from clearing.topology import guarded_outages, islands, topologies
+
+INTACT = -1
+"""The outage of a gate that has none."""
+_OUTAGES_AT_ONCE = 256
+_MOST_FACTORS_KEPT = 30_000_000
 
 
 class Grid:
     """Topology, limits and loss coefficients. The copper plate is a grid without limits."""
 
-    def __init__(self, network: Network, model: NetworkModel) -> None:
+    def __init__(
+        self, network: Network, in_service: Flags, model: NetworkModel, *, secure: bool = False
+    ) -> None:
         self.network = network
         self.bus_count, self.line_count = len(network.buses), len(network.lines)
-        limited = model is not NetworkModel.COPPERPLATE
-        unlimited_mw = np.full(self.line_count, np.inf)
-        self.upper_mw = network.limit_mw if limited else unlimited_mw
-        self.lower_mw = -(network.reverse_limit_mw if limited else unlimited_mw)
-        self.loss_per_mw2 = network.resistance_pu / network.base_mva
-        if model is not NetworkModel.LOSSES:
-            self.loss_per_mw2 = np.zeros(self.line_count)
+        limited = in_service & (model is not NetworkModel.COPPERPLATE)
+        self.upper_mw = np.where(limited, network.limit_mw, np.inf)
+        self.lower_mw = np.where(limited, -network.reverse_limit_mw, -np.inf)
+        self.has_limits = bool(np.isfinite([self.lower_mw, self.upper_mw]).any())
+        lossy = in_service & (model is NetworkModel.LOSSES)
+        self.loss_per_mw2 = lossy * network.resistance_pu / network.base_mva
         self.is_lossy = bool(self.loss_per_mw2.any())
+        self.susceptance = in_service / network.reactance_pu
+        self.shifted_mw = -self.susceptance * network.shift_rad * network.base_mva
+        """What each line carries when the angles at its ends are the same."""
+        self.outages: Indices = np.zeros(0, np.int64)
+        if secure and self.has_limits:
+            self.outages = guarded_outages(network, in_service)
 
-        ones = np.ones(self.line_count)
-        ends = np.concatenate([network.from_bus, network.to_bus])
-        self.incidence = sparse.csr_array(
-            (np.concatenate([ones, -ones]), (np.tile(np.arange(self.line_count), 2), ends)),
-            shape=(self.line_count, self.bus_count),
-        )
-        self.island_count, island = connected_components(self.incidence.T @ self.incidence)
-        self.island: Indices = island.astype(np.int64)
+        self.island = islands(network, in_service)
         self.slack: Indices = np.unique(self.island, return_index=True)[1]
+        self.island_count = len(self.slack)
         has_angle = np.ones(self.bus_count)
         has_angle[self.slack] = 0.0
+        ends = np.concatenate([network.from_bus, network.to_bus])
+        per_angle = np.concatenate([self.susceptance, -self.susceptance]) * has_angle[ends]
         self.flow_per_angle = sparse.csr_array(
-            sparse.diags_array(1 / network.reactance_pu)
-            @ self.incidence
-            @ sparse.diags_array(has_angle)
+            (per_angle, (np.tile(np.arange(self.line_count), 2), ends)),
+            shape=(self.line_count, self.bus_count),
         )
-        self.jacobian = _Jacobian(self)
+        self.jacobian = Jacobian(self)
+        self._kept_factors: dict[int, Floats] = {}
 
     @cached_property
-    def unloaded(self) -> "Linearisation":
+    def unloaded(self) -> Linearisation:
         """The linearisation at zero flow, which is the lossless DC model."""
         return Linearisation(self, np.zeros(self.line_count))
 
-    def linearise(self, flow_mw: ByLine) -> "Linearisation":
+    def linearise(self, flow_mw: ByLine) -> Linearisation:
         return Linearisation(self, flow_mw) if self.is_lossy else self.unloaded
 
-    def losses_mw(self, flow_mw: Floats) -> Floats:
-        """Heating loss of each line, along the last axis."""
+    def losses_mw(self, flow_mw: ByLine) -> ByLine:
+        """Heating loss of each line."""
         return self.loss_per_mw2 * flow_mw**2
 
-    def overloaded(self, flow_mw: Floats) -> Flags:
-        margin_mw = RESIDUE_MW / 10
-        return (flow_mw > self.upper_mw + margin_mw) | (flow_mw < self.lower_mw - margin_mw)
-
-    def mean_at_ends(self, by_bus: Floats) -> Floats:
-        """For each line, the mean over its two buses, along the last axis."""
-        return (by_bus[..., self.network.from_bus] + by_bus[..., self.network.to_bus]) / 2
+    def mean_at_ends(self, by_bus: ByBus) -> ByLine:
+        return (by_bus[self.network.from_bus] + by_bus[self.network.to_bus]) / 2
 
     def sum_at_buses(self, bus: Indices, values: Floats) -> ByBus:
         return np.bincount(bus, values, minlength=self.bus_count).astype(np.float64)
 
+    def parts_of(self, gates: Indices) -> tuple[Indices, Indices, Floats]:
+        """Each gate's line, its outage, and the share of the lost flow that the line takes over."""
+        state, line = np.divmod(gates, max(self.line_count, 1))
+        outage, factor = state - 1, np.zeros(len(gates))
+        for gate in np.flatnonzero(np.isin(outage, self.outages)) if state.any() else ():
+            block, place = divmod(int(self.outages.searchsorted(outage[gate])), _OUTAGES_AT_ONCE)
+            factor[gate] = self._outage_factors(block)[line[gate], place]
+        return line, outage, factor
 
-class Linearisation:
-    """Balance and flows as linear functions of the buses' injections, exact at `flow_mw`."""
+    def gate_flows_mw(self, flow_mw: ByLine, gates: Indices) -> Floats:
+        line, outage, factor = self.parts_of(gates)
+        return np.asarray(flow_mw[line] + factor * flow_mw[outage])
 
-    def __init__(self, grid: Grid, flow_mw: ByLine) -> None:
-        self.grid, self.flow_mw = grid, flow_mw
-        try:
-            self._factors = grid.jacobian.factorised_at(flow_mw)
-        except RuntimeError as error:
-            raise ClearingError(
-                "The network's flows have no unique solution. "
-                "Check for reactances (x_pu) that cancel each other."
-            ) from error
-        # A tangent to the loss parabola crosses zero flow at minus the loss.
-        half_loss_mw = grid.losses_mw(flow_mw) / 2
-        self._offset_mw = grid.sum_at_buses(grid.network.from_bus, half_loss_mw)
-        self._offset_mw += grid.sum_at_buses(grid.network.to_bus, half_loss_mw)
-        at_slack = grid.sum_at_buses(grid.slack, np.ones(grid.island_count))
-        self.delivery_factor: ByBus = (
-            self._factors.solve(at_slack, trans="T") if grid.is_lossy else np.ones(grid.bus_count)
-        )
-        self._shift_factors: dict[int, ByBus] = {}
+    def strained(self, flow_mw: ByLine, slack_mw: float = -RESIDUE_MW / 10) -> Indices:
+        """The gates with less than `slack_mw` to spare, worst first.
 
-    def flows_mw(self, injection_mw: ByBus) -> ByLine:
-        angle = self._factors.solve(injection_mw + self._offset_mw)
-        return np.asarray(self.grid.flow_per_angle @ angle)
+        For each line, they are its own gate and the one of its worst outage.
+        """
+        lines = np.arange(self.line_count)
+        excess_mw = np.maximum(flow_mw - self.upper_mw, self.lower_mw - flow_mw)
+        worst_mw, worst = excess_mw + RESIDUE_MW / 10, np.full(self.line_count, INTACT)
+        for block, first in enumerate(range(0, len(self.outages), _OUTAGES_AT_ONCE)):
+            outages = self.outages[first : first + _OUTAGES_AT_ONCE]
+            moved_mw = self._outage_factors(block) * flow_mw[outages]
+            for place in (moved_mw.argmax(axis=1), moved_mw.argmin(axis=1)):
+                after_mw = flow_mw + moved_mw[lines, place]
+                over_mw = np.maximum(after_mw - self.upper_mw, self.lower_mw - after_mw)
+                is_worse = over_mw > worst_mw
+                worst_mw[is_worse], worst[is_worse] = over_mw[is_worse], outages[place[is_worse]]
+        failing = np.flatnonzero(worst != INTACT)
+        gates = np.concatenate([lines, failing + self.line_count * (worst[failing] + 1)])
+        excess_mw = np.concatenate([excess_mw, worst_mw[failing]])
+        tight = np.flatnonzero(excess_mw > -slack_mw)
+        return np.asarray(gates[tight[np.argsort(-excess_mw[tight], kind="stable")]])
 
-    def flow_response(self, buses: Indices) -> Floats:
-        """Line by given bus: the flow that one MW from there to the slack adds."""
-        injection_mw = np.zeros((self.grid.bus_count, len(buses)), order="F")
-        injection_mw[buses, np.arange(len(buses))] = 1.0
-        return np.asarray(self.grid.flow_per_angle @ self._factors.solve(injection_mw))
-
-    def rows(self, lines: Indices) -> tuple[Floats, Floats, Floats]:
-        """Coefficients by bus and their bounds: each island's balance, then the given lines."""
-        grid = self.grid
-        balance = (grid.island == np.arange(grid.island_count)[:, None]) * self.delivery_factor
-        coefficients = np.vstack([balance, *map(self._shift_factors_of, lines.tolist())])
-        shift_mw, zeros = coefficients @ self._offset_mw, np.zeros(grid.island_count)
-        return (
-            coefficients,
-            np.concatenate([zeros, grid.lower_mw[lines]]) - shift_mw,
-            np.concatenate([zeros, grid.upper_mw[lines]]) - shift_mw,
-        )
-
-    def _shift_factors_of(self, line: int) -> ByBus:
-        if line not in self._shift_factors:
-            network = self.grid.network
-            ends = np.zeros(self.grid.bus_count)
-            ends[[network.from_bus[line], network.to_bus[line]]] = 1.0, -1.0
-            ends[self.grid.slack] = 0.0
-            factors = self._factors.solve(ends / network.reactance_pu[line], trans="T")
-            self._shift_factors[line] = np.where(np.abs(factors) < 1e-12, 0.0, factors)
-        return self._shift_factors[line]
+    def _outage_factors(self, block: int) -> Floats:
+        """Line by outage of the block: the line outage distribution factors."""
+        if (factors := self._kept_factors.get(block)) is None:
+            outages = self.outages[block * _OUTAGES_AT_ONCE : (block + 1) * _OUTAGES_AT_ONCE]
+            response, place = self.unloaded.flow_response, np.arange(len(outages))
+            sent = response(self.network.from_bus[outages]) - response(self.network.to_bus[outages])
+            factors = np.ascontiguousarray(sent / (1 - sent[outages, place]))
+            factors[outages, place] = -1.0
+            if (len(self._kept_factors) + 1) * factors.size <= _MOST_FACTORS_KEPT:
+                self._kept_factors[block] = factors
+        return factors
 
 
-class _Jacobian:
-    """Injection per unit of angle. A slack has no angle: its column takes up the imbalance.
-
-    The pattern is laid out once, because building a sparse matrix costs more than factorising it.
-    """
-
-    def __init__(self, grid: Grid) -> None:
-        start, end, size = grid.network.from_bus, grid.network.to_bus, grid.bus_count
-        self._grid = grid
-        row = np.concatenate([start, start, end, end, grid.slack])
-        column = np.concatenate([start, end, start, end, grid.slack])
-        self._has_angle = ~np.isin(column[: -grid.island_count], grid.slack)
-        places, self._place = np.unique(column * size + row, return_inverse=True)
-        column_starts = np.searchsorted(places, np.arange(size + 1) * size)
-        self._matrix = sparse.csc_array(
-            (np.zeros(len(places)), (places % size).astype(np.intc), column_starts.astype(np.intc)),
-            shape=(size, size),
-        )
-
-    def factorised_at(self, flow_mw: ByLine) -> SuperLU:
-        grid = self._grid
-        susceptance, half_slope = 1 / grid.network.reactance_pu, grid.loss_per_mw2 * flow_mw
-        sent, received = susceptance * (1 + half_slope), susceptance * (1 - half_slope)
-        by_line = np.concatenate([sent, -sent, -received, received]) * self._has_angle
-        self._matrix.data[:] = np.bincount(self._place, np.append(by_line, [1] * grid.island_count))
-        return splu(self._matrix)
+def grids_by_period(problem: DayProblem, model: NetworkModel, *, secure: bool) -> list[Grid]:
+    """Periods with the same lines in service share one grid."""
+    grids: dict[int, Grid] = {}
+    for in_service, periods in topologies(problem):
+        grid = Grid(problem.network, in_service, model, secure=secure)
+        grids |= dict.fromkeys(periods.tolist(), grid)
+    return [grids[period] for period in range(problem.period_count)]

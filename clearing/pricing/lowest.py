@@ -1,47 +1,90 @@
 """The rule that picks one set of prices where a range of them clears the market."""
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
-from clearing.arrays import RESIDUE_MW, ByBus, Floats, Indices
-from clearing.dispatch.period import PeriodDispatch
-from clearing.solvers.mixed_integer import Program
+from clearing.arrays import RESIDUE_MW, BusByPeriod, Flags, Floats, Indices
+from clearing.dispatch.iteration import Solution
+from clearing.pricing.duals import Duals
+from clearing.solvers.linear import LinearSolver
+from clearing.solvers.program import ABSENT, Builder
+
+_MOST_ROWS_RANKED = 400
 
 
-def lowest_duals(solved: PeriodDispatch, anchor: ByBus) -> tuple[Indices, Floats]:
-    """The lines at their limits, and the duals of the islands' balances and of those lines.
+def lowest_duals(solution: Solution, anchor: BusByPeriod) -> Duals:
+    """Of all the prices that support the dispatch, those nearest `anchor`, and 0 for reserve.
 
-    Of all the prices that support the dispatch, take those nearest `anchor`. It lies at or below
-    any range that has a lower end, and stands in for the end where there is none.
+    The anchor lies at or below any range that has a lower end, and stands in for the end where
+    there is none. The programme is in changes to the solver's own duals, so it is always feasible.
     """
-    stack, grid = solved.stack, solved.stack.grid
-    at_upper = solved.flow_mw >= grid.upper_mw - RESIDUE_MW
-    at_lower = solved.flow_mw <= grid.lower_mw + RESIDUE_MW
-    lines = np.flatnonzero(at_upper | at_lower)
-    line_dual = np.zeros(grid.line_count)
-    line_dual[solved.lines] = solved.dual[grid.island_count :]
-    dual = np.concatenate([solved.dual[: grid.island_count], line_dual[lines]])
-    by_bus = solved.point.rows(lines)[0]
-
-    accepted, has_room = solved.accepted, solved.has_room
-    at_margin = by_bus[:, stack.bus[accepted & has_room]]
-    if at_margin.size and np.linalg.matrix_rank(at_margin, tol=1e-7) == len(dual):
-        return lines, dual
-
-    floor, ceiling = np.full(grid.bus_count, -np.inf), np.full(grid.bus_count, np.inf)
-    np.maximum.at(floor, stack.bus[accepted], stack.price[accepted])
-    np.minimum.at(ceiling, stack.bus[has_room], stack.price[has_room])
-    # Widened to hold the solver's own prices, which may miss by its tolerance.
-    floor, ceiling = np.minimum(floor, dual @ by_bus), np.maximum(ceiling, dual @ by_bus)
-
-    program, balances = Program(), np.ones(grid.island_count, dtype=bool)
-    duals = program.columns(
-        np.where(np.append(balances, at_upper[lines]), -np.inf, 0.0),
-        np.where(np.append(balances, at_lower[lines]), np.inf, 0.0),
+    model, x = solution.model, solution.x
+    flows = zip(solution.rows.points, solution.flow_mw, strict=True)
+    rows = solution.rows.watching([point.grid.strained(mw, RESIDUE_MW) for point, mw in flows])
+    program = model.on_network(rows)
+    dual = np.pad(solution.dual, (0, len(program.row_lower) - len(solution.dual)))
+    activity = program.matrix @ x
+    at_lower = activity <= program.row_lower + RESIDUE_MW
+    at_upper = activity >= program.row_upper - RESIDUE_MW
+    accepted, has_room = x > program.lower + RESIDUE_MW, x < program.upper - RESIDUE_MW
+    loose = _undetermined(program.matrix, np.flatnonzero(at_lower | at_upper), accepted & has_room)
+    own_count, requirements = (
+        len(model.program.row_lower),
+        model.requirement[model.requirement != ABSENT],
     )
-    program.add(program.rows(floor, ceiling), duals[:, None], by_bus)
-    distance = program.rows(anchor, anchor)
-    program.add(distance, duals[:, None], by_bus)
+    if not (np.any(loose >= own_count) or np.isin(loose, requirements).any()):
+        return Duals.of(model, rows, dual)
+
+    builder = Builder()
+    change = builder.columns(
+        np.where(at_upper[loose], -np.inf, np.minimum(-dual[loose], 0.0)),
+        np.where(at_lower[loose], np.inf, np.maximum(-dual[loose], 0.0)),
+        np.isin(loose, requirements),
+    )
+    reduced_cost = program.gradient(x) - dual @ program.matrix
+    _add_terms(
+        builder,
+        change,
+        program.matrix[loose],
+        np.where(accepted, np.minimum(reduced_cost, 0.0), -np.inf),
+        np.where(has_room, np.maximum(reduced_cost, 0.0), np.inf),
+    )
+    by_bus = rows.over(sparse.eye_array(anchor.size, format="csr"), np.zeros(anchor.size))[0]
+    away = (anchor - rows.prices(dual[own_count:])).T.ravel()
+    of_network = loose >= own_count
+    distance = _add_terms(
+        builder, change[of_network], by_bus[loose[of_network] - own_count], away, away
+    )
     for sign in (1.0, -1.0):
-        program.add(distance, program.columns(np.zeros(grid.bus_count), np.inf, 1.0), sign)
-    chosen = program.minimise().x
-    return lines, dual if chosen is None else chosen[duals]
+        builder.add(distance, builder.columns(0.0, np.inf, 1.0, where=distance != ABSENT), sign)
+    if (chosen := LinearSolver(presolve=True).minimise(builder.program())) is not None:
+        dual[loose] += chosen.x[change]
+    return Duals.of(model, rows, dual)
+
+
+def _add_terms(
+    builder: Builder, change: Indices, matrix: sparse.csr_array, lower: Floats, upper: Floats
+) -> Indices:
+    """Rows that bound `change·matrix`, where it has any term."""
+    terms = matrix.tocoo()
+    rows = builder.rows(lower, upper, where=np.bincount(terms.col, minlength=len(lower)) > 0)
+    builder.add(rows[terms.col], change[terms.row], terms.data)
+    return rows
+
+
+def _undetermined(matrix: sparse.csr_array, active: Indices, marginal: Flags) -> Indices:
+    """The active rows, less each connected set of them whose marginal columns fix its duals."""
+    terms, count = matrix[active].tocoo(), len(active)
+    size = count + len(marginal)
+    joined = sparse.coo_array((np.ones(terms.nnz), (terms.row, count + terms.col)), (size, size))
+    group = connected_components(joined, directed=False)[1]
+    row_count = np.bincount(group[:count], minlength=size)
+    marginal_count = np.bincount(group[count:], marginal, minlength=size)
+    is_fixed = (row_count == 1) & (marginal_count > 0)
+    at_margin = matrix[active][:, marginal]
+    for part in np.flatnonzero((row_count > 1) & (marginal_count >= row_count)):
+        if row_count[part] <= _MOST_ROWS_RANKED:
+            block = at_margin[group[:count] == part][:, group[count:][marginal] == part]
+            is_fixed[part] = np.linalg.matrix_rank(block.toarray(), tol=1e-7) == row_count[part]
+    return np.asarray(active[~is_fixed[group[:count]]])

@@ -1,56 +1,70 @@
-"""Locational marginal prices, split into energy, loss and congestion."""
+"""Nodal prices, split into energy, loss and congestion."""
 
 import numpy as np
 
-from clearing.arrays import ByBus, Flags, UnitByPeriod
+from clearing.arrays import ByBus, Floats
+from clearing.dispatch.allocation import Allocation
 from clearing.dispatch.day import Schedule
-from clearing.dispatch.period import PeriodDispatch
+from clearing.network.grid import INTACT, Grid
 from clearing.options import Options
+from clearing.pricing.duals import Duals
 from clearing.pricing.lowest import lowest_duals
+from clearing.pricing.margins import SAME_PRICE, Margins
 from clearing.pricing.reference import choose_reference
 from clearing.problem import DayProblem
 from clearing.result import BindingLine, Prices
 
-_SAME_PRICE = 1e-6
+
+def marginal_duals(problem: DayProblem, schedule: Schedule) -> Duals:
+    return lowest_duals(schedule.solution, Margins(problem, schedule.allocation).anchor())
 
 
-def price_schedule(problem: DayProblem, schedule: Schedule, options: Options) -> Prices:
-    network, period_count = problem.network, problem.period_count
-    by_bus = len(network.buses), period_count
-    by_resource = schedule.injection_mw.T.shape
-    uncapped, energy, congestion, delivery_factor = np.zeros((4, *by_bus))
-    reference_bus = np.zeros(by_bus, np.int64)
-    shadow_price = np.zeros((len(network.lines), period_count))
-    marginal, sets_price = np.zeros((2, *by_resource), np.bool_)
+def nodal_prices(
+    day: DayProblem, allocation: Allocation, flow_mw: Floats, duals: Duals, options: Options
+) -> Prices:
+    """The prices of the day's own periods. `flow_mw` is period by line."""
+    uncapped, margins = duals.price[:, : day.period_count], Margins(day, allocation)
+    marginal, sets_price = margins.marginal, margins.sets(uncapped)
+    energy, congestion, delivery_factor = np.zeros((3, *uncapped.shape))
+    reference_bus = np.zeros(uncapped.shape, np.int64)
+    shadow_price = np.zeros((len(day.network.lines), day.period_count))
     binding: list[BindingLine] = []
-    minimum_price = _price_at_minimum_output(problem)
 
-    for period, solved in enumerate(schedule.periods):
-        stack, grid = solved.stack, solved.stack.grid
-        anchor = _anchor(problem, solved, schedule.on[:, period], minimum_price[:, period])
-        lines, dual = lowest_duals(solved, anchor)
-        rows = solved.point.rows(lines)[0]
-        price = uncapped[:, period] = dual @ rows
-        at_price = np.abs(stack.price - price[stack.bus]) <= _SAME_PRICE * (1 + np.abs(stack.price))
-        marginal[:, period] = stack.resources_in(solved.accepted & solved.has_room)
-        sets_price[:, period] = stack.resources_in(at_price)
-
+    for period in range(day.period_count):
+        point, gates = duals.rows.points[period], duals.rows.gates[period]
+        grid, standing = point.grid, (marginal[:, period], sets_price[:, period])
         reference, weight = choose_reference(
-            problem, options, solved, period, marginal[:, period], sets_price[:, period]
+            day, options, grid, period, allocation.output_mw[:, period], flow_mw[period], *standing
         )
         reference_bus[:, period] = reference[grid.island]
-        energy[:, period] = _at_reference(solved, weight, price)
-        factor = solved.point.delivery_factor
-        factor = delivery_factor[:, period] = factor / _at_reference(solved, weight, factor)
-        for row, line in enumerate(lines.tolist(), start=grid.island_count):
-            if abs(dual[row]) > _SAME_PRICE / 100:
-                shift = rows[row] - _at_reference(solved, weight, rows[row]) * factor
-                congestion[:, period] += dual[row] * shift
-                shadow_price[line, period] = abs(dual[row])
-                binding.append(BindingLine(period, line, -np.sign(dual[row]) * shift))
+        energy[:, period] = _at_reference(grid, weight, uncapped[:, period])
+        factor = point.delivery_factor / _at_reference(grid, weight, point.delivery_factor)
+        delivery_factor[:, period] = factor
+
+        dual = duals.network[duals.rows.numbers[period]][grid.island_count :]
+        by_bus = duals.rows.dense[period][0][grid.island_count :]
+        (line, outage, _), gate_mw = (
+            grid.parts_of(gates),
+            grid.gate_flows_mw(flow_mw[period], gates),
+        )
+        for row in sorted(np.flatnonzero(np.abs(dual) > SAME_PRICE / 100), key=gates.__getitem__):
+            shift = by_bus[row] - _at_reference(grid, weight, by_bus[row]) * factor
+            congestion[:, period] += dual[row] * shift
+            shadow_price[line[row], period] += abs(dual[row])
+            binding.append(
+                BindingLine(
+                    period=period,
+                    line=int(line[row]),
+                    outage=None if outage[row] == INTACT else int(outage[row]),
+                    flow_mw=float(gate_mw[row]),
+                    is_forward=bool(dual[row] < 0),
+                    shadow_price=abs(float(dual[row])),
+                    shift_factor=-np.sign(dual[row]) * shift,
+                )
+            )
 
     # Past the value of lost load, one more MW of demand would be shed rather than served.
-    lmp = np.minimum(uncapped, problem.value_of_lost_load)
+    lmp = np.minimum(uncapped, day.value_of_lost_load)
     loss = energy * (delivery_factor - 1)
     congested = congestion != 0
     return Prices(
@@ -63,35 +77,11 @@ def price_schedule(problem: DayProblem, schedule: Schedule, options: Options) ->
         reference_bus=reference_bus,
         shadow_price=shadow_price,
         binding=tuple(binding),
+        reserve=duals.reserve[:, : day.period_count],
         marginal=marginal,
         sets_price=sets_price,
     )
 
 
-def _at_reference(solved: PeriodDispatch, weight: ByBus, values: ByBus) -> ByBus:
-    island = solved.stack.grid.island
-    return np.bincount(island, weight * values).astype(np.float64)[island]
-
-
-def _price_at_minimum_output(problem: DayProblem) -> UnitByPeriod:
-    """The price of the dearest step within each unit's minimum output, else minus infinity."""
-    offers = problem.units.offers
-    start_mw = offers.width_mw.cumsum(axis=-1) - offers.width_mw
-    within = (offers.width_mw > 0) & (start_mw < problem.units.p_min_mw[:, None, None] - 1e-9)
-    return np.asarray(np.where(within, offers.price, -np.inf).max(axis=-1))
-
-
-def _anchor(problem: DayProblem, solved: PeriodDispatch, on: Flags, minimum_price: ByBus) -> ByBus:
-    """In each island, the cheapest step accepted; or, if all are minimum outputs, the dearest."""
-    stack, grid = solved.stack, solved.stack.grid
-    chosen = solved.accepted & (stack.price > -problem.value_of_lost_load)
-    anchor = np.zeros(grid.island_count)
-    for island in range(grid.island_count):
-        by_choice = stack.price[chosen & (grid.island[stack.bus] == island)]
-        by_force = minimum_price[on & (grid.island[problem.units.bus] == island)]
-        by_force = by_force[np.isfinite(by_force)]
-        if len(by_choice):
-            anchor[island] = np.append(by_choice, by_force).min()
-        elif len(by_force):
-            anchor[island] = by_force.max()
-    return anchor[grid.island]
+def _at_reference(grid: Grid, weight: ByBus, values: ByBus) -> ByBus:
+    return np.bincount(grid.island, weight * values).astype(np.float64)[grid.island]

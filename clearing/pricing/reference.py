@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from clearing.arrays import ByBus, Flags, Floats, Indices
-from clearing.dispatch.period import PeriodDispatch
+from clearing.arrays import ByBus, ByLine, ByUnit, Flags, Indices
+from clearing.network.grid import Grid
 from clearing.options import Options, Reference
 from clearing.problem import DayProblem
 
@@ -14,20 +14,27 @@ LOAD_WEIGHTED = -1
 def choose_reference(
     problem: DayProblem,
     options: Options,
-    solved: PeriodDispatch,
+    grid: Grid,
     period: int,
+    output_mw: ByUnit,
+    flow_mw: ByLine,
     marginal: Flags,
     sets_price: Flags,
 ) -> tuple[Indices, ByBus]:
     """Each island's reference bus, and weights by bus that sum to 1 in each island."""
-    grid = solved.stack.grid
-    bus = np.concatenate([problem.units.bus, problem.loads.bus])
-    headroom_mw = _deliverable_headroom_mw(problem, solved, period).round(6)
+    bus = np.concatenate([problem.units.bus, problem.loads.bus, problem.storage.bus])
+    # Deliverable headroom. Loads and stores rank last.
+    spare_mw = grid.sum_at_buses(grid.network.from_bus, grid.upper_mw - flow_mw)
+    spare_mw += grid.sum_at_buses(grid.network.to_bus, flow_mw - grid.lower_mw)
+    headroom_mw = np.full(len(bus), -1.0)
+    headroom_mw[: len(output_mw)] = np.minimum(
+        problem.units.p_max_mw[:, period] - output_mw, spare_mw[problem.units.bus]
+    ).round(6)
     reference = grid.slack.copy()
     # Best last, so that it overwrites the others of its island. Ties go to the first by name.
-    for resource in np.lexsort((-np.arange(len(bus)), headroom_mw, marginal)):
-        if sets_price[resource]:
-            reference[grid.island[bus[resource]]] = bus[resource]
+    ranked = np.lexsort((-np.arange(len(bus)), headroom_mw, marginal))
+    for resource in ranked[sets_price[ranked]]:
+        reference[grid.island[bus[resource]]] = bus[resource]
 
     weight = np.zeros(grid.bus_count)
     if options.reference_bus is not None:
@@ -40,13 +47,3 @@ def choose_reference(
         reference[total_mw > 0] = LOAD_WEIGHTED
     weight[reference[reference != LOAD_WEIGHTED]] = 1.0
     return reference, weight
-
-
-def _deliverable_headroom_mw(problem: DayProblem, solved: PeriodDispatch, period: int) -> Floats:
-    """The lesser of each unit's headroom and its lines' spare capacity. Loads rank last."""
-    grid, units = solved.stack.grid, problem.units
-    spare_mw = grid.sum_at_buses(grid.network.from_bus, grid.upper_mw - solved.flow_mw)
-    spare_mw += grid.sum_at_buses(grid.network.to_bus, solved.flow_mw - grid.lower_mw)
-    output_mw = solved.stack.resource_injection_mw(solved.fill_mw)[: len(units.names)]
-    headroom_mw = np.minimum(units.p_max_mw[:, period] - output_mw, spare_mw[units.bus])
-    return np.append(headroom_mw, np.full(len(problem.loads.names), -1.0))

@@ -1,33 +1,12 @@
-"""Small dense linear programmes on HiGHS."""
+"""Linear programmes on HiGHS."""
 
 from dataclasses import dataclass
 
 import highspy
 import numpy as np
 
-from clearing.arrays import Flags, Floats
-
-
-@dataclass(frozen=True)
-class Polytope:
-    """The points with `row_lower ≤ matrix·x ≤ row_upper` and `lower ≤ x ≤ upper`."""
-
-    matrix: Floats
-    row_lower: Floats
-    row_upper: Floats
-    lower: Floats
-    upper: Floats
-
-    def holding(self, x: Floats, movable: Flags) -> "Polytope":
-        """The slice on which the variables that are not `movable` keep their values in `x`."""
-        held = self.matrix[:, ~movable] @ x[~movable]
-        return Polytope(
-            self.matrix[:, movable],
-            self.row_lower - held,
-            self.row_upper - held,
-            self.lower[movable],
-            self.upper[movable],
-        )
+from clearing.arrays import Floats
+from clearing.solvers.program import Program
 
 
 @dataclass(frozen=True)
@@ -46,39 +25,49 @@ def quiet_highs(**options: float | str) -> highspy.Highs:
     return highs
 
 
-class LinearSolver:
-    """One HiGHS instance for a run of programmes."""
+def load(highs: highspy.Highs, program: Program, cost: Floats, *, integers: bool) -> None:
+    matrix = program.matrix
+    highs.passModel(
+        len(cost), matrix.shape[0], matrix.nnz, highspy.MatrixFormat.kRowwise,
+        highspy.ObjSense.kMinimize, 0.0, cost, program.lower, program.upper,
+        program.row_lower, program.row_upper,
+        matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data,
+        (program.integer & integers).astype(np.int32),
+    )  # fmt: skip
 
-    def __init__(self) -> None:
+
+class LinearSolver:
+    """One HiGHS instance for a run of programmes, each of which starts from the last one's basis.
+
+    They must have the same columns, and new rows must come last.
+    """
+
+    def __init__(self, *, presolve: bool = False) -> None:
         self._highs = quiet_highs(
-            presolve="off", primal_feasibility_tolerance=1e-9, dual_feasibility_tolerance=1e-9
+            presolve="on" if presolve else "off",
+            primal_feasibility_tolerance=1e-9,
+            dual_feasibility_tolerance=1e-9,
+            small_matrix_value=1e-12,
         )
 
-    def minimise(self, cost: Floats, region: Polytope, *, warm: bool = False) -> Vertex | None:
-        """The optimum, or None if HiGHS finds none.
-
-        `warm` restarts from the last basis: the columns must be the same, and new rows come last.
-        """
-        highs, (row_count, column_count) = self._highs, region.matrix.shape
-        if column_count == 0:
-            return Vertex(np.zeros(0), np.zeros(row_count), np.zeros(0))
-        basis, new_rows = highs.getBasis(), row_count - highs.getNumRow()
-        row, column = np.nonzero(region.matrix)
-        highs.passModel(
-            column_count, row_count, len(row), highspy.MatrixFormat.kRowwise,
-            highspy.ObjSense.kMinimize, 0.0, cost, region.lower, region.upper,
-            region.row_lower, region.row_upper,
-            np.searchsorted(row, np.arange(row_count)).astype(np.int32),
-            column.astype(np.int32), region.matrix[row, column],
-            np.zeros(column_count, np.int32),
-        )  # fmt: skip
-        if warm and basis.valid:
-            basis.row_status += [highspy.HighsBasisStatus.kBasic] * new_rows
+    def minimise(self, program: Program, cost: Floats | None = None) -> Vertex | None:
+        """The optimum, or None if HiGHS finds none. `cost` replaces the programme's own."""
+        highs, cost = self._highs, program.cost if cost is None else cost
+        if len(cost) == 0:
+            holds = np.all(program.row_lower < 1e-7) and np.all(program.row_upper > -1e-7)
+            return Vertex(cost, np.zeros(len(program.row_lower)), cost) if holds else None
+        if highs.getNumCol() and (new := len(program.row_lower) - highs.getNumRow()):
+            zeros, nothing = np.zeros(new), np.zeros(0, np.int32)
+            highs.addRows(new, zeros, zeros, 0, zeros.astype(np.int32), nothing, np.zeros(0))
+        basis = highs.getBasis()
+        load(highs, program, cost, integers=False)
+        if basis.valid:
             highs.setBasis(basis)
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return self.minimise(cost, region) if warm else None
+            highs.clearModel()
+            return self.minimise(program, cost) if basis.valid else None
         solution = highs.getSolution()
         dual = np.array(solution.row_dual)
-        x = np.clip(solution.col_value, region.lower, region.upper)
-        return Vertex(x, dual, cost - dual @ region.matrix)
+        x = np.clip(solution.col_value, program.lower, program.upper)
+        return Vertex(x, dual, cost - dual @ program.matrix)

@@ -1,88 +1,137 @@
-"""Small, strictly convex quadratic programmes, by the primal active-set method.
+"""Sparse convex quadratic programmes: PIQP's interior-point method, then a polish.
 
-Prices hang on which steps are exactly full or exactly empty, so the answer must land on its
-bounds rather than near them, and must not be regularised.
+Prices hang on which steps are exactly full or exactly empty, and an interior point only comes near
+its bounds. The polish holds those that it came near, and solves for the rest exactly.
 """
 
 import numpy as np
+import piqp
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from clearing.arrays import Flags, Floats
-from clearing.solvers.linear import Polytope
+from clearing.solvers.program import Program
 
-_PARALLEL = 1e-9
-"""A constraint that a step changes by less than this share of its length cannot block it."""
+_SLACK = 1e-9
+_REGULARISATION = 1e-10
+"""Makes redundant rows and flat directions solvable. Refinement takes its effect out again."""
+_REFINEMENTS = 4
+_MOST_POLISHES = 8
 
 
 def minimise_quadratic(
-    hessian: Floats, gradient: Floats, region: Polytope, start: Floats, *, free: Flags
+    hessian: sparse.sparray, gradient: Floats, region: Program, start: Floats
 ) -> Floats:
-    """Minimise `gradient·d + d·hessian·d / 2` over `d = x - start`, from a feasible `start`.
+    """Minimise `gradient·d + d·hessian·d / 2` over `d = x - start`, from a feasible `start`."""
+    region = region.only_rows(np.flatnonzero(np.diff(region.matrix.indptr)))
+    # Each bound is treated as a row of the identity, ahead of the rows proper.
+    value = np.concatenate([start, region.matrix @ start])
+    lower = np.minimum(np.concatenate([region.lower, region.row_lower]) - value, 0.0)
+    upper = np.maximum(np.concatenate([region.upper, region.row_upper]) - value, 0.0)
+    is_equation = upper - lower < _SLACK
+    lower[is_equation] = upper[is_equation] = 0.0
 
-    `free` marks the variables not held at a bound to begin with. Constraints join the working
-    set only when they block a step, which keeps it independent however redundant the rows are.
-    """
-    count = len(start)
-    normals = region.matrix
-    lower = np.concatenate([region.lower, region.row_lower])
-    upper = np.concatenate([region.upper, region.row_upper])
-    # For each variable, then each row: +1 if held at its lower bound, -1 at its upper, else 0.
-    side = np.zeros(len(lower))
-    side[:count] = np.where(free, 0, np.where(start - region.lower <= region.upper - start, 1, -1))
-    tolerance = 1e-12 * max(1.0, np.abs(gradient).max(initial=0.0))
-    x = start.copy()
-    for _ in range(20 * len(lower)):
-        slope = gradient + hessian @ (x - start)
-        rows = side[count:] != 0
-        step, dual = _newton_step(hessian, slope, normals[rows], side[:count] == 0)
-        change = np.concatenate([step, normals @ step])
-        blocker, length = _first_block(np.concatenate([x, normals @ x]), change, lower, upper, side)
-        x += length * step
-        if blocker is not None:
-            side[blocker] = -np.sign(change[blocker])
-            if blocker < count:
-                x[blocker] = (lower if side[blocker] > 0 else upper)[blocker]
-            continue
-        multiplier = np.zeros(len(side))
-        multiplier[:count] = slope + hessian @ step - dual @ normals[rows]
-        multiplier[count:][rows] = dual
-        pull = np.where(lower < upper, side * multiplier, 0.0)
-        if pull.min() >= -tolerance:
-            break
-        side[pull.argmin()] = 0
-    return np.clip(x, region.lower, region.upper)
+    problem = sparse.csc_array(hessian), gradient, region.matrix, lower, upper
+    step, pull = _interior_point(*problem)
+    step = _polish(*problem, step, pull)
+    return np.clip(start + step, region.lower, region.upper)
 
 
-def _newton_step(
-    hessian: Floats, slope: Floats, normals: Floats, free: Flags
+def _interior_point(
+    hessian: sparse.csc_array,
+    gradient: Floats,
+    matrix: sparse.csr_array,
+    lower: Floats,
+    upper: Floats,
 ) -> tuple[Floats, Floats]:
-    """The step to the minimum on the working set, and the multipliers of its rows."""
-    columns = np.flatnonzero(free)
-    size, active = len(columns), normals[:, columns]
-    system = np.zeros((size + len(active),) * 2)
-    system[:size, :size] = hessian[columns[:, None], columns]
-    system[size:, :size], system[:size, size:] = active, active.T
-    right = np.zeros(len(system))
-    right[:size] = -slope[columns]
-    solution = np.asarray(np.linalg.solve(system, right), dtype=np.float64)
-    step = np.zeros(len(slope))
-    if size > len(active):
-        step[columns] = solution[:size]
-    return step, -solution[size:]
+    """A step, and each constraint's multiplier: positive at a lower bound. No step if it fails."""
+    count = len(gradient)
+    is_equation = (lower == upper)[count:]
+    equations, ranges = np.flatnonzero(is_equation), np.flatnonzero(~is_equation)
+    solver = piqp.SparseSolver()
+    solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-10
+    solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = 1e-12
+    solver.settings.max_iter = 80
+    solver.setup(
+        sparse.csc_matrix(hessian), gradient,
+        sparse.csc_matrix(matrix[equations]), np.zeros(len(equations)),
+        sparse.csc_matrix(matrix[ranges]), lower[count + ranges], upper[count + ranges],
+        lower[:count], upper[:count],
+    )  # fmt: skip
+    solver.solve()
+    result, pull = solver.result, np.zeros(len(lower))
+    if not np.isfinite(result.x).all():
+        return np.zeros(count), pull
+    pull[:count] = result.z_bl - result.z_bu
+    pull[count + equations], pull[count + ranges] = -result.y, result.z_l - result.z_u
+    return np.array(result.x), pull
 
 
-def _first_block(
-    value: Floats, change: Floats, lower: Floats, upper: Floats, side: Floats
-) -> tuple[int | None, float]:
-    """The constraint that the step meets first, if any, and the share of the step taken."""
-    speed = np.abs(change)
-    moving = np.flatnonzero((side == 0) & (speed > _PARALLEL * max(speed.max(), 1e-2)))
-    if len(moving) == 0:
-        return None, 1.0
-    room = np.maximum(np.where(change > 0, upper - value, value - lower)[moving], 0.0)
-    reach = room / speed[moving]
-    if reach.min() >= 1.0:
-        return None, 1.0
-    # Of those met at once, the one met most squarely keeps the system well conditioned.
-    at_once = reach <= ((room + 1e-10) / speed[moving]).min()
-    choice = np.argmax(at_once * speed[moving])
-    return int(moving[choice]), float(min(reach[choice], 1.0))
+def _polish(
+    hessian: sparse.csc_array,
+    gradient: Floats,
+    matrix: sparse.csr_array,
+    lower: Floats,
+    upper: Floats,
+    step: Floats,
+    pull: Floats,
+) -> Floats:
+    """The exact optimum if it can be found near `step`, else the best feasible point at hand."""
+
+    def values(step: Floats) -> Floats:
+        return np.concatenate([step, matrix @ step])
+
+    def excess(step: Floats) -> Floats:
+        return np.maximum(lower - values(step), values(step) - upper)
+
+    def objective(step: Floats) -> float:
+        return float(step @ (gradient + hessian @ step / 2))
+
+    value = values(step)
+    at_lower = (value - lower < pull) | (lower == upper)
+    held = at_lower | (upper - value < -pull)
+    best = step if excess(step).max() < 10 * _SLACK else np.zeros(len(step))
+    for _ in range(_MOST_POLISHES):
+        target = np.where(at_lower, lower, upper)
+        exact, force = _solve_held(hessian, gradient, matrix, held, target, step, pull)
+        crossed = excess(exact) > _SLACK
+        if not crossed.any() and objective(exact) <= objective(best) + 1e-7:
+            best = exact
+        repels = held & (lower < upper) & (np.where(at_lower, force, -force) < -_SLACK)
+        if (crossed & ~held).any():
+            at_lower = np.where(held, at_lower, values(exact) < lower)
+            held |= crossed
+        elif repels.any():
+            held &= ~repels
+        else:
+            break
+    return best
+
+
+def _solve_held(
+    hessian: sparse.csc_array,
+    gradient: Floats,
+    matrix: sparse.csr_array,
+    held: Flags,
+    target: Floats,
+    step: Floats,
+    pull: Floats,
+) -> tuple[Floats, Floats]:
+    """The minimum nearest `step` with the `held` constraints at `target`, and its multipliers."""
+    count = len(step)
+    free, rows = np.flatnonzero(~held[:count]), np.flatnonzero(held[count:])
+    step, dual = np.where(held[:count], target[:count], step), pull[count + rows]
+    active = matrix[rows]
+    if len(free):
+        normals = active[:, free]
+        system = sparse.block_array([[hessian[free][:, free], normals.T], [normals, None]])
+        signs = np.repeat([1.0, -1.0], [len(free), len(rows)])
+        factors = splu(sparse.csc_array(system + sparse.diags_array(signs * _REGULARISATION)))
+        for _ in range(_REFINEMENTS):
+            slope = gradient + hessian @ step - dual @ active
+            change = factors.solve(np.append(-slope[free], target[count + rows] - active @ step))
+            step[free] += change[: len(free)]
+            dual = dual - change[len(free) :]
+    force = np.zeros(len(held))
+    force[:count], force[count + rows] = gradient + hessian @ step - dual @ active, dual
+    return step, force

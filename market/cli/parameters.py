@@ -36,12 +36,13 @@ CommitmentFile = Annotated[
 
 _CLEARING_OPTIONS: dict[str, tuple[Any, str]] = {
     "network": (NetworkModel, "How much of the network to model. Default: losses."),
+    "secure": (bool, "Survive the loss of any one line."),
     "design": (Design, "The market design."),
     "method": (Method, "How to commit units. Default: lagrangian."),
-    "pricing": (Pricing, "The pricing rule."),
+    "pricing": (Pricing, "The pricing rule. Default: lmp."),
     "gap": (float, "The relative gap to certify. Default: 0.005."),
     "time_limit": (float, "Seconds after which to keep the best schedule so far."),
-    "steps": (int, "Steps for each quadratic cost curve. Default: 10."),
+    "steps": (int, "Steps for each quadratic cost curve. 0 is exact. Default: 10."),
     "lookahead": (float, "Hours of the next day to see while committing. Default: 0."),
     "reference": (Reference, "Where a price's energy part is measured. Default: marginal."),
     "reference_bus": (str, "Measure it at this bus instead."),

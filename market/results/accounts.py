@@ -4,41 +4,58 @@ from collections import Counter
 
 import numpy as np
 
+from clearing.arrays import Indices
 from clearing.problem import DayProblem, Steps
-from clearing.result import DayResult
+from clearing.result import DayResult, HullPricing
 from db.columns import Table
 from market.register import OPERATOR, Register
-from market.settlement import to_cents
+from market.settlement import offered_costs, settle, sold_mw, to_cents
 
 
 def accounts(
     register: Register, problem: DayProblem, result: DayResult, costs: Steps, settlement: Table
 ) -> Table:
-    """A row for each unit, each load and the operator. `mwh` is negative for energy bought."""
-    units, loads = register.units, register.loads
-    resources = [*units.names, *loads.names, ""]
-    owners = [*units["participant"], *loads["participant"], OPERATOR]
-    income_cents: Counter[tuple[str, str]] = Counter()
-    columns = (settlement[name].tolist() for name in ("participant", "resource", "cents"))
-    for owner, resource, cents in zip(*columns, strict=True):
-        income_cents[owner, resource] += cents
-    # A unit and a load of one name and owner share an account, which must count only once.
-    income = np.array(
-        [income_cents.pop(account, 0) for account in zip(owners, resources, strict=True)]
-    )
-
-    offered = result.running_cost + result.startup_cost
+    """A row for each unit, load and store, and the operator. `mwh` is negative if bought."""
+    income, offered = _by_account(register, settlement), np.append(offered_costs(result), 0.0)
     markup_per_h = problem.units.offers.value_per_h(result.output_mw)
     markup_per_h -= costs.value_per_h(result.output_mw)
-    no_costs = 0, len(loads.names) + 1
-    true_cost = np.pad(to_cents((offered - markup_per_h * problem.period_h).sum(axis=1)), no_costs)
-    sold_mw = np.vstack([result.output_mw - result.spilled_mw, -result.consumption_mw])
+    markup = np.pad(markup_per_h.sum(axis=1) * problem.period_h, (0, len(offered) - len(result.on)))
+    true_cost = to_cents(offered - markup)
     return {
-        "participant": np.array(owners),
-        "resource": np.array(resources),
-        "mwh": np.append(sold_mw.sum(axis=1) * problem.period_h, 0.0) + 0.0,
+        **_labels(register),
+        "mwh": np.append(sold_mw(result).sum(axis=1) * problem.period_h, 0.0) + 0.0,
         "income": income / 100,
-        "offered_cost": np.pad(to_cents(offered.sum(axis=1)), no_costs) / 100,
+        "offered_cost": to_cents(offered) / 100,
         "true_cost": true_cost / 100,
         "profit": (income - true_cost) / 100,
     }
+
+
+def opportunity(
+    register: Register, problem: DayProblem, result: DayResult, hull: HullPricing
+) -> Table:
+    """The same rows, with what each is owed and what it forgoes under either pricing rule."""
+    table = _labels(register)
+    for rule, prices, lost in (
+        ("lmp", hull.marginal, hull.lost_at_marginal),
+        ("convex_hull", result.prices, hull.lost),
+    ):
+        charges = settle(register, problem, result, prices)
+        owed = charges | {"cents": charges["cents"] * (charges["charge"] == "make_whole")}
+        table[f"make_whole_{rule}"] = _by_account(register, owed) / 100
+        table[f"lost_opportunity_{rule}"] = np.append(lost.resources, lost.network)
+    return table
+
+
+def _labels(register: Register) -> Table:
+    names, owners = register.accounts
+    return {"participant": np.array([*owners, OPERATOR]), "resource": np.array([*names, ""])}
+
+
+def _by_account(register: Register, settlement: Table) -> Indices:
+    total: Counter[tuple[str, str]] = Counter()
+    columns = (settlement[name].tolist() for name in ("participant", "resource", "cents"))
+    for owner, resource, cents in zip(*columns, strict=True):
+        total[owner, resource] += cents
+    # A unit and a load of one name and owner share an account, which must count only once.
+    return np.array([total.pop(key, 0) for key in zip(*_labels(register).values(), strict=True)])

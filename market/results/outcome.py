@@ -6,12 +6,17 @@ from typing import Any
 from clearing.problem import DayProblem
 from clearing.result import DayResult
 from db.columns import Table
-from market.problem import true_costs
+from market.curves import true_costs
 from market.replay import Gate
-from market.results.accounts import accounts
+from market.results.accounts import accounts, opportunity
 from market.results.power import market_power
-from market.results.tables import result_tables
-from market.results.warnings import imbalance_warnings, input_warnings, search_warnings
+from market.results.tables import curtailed_mw, result_tables
+from market.results.warnings import (
+    imbalance_warnings,
+    input_warnings,
+    limit_warnings,
+    search_warnings,
+)
 from market.settings import ClearingOptions
 from market.settlement import resettle, settle
 
@@ -35,13 +40,14 @@ def settle_day(
 ) -> Outcome:
     """`billed` is the settlement that this one corrects, if any."""
     register, book, problem = gate.register, gate.book(gate.day), horizon.without_lookahead()
-    costs, due = true_costs(book, options.steps), settle(register, problem, result)
+    costs, due = true_costs(book, options.steps), settle(register, problem, result, result.prices)
     by_seller, indices = market_power(register, problem, result, costs)
     by_resource = accounts(register, problem, result, costs, due)
 
     def charged(charge: str) -> float:
         return int(due["cents"][due["charge"] == charge].sum()) / 100
 
+    hull = result.hull
     consumption_mw = float(result.consumption_mw.sum())
     paid_per_h = float((result.consumption_mw * result.prices.lmp[problem.loads.bus]).sum())
     return Outcome(
@@ -50,6 +56,11 @@ def settle_day(
             "settlement": due if billed is None else resettle(billed, due),
             "accounts": by_resource,
             "market_power": by_seller,
+            **(
+                {}
+                if hull is None
+                else {"opportunity": opportunity(register, problem, result, hull)}
+            ),
         },
         summary={
             "status": result.status,
@@ -68,10 +79,17 @@ def settle_day(
             "loss_surplus": charged("loss_surplus"),
             "uplift": charged("make_whole"),
             **indices,
+            "curtailed_mwh": float(curtailed_mw(register, problem, result).sum())
+            * problem.period_h,
+            "reserve_payments": charged("reserve"),
+            "reserve_short_mwh": float(result.reserve_short_mw.sum()) * problem.period_h,
+            "lost_opportunity": None if hull is None else hull.lost.total,
+            "price_accuracy": None if hull is None else hull.accuracy,
         },
         warnings=[
             *input_warnings(book, horizon, options),
             *imbalance_warnings(problem, result),
+            *limit_warnings(problem, result),
             *(search_warnings(options, result) if searched else ()),
         ],
     )

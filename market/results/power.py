@@ -45,10 +45,11 @@ def market_power(
 
 
 def _marginal_price(steps: Steps, mw: UnitByPeriod) -> UnitByPeriod:
-    """The price of the step that the last MW came from; at no output, of the first step."""
+    """The price of the last MW; at no output, of the first."""
     start_mw = steps.width_mw.cumsum(axis=-1) - steps.width_mw
     reached = (steps.width_mw > 0) & (start_mw <= np.maximum(mw - RESIDUE_MW, 0)[..., None])
-    return np.where(reached.any(axis=-1), np.where(reached, steps.price, -np.inf).max(axis=-1), 0.0)
+    price = steps.price + steps.slope * steps.taken_mw(mw)
+    return np.where(reached.any(axis=-1), np.where(reached, price, -np.inf).max(axis=-1), 0.0)
 
 
 def _ratio(part: Floats, whole: Floats) -> Floats:

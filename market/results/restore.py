@@ -1,75 +1,141 @@
 """From the recorded tables back to the engine's arrays, so that they can be audited again."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from clearing.arrays import Commitment, Floats
 from clearing.problem import DayProblem
-from clearing.result import BindingLine, DayResult, Prices, Stage
+from clearing.result import BindingLine, DayResult, HullPricing, LostOpportunity, Prices, Stage
 from db.columns import Table
 from market.events import DayCleared
+from market.results.layout import by_name
+from market.results.pricing import MARGINAL
 
 
-def recorded_commitment(tables: Mapping[str, Table]) -> NDArray[np.bool_]:
-    schedule = tables["schedule"]
-    return np.ascontiguousarray(schedule["on"].reshape(schedule["period"].max(), -1).T > 0)
+def recorded_commitment(tables: Mapping[str, Table]) -> Commitment:
+    on = by_name(tables["schedule"]["on"], tables["schedule"]["period"].max())
+    return np.ascontiguousarray(on[: len(tables["states"]["unit"])] > 0)
 
 
 def restore_result(
     problem: DayProblem, event: DayCleared, tables: Mapping[str, Table]
 ) -> DayResult:
     """Of the stages, only the last is restored: the earlier ones' flows are not kept."""
-    network = problem.network
+    units, lines = slice(len(problem.units.names)), len(problem.network.lines)
 
     def array(table: str, column: str) -> NDArray[Any]:
-        values = tables[table][column]
-        return values.reshape(problem.period_count, len(values) // problem.period_count).T
+        return by_name(tables[table][column], problem.period_count)
 
-    def of_resources(column: str) -> NDArray[Any]:
-        return np.vstack([array("schedule", column), array("consumption", column)])
-
-    position = {bus: index for index, bus in enumerate(network.buses)} | {"": -1}
-    factors = {k: v.reshape(-1, len(network.buses)) for k, v in tables["shift_factors"].items()}
-    binding = zip(factors["period"], factors["line"], factors["shift_factor"], strict=True)
+    has_reserve, flow_mw = bool(problem.reserves.products), array("flows", "mw")
+    hull = None
+    if MARGINAL + "prices" in tables:
+        lost = {
+            rule: tables["opportunity"][f"lost_opportunity_{rule}"]
+            for rule in ("convex_hull", "lmp")
+        }
+        hull = HullPricing(
+            marginal=_prices(problem, tables, MARGINAL),
+            lost=LostOpportunity(
+                resources=lost["convex_hull"][:-1], network=lost["convex_hull"][-1]
+            ),
+            lost_at_marginal=LostOpportunity(resources=lost["lmp"][:-1], network=lost["lmp"][-1]),
+            accuracy=event.summary["price_accuracy"],
+        )
     return DayResult(
         on=recorded_commitment(tables),
-        output_mw=array("schedule", "mw"),
-        spilled_mw=array("schedule", "spilled_mw"),
-        running_cost=array("schedule", "running_cost"),
-        startup_cost=array("schedule", "startup_cost"),
+        output_mw=array("schedule", "mw")[units],
+        spilled_mw=array("schedule", "spilled_mw")[units],
+        running_cost=array("schedule", "running_cost")[units],
+        startup_cost=array("schedule", "startup_cost")[units],
         consumption_mw=array("consumption", "mw"),
         shed_mw=array("consumption", "shed_mw"),
-        flow_mw=array("flows", "mw"),
-        loss_mw=array("flows", "loss_mw"),
-        prices=Prices(
-            lmp=array("prices", "lmp"),
-            energy=array("prices", "energy"),
-            loss=array("prices", "loss"),
-            congestion=array("prices", "congestion"),
-            above_cap=array("prices", "above_cap"),
-            delivery_factor=array("prices", "delivery_factor"),
-            reference_bus=np.vectorize(position.get)(array("prices", "reference_bus")),
-            shadow_price=array("flows", "shadow_price"),
-            binding=tuple(
-                BindingLine(period[0] - 1, network.lines.index(line[0]), shift_factor)
-                for period, line, shift_factor in binding
-            ),
-            marginal=of_resources("marginal"),
-            sets_price=of_resources("sets_price"),
+        storage_mw=array("schedule", "mw")[units.stop :],
+        stored_mwh=array("storage", "stored_mwh"),
+        held_direction=array("storage", "held_direction"),
+        link_mw=flow_mw[lines:],
+        reserve_mw=_awards_mw(problem, tables["reserve_awards"]),
+        reserve_cost=array("schedule", "reserve_cost")
+        if has_reserve
+        else 0 * array("schedule", "mw"),
+        reserve_short_mw=array("reserves", "short_mw"),
+        flow_mw=flow_mw[:lines],
+        loss_mw=array("flows", "loss_mw")[:lines],
+        is_secure=event.options.secure,
+        prices=replace(
+            _prices(problem, tables, ""), shadow_price=array("flows", "shadow_price")[:lines]
         ),
+        hull=hull,
         stages=(
             Stage(
                 network=event.options.network,
                 cost=event.summary["cost"],
                 losses_mwh=event.summary["losses_mwh"],
                 unserved_mwh=event.summary["unserved_mwh"],
-                flow_mw=array("flows", "mw"),
+                flow_mw=flow_mw[:lines],
                 history=np.zeros((0, 2)),
             ),
         ),
         bound=event.summary["bound"],
         gap=event.summary["gap"],
         cut_short=event.cut_short,
+    )
+
+
+def _awards_mw(problem: DayProblem, awards: Table) -> Floats:
+    award_mw = np.zeros(problem.reserves.offer_mw.shape)
+    providers = {
+        name: place for place, name in enumerate(problem.units.names + problem.storage.names)
+    }
+    provider = [providers[name] for name in awards["unit"]]
+    product = [problem.reserves.products.index(name) for name in awards["product"]]
+    award_mw[provider, product, awards["period"] - 1] = awards["mw"]
+    return award_mw
+
+
+def _prices(problem: DayProblem, tables: Mapping[str, Table], prefix: str) -> Prices:
+    network, count = problem.network, problem.period_count
+    by_bus = {name: by_name(column, count) for name, column in tables[prefix + "prices"].items()}
+    position = {bus: index for index, bus in enumerate(network.buses)} | {"": -1}
+    line = {name: index for index, name in enumerate(network.lines)}
+    limits = tables[prefix + "constraints"]
+    factors = tables[prefix + "shift_factors"]["shift_factor"].reshape(-1, len(network.buses))
+    binding = tuple(
+        BindingLine(
+            period=limits["period"][row] - 1,
+            line=line[name],
+            outage=line.get(limits["outage"][row]),
+            flow_mw=limits["mw"][row],
+            is_forward=limits["is_forward"][row],
+            shadow_price=limits["shadow_price"][row],
+            shift_factor=factors[row],
+        )
+        for row, name in enumerate(limits["line"])
+    )
+    shadow_price = np.zeros((len(line), count))
+    for limit in binding:
+        shadow_price[limit.line, limit.period] += limit.shadow_price
+
+    def of_resources(column: str) -> NDArray[Any]:
+        sellers, loads = (
+            by_name(tables[name][column], count) for name in ("schedule", "consumption")
+        )
+        return np.insert(sellers, [len(problem.units.names)] * len(loads), loads, axis=0)
+
+    return Prices(
+        lmp=by_bus["lmp"],
+        energy=by_bus["energy"],
+        loss=by_bus["loss"],
+        congestion=by_bus["congestion"],
+        above_cap=by_bus["above_cap"],
+        delivery_factor=by_bus["delivery_factor"],
+        reference_bus=np.vectorize(position.get)(by_bus["reference_bus"]),
+        shadow_price=shadow_price,
+        binding=binding,
+        reserve=by_name(tables["reserves"].get(prefix + "price", np.zeros(0)), count),
+        marginal=of_resources("marginal"),
+        sets_price=of_resources("sets_price"),
     )

@@ -7,14 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from clearing.tangents import COMMITMENT_PIECES, along_tangents
 from db.reader import EventFilter, Reader
 from market.book import Book
 from market.calendar import ONE_DAY
+from market.curves import capacity_mw, true_costs
 from market.errors import InputError, suggestion
 from market.events import Event, Submitted, from_row
 from market.files.schema import OFFERS, Rows
 from market.files.sheet import Sheet
-from market.problem import capacity_mw, true_costs
 from market.register import Register
 from market.replay import Gate
 from market.simulation.protocol import Bid, Bidder, BidderView, Offer
@@ -104,7 +105,9 @@ def biddings(register: Register, bidders: Mapping[str, str | Bidder], steps: int
 
 
 def _cost_offers(book: Book, units: list[int], steps: int) -> Iterator[Offer]:
-    costs, most_mw = true_costs(book, steps), capacity_mw(book)
+    # A bidder's steps are flat.
+    costs = along_tangents(true_costs(book, steps), COMMITMENT_PIECES)
+    most_mw = capacity_mw(book)
     end_mw = np.minimum(costs.width_mw.cumsum(axis=-1), most_mw[..., None])
     whole = end_mw < most_mw[..., None]
     width_mw = np.where(whole, costs.width_mw, np.diff(end_mw, prepend=0.0))

@@ -13,13 +13,14 @@ from typing import Any
 
 import numpy as np
 
-from clearing.arrays import Flags, Floats
+from clearing.arrays import Floats
 from db.reader import Reader
 from market.book import Book
 from market.calendar import ONE_DAY
+from market.curves import has_cost_curve
 from market.events import Event, Submitted
 from market.files.schema import SUBMITTED
-from market.problem import has_cost_curve
+from market.register import WEATHER_KINDS
 from market.replay import Gate
 
 # The case's demand is taken to be a working day at the height of winter or summer.
@@ -28,7 +29,6 @@ _WEEKDAY_FACTOR = (0.98, 1.0, 1.0, 1.0, 0.97, 0.88, 0.84)
 _DAILY_NOISE, _HOURLY_NOISE, _HOURLY_MEMORY_H = 0.02, 0.01, 4.0
 _FUEL_NOISE, _OWN_FUEL_NOISE = 0.12, 0.04
 _FAILURES_A_DAY, _LONGEST_OUTAGE_DAYS = 0.01, 5
-_WEATHER_KINDS = ("wind", "solar")
 
 
 class _Stream(IntEnum):
@@ -83,18 +83,18 @@ class Variation:
     def _fuel(self, book: Book) -> list[Event]:
         """Units of a kind share one drifting price, and each strays a little from it."""
         units = book.register.units
-        kinds, kind = np.unique(_kinds(book), return_inverse=True)
+        kinds, kind = np.unique(book.register.kinds, return_inverse=True)
         shared = self._drifting(_Stream.FUEL, book.day, len(kinds), memory_days=20)[kind]
         own = self._drifting(_Stream.OWN_FUEL, book.day, len(kind), memory_days=5)
         factor = book.fuel_factor[:, 0] * np.exp(_FUEL_NOISE * shared + _OWN_FUEL_NOISE * own)
         rows = [
             {"unit": units.names[unit], "fuel_factor": round(float(factor[unit]), 4)}
-            for unit in np.flatnonzero(has_cost_curve(book) & ~_follows_weather(book))
+            for unit in np.flatnonzero(has_cost_curve(book) & ~book.register.follows_weather)
         ]
         return self._events(book, "fuel", rows)
 
     def _availability(self, book: Book) -> list[Event]:
-        units, weather = book.register.units, _follows_weather(book)
+        units, weather = book.register.units, book.register.follows_weather
         out = np.zeros(len(weather), dtype=bool)
         for age in range(_LONGEST_OUTAGE_DAYS):
             fails, length = self._random(_Stream.OUTAGE, book.day, age).random((2, len(out)))
@@ -104,10 +104,10 @@ class Variation:
             for unit in np.flatnonzero(out & ~weather)
         ]
 
-        strength = self._drifting(_Stream.WEATHER, book.day, len(_WEATHER_KINDS), memory_days=2)
-        rated_mw, kinds = units.numbers("p_max_mw"), _kinds(book)
+        strength = self._drifting(_Stream.WEATHER, book.day, len(WEATHER_KINDS), memory_days=2)
+        rated_mw, kinds = units.numbers("p_max_mw"), book.register.kinds
         for unit in np.flatnonzero(weather & np.isfinite(rated_mw)):
-            factor = math.exp(0.35 * strength[_WEATHER_KINDS.index(kinds[unit])] - 0.35**2 / 2)
+            factor = math.exp(0.35 * strength[WEATHER_KINDS.index(kinds[unit])] - 0.35**2 / 2)
             usual_mw = np.minimum(book.available_mw[unit], rated_mw[unit])
             drawn_mw = np.minimum(usual_mw * factor, rated_mw[unit]).round(3)
             least_mw = np.minimum(book.least_mw[unit] * factor, drawn_mw).round(3).tolist()
@@ -154,11 +154,3 @@ class Variation:
 
 def _seed_of(event: Event) -> int | None:
     return event.seed if isinstance(event, Submitted) else None
-
-
-def _kinds(book: Book) -> list[str]:
-    return [(kind or "").casefold() for kind in book.register.units["kind"]]
-
-
-def _follows_weather(book: Book) -> Flags:
-    return np.isin(_kinds(book), _WEATHER_KINDS)

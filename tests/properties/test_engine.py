@@ -8,11 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from clearing.audit.units import check_commitment
-from clearing.curves import injection_curves
 from clearing.dispatch.day import Dispatcher
-from clearing.network.grid import Grid
 from clearing.options import NetworkModel
-from tests.support.problems import VOLL, clear, objective, problems, with_demand
+from tests.support.problems import VOLL, clear, objective, with_demand
+from tests.support.strategies import problems
 
 networks = st.sampled_from(list(NetworkModel)[::-1])
 
@@ -24,7 +23,7 @@ def test_power_balances_and_every_limit_holds(day, network):
     heat_mw = grid.resistance_pu @ result.flow_mw**2 / 100 * (network == "losses")
     assert delivered_mw == pytest.approx(result.consumption_mw.sum(axis=0) + heat_mw, abs=1e-5)
     assert np.all(result.output_mw <= result.on * day.units.p_max_mw + 1e-6)
-    assert np.all(result.output_mw >= result.on * day.units.p_min_mw[:, None] - 1e-6)
+    assert np.all(result.output_mw >= result.on * day.units.p_min_mw - 1e-6)
     if network != "copperplate":
         assert np.all(result.flow_mw <= grid.limit_mw[:, None] + 1e-6)
         assert np.all(-result.flow_mw <= grid.reverse_limit_mw[:, None] + 1e-6)
@@ -88,13 +87,13 @@ def test_no_running_unit_would_rather_produce_another_amount(day, network):
         return price * mw - units.offers.value_per_h(mw)
 
     for end_mw in [0 * price, *np.moveaxis(units.offers.width_mw.cumsum(axis=-1), -1, 0)]:
-        other_mw = np.clip(end_mw, units.p_min_mw[:, None], units.p_max_mw)
+        other_mw = np.clip(end_mw, units.p_min_mw, units.p_max_mw)
         assert np.all((profit(other_mw) <= profit(result.output_mw) + 1e-3)[result.on])
     assert result.prices.lmp.max() <= VOLL
 
 
 def brute_force(day, network):
-    dispatcher = Dispatcher(day, injection_curves(day), Grid(day.network, network))
+    dispatcher = Dispatcher(day, network)
     shape = day.units.p_max_mw.shape
     every = (np.reshape(bits, shape) for bits in product([False, True], repeat=np.prod(shape)))
     allowed = (on for on in every if not any(check_commitment(day, on)))

@@ -1,12 +1,12 @@
-"""Engine problems, built by hand in a few words or drawn at random."""
+"""Engine problems, built by hand in a few words."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
-from hypothesis import strategies as st
 
 from clearing.engine import clear_day
-from clearing.problem import DayProblem, Loads, Network, Steps, Units
+from clearing.problem import DayProblem, Links, Loads, Network, Reserves, Steps, Storage, Units
 from market.settings import ClearingOptions
 
 VOLL = 1000.0
@@ -14,65 +14,161 @@ INF = float("inf")
 
 
 def unit(steps, bus=0, **figures):
-    """`steps` is a list of (mw, price)."""
+    """`steps` is a list of (mw, price) or (mw, price, price_end)."""
     return {"steps": steps, "bus": bus, **figures}
 
 
-def line(start, end, x=0.1, r=0.0, limit=INF, reverse=None):
-    return start, end, x, r, limit, limit if reverse is None else reverse
+def line(start, end, x=0.1, r=0.0, limit=INF, reverse=None, shift=0.0, out=()):
+    """Also a link. `out` lists the periods, from 0, in which it is out of service."""
+    reverse = limit if reverse is None else reverse
+    return {
+        "start": start,
+        "end": end,
+        "x": x,
+        "r": r,
+        "limit": limit,
+        "reverse": reverse,
+        "shift": shift,
+        "out": out,
+    }
 
 
-def problem(units, demand, lines=(), bids=None, period_h=1.0):
+def store(power, energy, bus=0, efficiency=1.0, initial=0.0, **figures):
+    return dict(
+        power=power, energy=energy, bus=bus, efficiency=efficiency, initial=initial, **figures
+    )
+
+
+def reserve(mw, product="up", buses=None, shortage_price=VOLL / 10, response_h=INF):
+    """A product is upward if its name starts with "up". Sellers offer `{product: (mw, price)}`."""
+    return {
+        "mw": mw,
+        "product": product,
+        "buses": buses,
+        "price": shortage_price,
+        "response_h": response_h,
+    }
+
+
+def _column(rows, name, default=0.0, dtype=float):
+    return np.array([row.get(name, default) for row in rows], dtype=dtype)
+
+
+def _by_period(rows, name, periods, default=0.0):
+    values = [np.broadcast_to(row.get(name, default), periods) for row in rows]
+    return np.array(values, dtype=float).reshape(-1, periods)
+
+
+def _steps(curves, periods):
+    table = np.zeros((len(curves), periods, max([1, *map(len, curves)]), 3))
+    for row, curve in enumerate(curves):
+        for place, (mw, *prices) in enumerate(curve):
+            table[row, :, place] = mw, prices[0], (prices[-1] - prices[0]) / mw
+    return Steps(*np.moveaxis(table, -1, 0))
+
+
+def _branches(rows):
+    ends = {
+        "from_bus": _column(rows, "start", dtype=int),
+        "to_bus": _column(rows, "end", dtype=int),
+    }
+    return ends | {"limit_mw": _column(rows, "limit"), "reverse_limit_mw": _column(rows, "reverse")}
+
+
+def _in_service(rows, periods):
+    flags = [[period not in row["out"] for period in range(periods)] for row in rows]
+    return np.array(flags, dtype=bool).reshape(-1, periods)
+
+
+def _units(units, periods):
+    figure, offers = partial(_column, units), _steps([u["steps"] for u in units], periods)
+    return Units(
+        names=tuple(f"G{n}" for n in range(len(units))),
+        bus=figure("bus", dtype=int),
+        offers=offers,
+        p_min_mw=_by_period(units, "p_min", periods),
+        p_max_mw=np.minimum(
+            offers.width_mw.sum(axis=-1), _by_period(units, "available", periods, INF)
+        ),
+        fixed_cost_per_h=_by_period(units, "fixed", periods),
+        startup_cost=figure("startup"),
+        startup_cold_cost=figure("cold"),
+        cooling_h=figure("cooling"),
+        tier_off_h=figure("tier_after")[:, None],
+        tier_cost=figure("tier_cost")[:, None],
+        min_up_h=figure("min_up"),
+        min_down_h=figure("min_down"),
+        initial_h=figure("initial", INF),
+        initial_mw=figure("initial_mw", np.nan),
+        must_run=figure("must_run") > 0,
+        ramp_up_mw_per_h=figure("ramp_up", INF),
+        ramp_down_mw_per_h=figure("ramp_down", INF),
+        startup_ramp_mw=figure("first", INF),
+        shutdown_ramp_mw=figure("last", INF),
+        budget_mwh=figure("budget", INF)[:, None],
+    )
+
+
+def _reserves(required, sellers, bus_count, periods):
+    response_h = {r["product"]: r["response_h"] for r in required}
+    products = list(response_h)
+    offers = np.zeros((len(sellers), len(products), periods, 2))
+    for row, column in np.ndindex(offers.shape[:2]):
+        offers[row, column] = sellers[row].get("reserve", {}).get(products[column], (INF, 0.0))
+    covers = [[bus in (r["buses"] or [bus]) for bus in range(bus_count)] for r in required]
+    return Reserves(
+        products=tuple(products),
+        is_upward=np.array([name.startswith("up") for name in products], dtype=bool),
+        response_h=np.array([*response_h.values()], dtype=float),
+        offer_mw=offers[..., 0],
+        offer_price=offers[..., 1],
+        product=np.array([products.index(r["product"]) for r in required], dtype=int),
+        zones=tuple(str(r["buses"] or "") for r in required),
+        covers=np.array(covers, dtype=bool).reshape(-1, bus_count),
+        required_mw=_by_period(required, "mw", periods),
+        shortage_price=_by_period(required, "price", periods),
+    )
+
+
+def problem(units, demand, lines=(), bids=None, period_h=1.0, stores=(), links=(), reserves=()):
     """`demand` gives each bus's MW by period, and `bids` its steps."""
-    buses = sorted(demand)
-    periods = len(demand[buses[0]])
-    bus_count = 1 + max([*buses, *(u["bus"] for u in units), *(max(ln[:2]) for ln in lines)])
-    columns = np.array(lines, dtype=float).reshape(-1, 6).T
-
-    def steps(curves):
-        table = np.zeros((len(curves), periods, max([1, *map(len, curves)]), 2))
-        for row, curve in enumerate(curves):
-            table[row, :, : len(curve)] = np.reshape(curve, (-1, 2))
-        return Steps(table[..., 0], table[..., 1])
-
-    def figure(name, default=0.0):
-        return np.array([u.get(name, default) for u in units], dtype=float)
-
-    offers = steps([u["steps"] for u in units])
-    caps = np.array([np.broadcast_to(u.get("available", INF), periods) for u in units])
+    buses, sellers = sorted(demand), [*units, *stores]
+    periods, ends = len(demand[buses[0]]), [max(b["start"], b["end"]) for b in [*lines, *links]]
+    bus_count = 1 + max([*buses, *(seller["bus"] for seller in sellers), *ends])
     return DayProblem(
         network=Network(
             buses=tuple(map(str, range(bus_count))),
             lines=tuple(f"L{n}" for n in range(len(lines))),
-            from_bus=columns[0].astype(np.int64),
-            to_bus=columns[1].astype(np.int64),
-            reactance_pu=columns[2],
-            resistance_pu=columns[3],
-            limit_mw=columns[4],
-            reverse_limit_mw=columns[5],
+            **_branches(lines),
+            reactance_pu=_column(lines, "x"),
+            resistance_pu=_column(lines, "r"),
+            shift_rad=_column(lines, "shift"),
+            may_fail=np.ones(len(lines), dtype=bool),
             base_mva=100.0,
         ),
-        units=Units(
-            names=tuple(f"G{n}" for n in range(len(units))),
-            bus=figure("bus").astype(np.int64),
-            offers=offers,
-            p_min_mw=figure("p_min"),
-            p_max_mw=np.minimum(offers.width_mw.sum(axis=-1), caps),
-            fixed_cost_per_h=np.tile(figure("fixed")[:, None], periods),
-            startup_cost=figure("startup"),
-            startup_cold_cost=figure("cold"),
-            cooling_h=figure("cooling"),
-            min_up_h=figure("min_up"),
-            min_down_h=figure("min_down"),
-            initial_h=figure("initial", INF),
-            must_run=figure("must_run") > 0,
+        in_service=_in_service(lines, periods),
+        links=Links(
+            names=tuple(f"H{n}" for n in range(len(links))),
+            **_branches(links),
+            in_service=_in_service(links, periods),
         ),
+        units=_units(units, periods),
         loads=Loads(
             names=tuple(f"D{bus}" for bus in buses),
             bus=np.array(buses, dtype=np.int64),
             demand_mw=np.array([demand[bus] for bus in buses], dtype=float),
-            bids=steps([(bids or {}).get(bus, []) for bus in buses]),
+            bids=_steps([(bids or {}).get(bus, []) for bus in buses], periods),
         ),
+        storage=Storage(
+            names=tuple(f"S{n}" for n in range(len(stores))),
+            bus=_column(stores, "bus", dtype=int),
+            power_mw=_column(stores, "power"),
+            energy_mwh=_column(stores, "energy"),
+            one_way_efficiency=np.sqrt(_column(stores, "efficiency")),
+            initial_mwh=_column(stores, "initial"),
+            final_mwh=np.array([s.get("final", s["initial"]) for s in stores], dtype=float),
+        ),
+        reserves=_reserves(reserves, sellers, bus_count, periods),
         period_h=period_h,
         value_of_lost_load=VOLL,
     )
@@ -86,75 +182,10 @@ def objective(day, result):
     """What the engine minimises, from the result alone."""
     unbalanced_mw = result.shed_mw.sum() + result.spilled_mw.sum()
     bought = day.loads.bids.value_per_h(result.consumption_mw - day.loads.demand_mw).sum()
-    return result.cost + (day.value_of_lost_load * unbalanced_mw - bought) * day.period_h
+    short = (result.reserve_short_mw * day.reserves.shortage_price).sum()
+    owed = np.maximum(day.storage.final_mwh - result.stored_mwh[:, -1], 0).sum() * VOLL / 2
+    return result.cost + owed + (VOLL * unbalanced_mw + short - bought) * day.period_h
 
 
 def with_demand(day, demand_mw):
     return replace(day, loads=replace(day.loads, demand_mw=demand_mw))
-
-
-@st.composite
-def problems(draw, units=(1, 6), periods=(1, 5), buses=(1, 6), *, generic=False, least_price=-30):
-    """Round figures, which make ties and degeneracy common; or `generic` ones, which avoid both."""
-    jitter = np.random.default_rng(draw(st.integers(0, 2**32)))
-
-    def amount(low, high, grain=1):
-        value = draw(st.integers(low // grain, high // grain)) * grain
-        return value + jitter.uniform(0.05, 0.95) if generic else float(value)
-
-    def sometimes(make, otherwise=0.0):
-        return make() if draw(st.booleans()) else otherwise
-
-    bus_count, period_count = draw(st.integers(*buses)), draw(st.integers(*periods))
-    any_bus = st.integers(0, bus_count - 1)
-    joined = [bus for bus in range(1, bus_count) if generic or draw(st.integers(0, 9)) < 9]
-    ends = [(draw(st.integers(0, bus - 1)), bus) for bus in joined]
-    ends += [
-        pair
-        for pair in draw(st.lists(st.tuples(any_bus, any_bus), max_size=4))
-        if pair[0] != pair[1]
-    ]
-    lines = [
-        line(
-            *pair,
-            x=amount(5, 30, 5) / 100,
-            r=amount(0, 5) / 100,
-            limit=sometimes(lambda: amount(0, 100, 10), INF),
-            reverse=sometimes(lambda: amount(10, 100, 10), None),
-        )
-        for pair in ends
-    ]
-
-    def drawn_unit():
-        prices = sorted(amount(least_price, 90, 10) for _ in range(draw(st.integers(1, 3))))
-        steps = [(amount(10, 60, 10), price) for price in prices]
-        return unit(
-            steps,
-            bus=draw(any_bus),
-            p_min=sometimes(lambda: min(amount(10, 50, 10), sum(mw for mw, _ in steps))),
-            fixed=sometimes(lambda: amount(0, 400, 50)),
-            startup=sometimes(lambda: amount(0, 900, 100)),
-            cold=sometimes(lambda: amount(0, 900, 100)),
-            cooling=draw(st.integers(0, 3)),
-            min_up=draw(st.integers(0, 4)),
-            min_down=draw(st.integers(0, 3)),
-            initial=draw(st.sampled_from([INF, -9, -2, -1, 1, 3])),
-            must_run=draw(st.integers(0, 9)) == 9,
-            available=[
-                INF if draw(st.integers(0, 9)) < 9 else amount(0, 40, 20)
-                for _ in range(period_count)
-            ],
-        )
-
-    def drawn_bids():
-        return [
-            (amount(10, 30, 10), p) for p in sorted([amount(0, 90, 10), amount(0, 90, 10)])[::-1]
-        ]
-
-    return problem(
-        [drawn_unit() for _ in range(draw(st.integers(*units)))],
-        {bus: [amount(0, 60, 10) for _ in range(period_count)] for bus in range(bus_count)},
-        lines,
-        bids={draw(any_bus): sometimes(drawn_bids, [])},
-        period_h=draw(st.sampled_from([1.0, 1.0, 0.5])),
-    )

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clearing.arrays import Flags, Floats, Indices
+from clearing.limits import operating_limits
 from clearing.problem import DayProblem
 
 
@@ -37,7 +38,11 @@ def commitment_rules(problem: DayProblem) -> Rules:
     held = period < periods(owed_h)[:, None]
     must_off = outage | (held & ~initially_on[:, None])
     must_on = held & initially_on[:, None] & ~np.logical_or.accumulate(outage, axis=1)
-    for unit in np.flatnonzero(units.must_run | _runs_for_nothing(problem, min_down)):
+    limits = operating_limits(problem)
+    must_on |= limits.too_high_to_stop
+    for unit in np.flatnonzero(
+        units.must_run | _runs_for_nothing(problem, min_down, limits.is_ramped)
+    ):
         must_on[unit] = _whenever_possible(must_off[unit], initially_on[unit], min_down[unit])
 
     elapsed_h = np.tile(period * period_h, (len(units.names), 1))
@@ -54,17 +59,19 @@ def commitment_rules(problem: DayProblem) -> Rules:
     )
 
 
-def _runs_for_nothing(problem: DayProblem, min_down: Indices) -> Flags:
-    """Units that lose nothing by being on. Keeping them on lets their offers share in ties."""
+def _runs_for_nothing(problem: DayProblem, min_down: Indices, is_ramped: Flags) -> Flags:
+    """Units with nothing to commit.
+
+    Keeping them on lets their offers share in ties, and stops a free restart from dodging a ramp.
+    """
     units = problem.units
     never_out = units.available.all(axis=1)
-    starts_freely = (units.startup_cost == 0) & (units.startup_cold_cost == 0)
+    starts_freely = units.startup_cost + units.startup_cold_cost + units.tier_cost.sum(axis=1) == 0
+    stays_on = (units.initial_h > 0) & ~is_ramped
     return np.asarray(
-        (units.p_min_mw == 0)
+        (units.p_min_mw == 0).all(axis=1)
         & (units.fixed_cost_per_h <= 0).all(axis=1)
-        & np.where(
-            never_out, starts_freely | (units.initial_h > 0), starts_freely & (min_down == 1)
-        )
+        & np.where(never_out, starts_freely | stays_on, starts_freely & (min_down == 1))
     )
 
 

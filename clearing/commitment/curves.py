@@ -4,7 +4,7 @@ A running unit injects from 0 MW up: its first segment, to its minimum output, i
 the value of lost load, because falling short of it means spilling. A load injects from minus all
 that it wants up to 0 MW: first by giving up bids, then by shedding at the value of lost load.
 Injecting nothing anywhere is always allowed, so every commitment has a dispatch, and shortage and
-surplus need no code of their own in any solver.
+surplus need no code of their own in the search.
 """
 
 from typing import NamedTuple
@@ -29,9 +29,9 @@ class Curves(NamedTuple):
 
 
 def injection_curves(problem: DayProblem) -> Curves:
-    """The curves of every unit, were it on, and of every load."""
+    """The curves of every unit, were it on, and of every load. Their steps must be flat."""
     units, loads, penalty = problem.units, problem.loads, problem.value_of_lost_load
-    p_min_mw = np.where(units.available, units.p_min_mw[:, None], 0.0)
+    p_min_mw = np.where(units.available, units.p_min_mw, 0.0)
     p_max_mw = np.where(units.available, units.p_max_mw, 0.0)
     end_mw = np.clip(units.offers.width_mw.cumsum(axis=-1), p_min_mw[..., None], None)
     flexible_mw = np.diff(np.minimum(end_mw, p_max_mw[..., None]), prepend=p_min_mw[..., None])

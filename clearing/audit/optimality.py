@@ -1,0 +1,177 @@
+"""At the marginal prices, no unit, store or load would rather do anything else.
+
+Together with feasibility and the lines' own prices, these are the optimality conditions of the
+dispatch.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from clearing.arrays import Flags, Floats, Indices
+from clearing.audit.findings import TOLERANCE_MW, require
+from clearing.audit.moves import Moves, Term
+from clearing.limits import most_reserve_mw, operating_limits
+from clearing.problem import DayProblem, Steps
+from clearing.result import DayResult
+
+
+def check_loads(problem: DayProblem, result: DayResult) -> Iterator[str]:
+    loads, zeros = problem.loads, np.zeros(problem.loads.demand_mw.shape)
+    # A load is a supplier of the demand that it gives up, so the signs are turned.
+    wanted = Steps(
+        width_mw=np.dstack([loads.demand_mw, loads.bids.width_mw]),
+        price=-np.dstack([zeros + problem.value_of_lost_load, loads.bids.price]),
+        slope=-np.dstack([zeros, loads.bids.slope]),
+    )
+    below, above = _prices_around(wanted, result.consumption_mw)
+    price = -result.marginal_prices.lmp[loads.bus]
+    tolerance = 1e-6 * (1 + np.abs(price))
+    yield from require(
+        (price >= below - tolerance) & (price <= above + tolerance),
+        loads.names,
+        "would rather consume another amount at its price",
+    )
+
+
+def check_sellers(problem: DayProblem, result: DayResult) -> Iterator[str]:
+    """Ramps, budgets, reserve and stored energy tie a seller's moves together, hence an LP."""
+    prices = result.marginal_prices
+    price = (prices.lmp + prices.above_cap)[problem.provider_bus]
+    figures = price, prices.reserve, result.output_mw, result.storage_mw, result.reserve_mw
+    if not all(np.isfinite(array).all() for array in figures):
+        yield "Some prices or outputs are not numbers."
+        return
+    moves, count = Moves(friction=1e-6 * (1 + np.abs(price))), len(result.on)
+    _add_units(moves, problem, result, price[:count])
+    _add_stores(moves, problem, result, price[count:])
+    yield from require(
+        ~moves.gainful(),
+        problem.units.names + problem.storage.names,
+        "would rather produce another amount at its price",
+    )
+
+
+def _add_awards(
+    moves: Moves, problem: DayProblem, result: DayResult, sellers: slice, free: Flags
+) -> list[tuple[Floats, list[Indices]]]:
+    """For up reserve, then down: the MW held, and the moves of each product."""
+    reserves, held_mw = problem.reserves, result.reserve_mw[sellers]
+    counts = reserves.counts(problem.provider_bus[sellers])
+    margin = (
+        np.tensordot(counts, result.marginal_prices.reserve, (0, 0)) - reserves.offer_price[sellers]
+    )
+    spare_mw = most_reserve_mw(problem)[sellers] - held_mw
+    return [
+        (
+            held_mw[:, side].sum(axis=1),
+            [
+                moves.add(
+                    sellers,
+                    free * spare_mw[:, k],
+                    free * held_mw[:, k],
+                    margin[:, k],
+                    -margin[:, k],
+                )
+                for k in np.flatnonzero(side)
+            ],
+        )
+        for side in (reserves.is_upward, ~reserves.is_upward)
+    ]
+
+
+def _add_units(moves: Moves, problem: DayProblem, result: DayResult, price: Floats) -> None:
+    units, limits, on, mw = problem.units, operating_limits(problem), result.on, result.output_mw
+    own, free = np.s_[: len(on)], on.copy()
+    if problem.is_open_ended:
+        ramps = units.ramp_up_mw_per_h, units.ramp_down_mw_per_h, units.shutdown_ramp_mw
+        free[:, -1] &= np.isinf(ramps).all(axis=0)
+    below, above = _prices_around(units.offers, mw)
+    output = moves.add(
+        own,
+        free * (limits.most_mw - mw),
+        free * (mw - limits.least_mw),
+        price - above,
+        below - price,
+    )
+    gain, spilled_mw = -price - problem.value_of_lost_load, result.spilled_mw
+    spill = moves.add(own, on * limits.lowest_mw - spilled_mw, spilled_mw, gain, -gain)
+    moves.limit(np.where(spilled_mw > 0, mw - spilled_mw, np.inf), (spill, 1), (output, -1))
+
+    (up_mw, up), (down_mw, down) = _add_awards(moves, problem, result, own, free)
+    rising: list[Term] = [(output, 1), *((award, 1) for award in up)]
+    falling: list[Term] = [(output, -1), *((award, 1) for award in down)]
+    was_on = np.column_stack([units.initial_h > 0, on[:, :-1]])
+    cap_mw = np.where(was_on, limits.most_mw, limits.first_mw)
+    cap_mw[:, :-1] = np.where(on[:, 1:], cap_mw[:, :-1], np.minimum(cap_mw, limits.last_mw)[:, :-1])
+    moves.limit(np.where(on, cap_mw - mw - up_mw, np.inf), *rising)
+    moves.limit(np.where(on, mw - down_mw - limits.least_mw, np.inf), *falling)
+
+    change_mw = np.where(on & was_on, np.diff(mw, prepend=limits.initial_mw[:, None]), np.nan)
+    before, has_before = np.roll(output, 1, axis=1), np.arange(problem.period_count) > 0
+    moves.limit(limits.rise_mw - change_mw - up_mw, *rising, (before, -1.0 * has_before))
+    moves.limit(limits.fall_mw + change_mw - down_mw, *falling, (before, 1.0 * has_before))
+    moves.limit(units.budget_mwh - mw.sum(axis=1, keepdims=True) * problem.period_h, (output, 1))
+
+
+def _add_stores(moves: Moves, problem: DayProblem, result: DayResult, price: Floats) -> None:
+    storage, mw, stored_mwh = problem.storage, result.storage_mw, result.stored_mwh
+    own, held, period_h = np.s_[len(result.on) :], result.held_direction, problem.period_h
+    power_mw, efficiency = storage.power_mw[:, None], storage.one_way_efficiency[:, None]
+    in_mw, out_mw = np.maximum(-mw, 0.0), np.maximum(mw, 0.0)
+    charge = moves.add(own, (held <= 0) * (power_mw - in_mw), in_mw, -price, price)
+    discharge = moves.add(own, (held >= 0) * (power_mw - out_mw), out_mw, price, -price)
+    moves.limit(
+        np.where(efficiency < 1, power_mw - np.abs(mw), np.inf), (charge, 1), (discharge, 1)
+    )
+
+    room_mwh, spare_mwh = storage.energy_mwh[:, None] - stored_mwh, stored_mwh.copy()
+    spare_mwh[:, -1] -= np.minimum(storage.final_mwh, storage.initial_mwh)
+    owed_mwh = np.full(mw.shape, -np.inf)
+    owed_mwh[:, -1] = storage.final_mwh - stored_mwh[:, -1]
+    worth, free = problem.owed_price / period_h, np.ones(mw.shape, dtype=bool)
+    free[:, -1] = not problem.is_open_ended
+    stored = moves.add(
+        own,
+        free * room_mwh,
+        free * spare_mwh,
+        worth * (owed_mwh > TOLERANCE_MW),
+        -worth * (owed_mwh > -TOLERANCE_MW),
+    )
+    balance = [
+        (stored, np.ones(1)),
+        (np.roll(stored, 1, axis=1), -1.0 * (np.arange(problem.period_count) > 0)),
+        (charge, -period_h * efficiency),
+        (discharge, period_h / efficiency),
+    ]
+    for sign in (1, -1):
+        moves.limit(np.zeros(mw.shape), *((move, sign * factor) for move, factor in balance))
+
+    sides = _add_awards(moves, problem, result, own, np.ones(mw.shape, dtype=bool))
+    for (held_mw, awards), sign, left_mwh in zip(
+        sides, (1, -1), (stored_mwh, room_mwh), strict=True
+    ):
+        drawn = period_h / efficiency**sign
+        moves.limit(
+            power_mw - sign * mw - held_mw,
+            (discharge, sign),
+            (charge, -sign),
+            *((a, 1) for a in awards),
+        )
+        moves.limit(left_mwh - drawn * held_mw, (stored, -sign), *((a, drawn) for a in awards))
+
+
+def _prices_around(steps: Steps, mw: Floats) -> tuple[Floats, Floats]:
+    """The price of the last MW in use at `mw`, and of the next."""
+    into_mw, real = (
+        mw[..., None] - steps.width_mw.cumsum(axis=-1) + steps.width_mw,
+        steps.width_mw > 0,
+    )
+    last, following = (
+        steps.price + steps.slope * np.clip(into_mw + nudge_mw, 0.0, steps.width_mw)
+        for nudge_mw in (-TOLERANCE_MW, TOLERANCE_MW)
+    )
+    return (
+        np.where(real & (into_mw > TOLERANCE_MW), last, -np.inf).max(axis=-1),
+        np.where(real & (into_mw < steps.width_mw - TOLERANCE_MW), following, np.inf).min(axis=-1),
+    )

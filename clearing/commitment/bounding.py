@@ -1,0 +1,71 @@
+"""Raising the dual about the best schedule so far, on the gates that have turned out to matter."""
+
+from functools import reduce
+
+import numpy as np
+
+from clearing.arrays import Indices
+from clearing.budget import Budget
+from clearing.commitment.dual import Dual, Multipliers, Relaxation, with_network_duals
+from clearing.commitment.incumbent import Incumbent
+from clearing.dispatch.day import Dispatcher, Schedule
+from clearing.network.rows import NetworkRows
+from clearing.tangents import COMMITMENT_PIECES, stepped
+
+_WATCHED_LOADING = 0.85
+
+
+class Bounding:
+    """With `all_day`, a gate that is watched in one period is watched in all."""
+
+    def __init__(
+        self,
+        dispatcher: Dispatcher,
+        budget: Budget,
+        before: "Bounding | None" = None,
+        *,
+        all_day: bool,
+    ) -> None:
+        """It takes over the multipliers and the gates of the stage `before`."""
+        self.problem = stepped(dispatcher.problem, COMMITMENT_PIECES)
+        self.relaxation = Relaxation(self.problem)
+        self._dispatcher, self._budget, self._all_day = dispatcher, budget, all_day
+        self._gates: list[Indices] = list(before._gates if before else dispatcher.unloaded.gates)
+        self._multipliers: Multipliers = (
+            before._multipliers if before else self.relaxation.starting_prices(dispatcher.unloaded)
+        )
+
+    def watch(self, schedule: Schedule) -> None:
+        """Add the gates that `schedule` loads heavily, or that its dispatch had to hold back."""
+        solution = schedule.solution
+        periods = zip(
+            self._gates, solution.rows.gates, self._dispatcher.grids, solution.flow_mw, strict=True
+        )
+        self._gates = [
+            np.unique(np.concatenate([watched, held, grid.strained(flow_mw / _WATCHED_LOADING)]))
+            for watched, held, grid, flow_mw in periods
+        ]
+        if self._all_day:
+            self._gates = [reduce(np.union1d, self._gates)] * len(self._gates)
+
+    def without_network(self, iterations: int) -> Dual:
+        """The dual before there is any schedule to linearise about."""
+        return self._maximise(self._dispatcher.unloaded, [], np.inf, iterations)
+
+    def raise_bound(self, best: Incumbent, iterations: int) -> Dual:
+        solution = best.schedule.solution
+        rows = NetworkRows.balances(solution.rows.points).watching(self._gates)
+        dispatched = with_network_duals(
+            self._multipliers, solution.rows, solution.model.network_part(solution.dual)
+        )
+        dual = self._maximise(rows, [dispatched], best.schedule.objective, iterations)
+        best.prove(max(dual.bound, dual.cautious_bound))
+        return dual
+
+    def _maximise(
+        self, rows: NetworkRows, others: list[Multipliers], ceiling: float, iterations: int
+    ) -> Dual:
+        self._budget.report("raising the bound")
+        dual = self.relaxation.maximise(rows, [self._multipliers, *others], ceiling, iterations)
+        self._multipliers = dual.multipliers
+        return dual

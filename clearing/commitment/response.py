@@ -1,0 +1,188 @@
+"""Each unit's best schedule, output and reserve at given prices.
+
+Runs are first costed as if there were no ramps, which can only flatter them. The dynamic programme
+over ramps is run only from the starts that the cheapest schedule then turns out to use.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from clearing.arrays import Commitment, Flags, Floats
+from clearing.commitment.fleet import DOWN, UP, Fleet, Ladders, award, rank_reserve, trace
+from clearing.commitment.ramping import Runs, cap_mw, cost_runs, retrace
+from clearing.commitment.subproblem import Paths, schedule_unit
+from clearing.rules import Rules
+from clearing.solvers.compiled import kernel, subroutine
+
+
+class Workings(NamedTuple):
+    """Scratch space for one unit at a time."""
+
+    ladders: Ladders
+    runs: Runs
+    paths: Paths
+    free_cost: Floats
+    """Whether first, by whether last, by period: the least cost without ramps."""
+    free_mw: Floats
+    output_mw: Floats
+    is_costed: Flags
+    """By first period."""
+    other: Flags
+
+    @classmethod
+    def of(cls, fleet: Fleet) -> "Workings":
+        (_, count, step_count), product_count = fleet.end_mw.shape, len(fleet.is_upward)
+        return cls(
+            ladders=Ladders.over(count, product_count),
+            runs=Runs.over(count, step_count + product_count + 2),
+            paths=Paths.over(count),
+            free_cost=np.zeros((2, 2, count)),
+            free_mw=np.zeros((2, 2, count)),
+            output_mw=np.zeros(count),
+            is_costed=np.zeros(count, np.bool_),
+            other=np.zeros(count, np.bool_),
+        )
+
+
+@subroutine
+def respond(
+    fleet: Fleet, rules: Rules, net_cost: Floats, on: Commitment, x: Floats, work: Workings
+) -> float:
+    """Fill `on`, and the units' columns of `x`, which must be 0. Returns their net cost."""
+    total = 0.0
+    for unit in range(len(on)):
+        total += _schedule(fleet, rules, net_cost, unit, on[unit], work)
+        _record(fleet, rules, unit, on[unit], work, x)
+        _clear_surcharges(fleet, unit, work)
+    return total
+
+
+@kernel
+def regrets(
+    fleet: Fleet, rules: Rules, net_cost: Floats, on: Commitment, work: Workings, out: Floats
+) -> None:
+    """Fill `on`, and `out` with the least that each unit loses if held otherwise in a period."""
+    for unit in range(len(on)):
+        least = _schedule(fleet, rules, net_cost, unit, on[unit], work)
+        for period in range(out.shape[1]):
+            held = rules.must_off if on[unit, period] else rules.must_on
+            was_held, held[unit, period] = held[unit, period], True
+            cost = schedule_unit(rules, unit, work.free_cost[0, 0], work.other, work.paths)
+            out[unit, period], held[unit, period] = cost - least, was_held
+        _clear_surcharges(fleet, unit, work)
+
+
+@subroutine
+def _schedule(
+    fleet: Fleet, rules: Rules, net_cost: Floats, unit: int, on: Flags, work: Workings
+) -> float:
+    count, is_tapered, points = len(on), fleet.limits.is_tapered[unit], work.runs.functions[0]
+    worth_starting = rules.initially_on[unit]
+    for period in range(count):
+        rank_reserve(fleet, net_cost, unit, period, work.ladders)
+        top_mw = fleet.limits.most_mw[unit, period]
+        last = trace(fleet, net_cost, work.ladders, unit, period, top_mw, False, points) - 1
+        work.free_mw[0, 0, period], work.free_cost[0, 0, period] = points[0, last], points[1, last]
+        worth_starting |= points[1, last] < 0 or rules.must_on[unit, period]
+    if not worth_starting:
+        on[:] = False
+        return 0.0
+    if is_tapered:
+        _charge_tapers(fleet, rules, net_cost, unit, work)
+    work.is_costed[:] = False
+    while True:
+        cost = schedule_unit(rules, unit, work.free_cost[0, 0], on, work.paths)
+        if _follow_runs(fleet, rules, net_cost, unit, on, work):
+            return cost
+
+
+@subroutine
+def _charge_tapers(fleet: Fleet, rules: Rules, net_cost: Floats, unit: int, work: Workings) -> None:
+    """What a run's first and last periods cost over the others, for their lower caps."""
+    cost, points = work.free_cost, work.runs.functions[0]
+    count = cost.shape[2]
+    for period in range(count):
+        for first, last in ((0, 1), (1, 0), (1, 1)):
+            top_mw = cap_mw(fleet, unit, period, first == 1, last == 1)
+            end = trace(fleet, net_cost, work.ladders, unit, period, top_mw, False, points) - 1
+            work.free_mw[first, last, period] = points[0, end]
+            cost[first, last, period] = points[1, end]
+    for begin in range(count):
+        first = int(begin > 0 or not rules.initially_on[unit])
+        opening = cost[first, 0, begin] - cost[0, 0, begin]
+        work.paths.surcharge[begin, begin] = cost[first, 1, begin] - cost[0, 0, begin]
+        for last in range(begin + 1, count):
+            work.paths.surcharge[begin, last] = opening + cost[0, 1, last] - cost[0, 0, last]
+
+
+@subroutine
+def _follow_runs(
+    fleet: Fleet, rules: Rules, net_cost: Floats, unit: int, on: Flags, work: Workings
+) -> bool:
+    """Find the outputs along each run. False if some run first had to be costed with its ramps."""
+    count, confirmed, end = len(on), True, 0
+    for begin in range(count):
+        if begin < end or not on[begin]:
+            continue
+        end = begin
+        while end < count and on[end]:
+            end += 1
+        inherited = begin == 0 and rules.initially_on[unit]
+        if work.is_costed[begin]:
+            retrace(fleet, unit, begin, end, work.runs, work.output_mw)
+        elif not _runs_freely(fleet, unit, begin, end, inherited, work):
+            stop, free_cost = end, 0.0
+            while stop < count and not rules.must_off[unit, stop]:
+                stop += 1
+            cost_runs(fleet, net_cost, work.ladders, unit, begin, stop, inherited, work.runs)
+            for last in range(begin, stop):
+                free_cost += work.free_cost[0, 0, last]
+                work.paths.surcharge[begin, last] = work.runs.cost[begin, last] - free_cost
+            work.is_costed[begin], confirmed = True, False
+    return confirmed
+
+
+@subroutine
+def _runs_freely(
+    fleet: Fleet, unit: int, begin: int, end: int, inherited: bool, work: Workings
+) -> bool:
+    """Take each period's own best output, and say whether the ramps then cost nothing."""
+    limits = fleet.limits
+    before_mw = limits.initial_mw[unit] if inherited else np.nan
+    for period in range(begin, end):
+        first = limits.is_tapered[unit] and period == begin and not inherited
+        last = limits.is_tapered[unit] and period == end - 1
+        mw = work.output_mw[period] = work.free_mw[int(first), int(last), period]
+        if limits.is_ramped[unit]:
+            holds_reserve = work.ladders.last_margin[period] > 0
+            top_mw = cap_mw(fleet, unit, period, first, last) if holds_reserve else mw
+            rise_mw, fall_mw = limits.rise_mw[unit, period], limits.fall_mw[unit, period]
+            if top_mw - before_mw > rise_mw + 1e-9 or before_mw - mw > fall_mw + 1e-9:
+                return False
+        before_mw = mw
+    return True
+
+
+@subroutine
+def _record(fleet: Fleet, rules: Rules, unit: int, on: Flags, work: Workings, x: Floats) -> None:
+    limits, ladders = fleet.limits, work.ladders
+    was_on, before_mw = rules.initially_on[unit], limits.initial_mw[unit]
+    for period in range(len(on)):
+        mw = work.output_mw[period] if on[period] else np.nan
+        if on[period]:
+            x[fleet.output_column[unit, period]] = mw
+            is_last = period + 1 == len(on) or not on[period + 1]
+            top_mw = cap_mw(fleet, unit, period, not was_on, is_last)
+            award(fleet, ladders, unit, period, DOWN, mw - limits.least_mw[unit, period], x)
+            column = award(fleet, ladders, unit, period, UP, top_mw - mw, x)
+            out_of_reach_mw = top_mw - before_mw - limits.rise_mw[unit, period]
+            if ladders.last_margin[period] > 0 and out_of_reach_mw > 0:
+                x[column] -= out_of_reach_mw
+        was_on, before_mw = on[period], mw
+
+
+@subroutine
+def _clear_surcharges(fleet: Fleet, unit: int, work: Workings) -> None:
+    if fleet.limits.is_tapered[unit] or fleet.limits.is_ramped[unit]:
+        work.paths.surcharge[:] = 0.0

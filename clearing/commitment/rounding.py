@@ -1,0 +1,29 @@
+"""From a wish to a commitment that the units' own rules allow."""
+
+import numpy as np
+
+from clearing.arrays import Commitment, UnitByPeriod
+from clearing.commitment.subproblem import Paths, schedule_units
+from clearing.limits import energy_by_day_mwh, least_output_mw, operating_limits
+from clearing.problem import DayProblem
+from clearing.rules import Rules
+
+
+def nearest_allowed(rules: Rules, preference: UnitByPeriod) -> Commitment:
+    """The commitment within the rules that best follows `preference`: positive for on."""
+    on, paths = np.zeros(preference.shape, np.bool_), Paths.over(preference.shape[1])
+    # Scaled so that start-up costs only break ties.
+    cost_if_on = -preference * 1e3 * (1 + rules.restart_cost.max() + rules.first_start_cost.max())
+    schedule_units(rules, np.ascontiguousarray(cost_if_on), on, paths)
+    return on
+
+
+def within_budgets(problem: DayProblem, rules: Rules, on: Commitment) -> Commitment:
+    """A unit whose minimum output alone would overrun its energy budget runs only where it must."""
+    least_mwh = energy_by_day_mwh(problem, least_output_mw(operating_limits(problem), on))
+    overrun = (least_mwh > problem.units.budget_mwh + 1e-9).any(axis=1, keepdims=True)
+    return np.where(overrun, least_running(rules), on) if overrun.any() else on
+
+
+def least_running(rules: Rules) -> Commitment:
+    return nearest_allowed(rules, -np.ones(rules.must_on.shape))

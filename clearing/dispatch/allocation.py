@@ -1,0 +1,81 @@
+"""What each resource does, read from a programme's solution."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clearing.arrays import Commitment, Floats, LoadByPeriod, UnitByPeriod, without_residue
+from clearing.formulation.market import Market
+from clearing.problem import DayProblem
+from clearing.solvers.program import values_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Allocation:
+    """The fields mean what those of `DayResult` do."""
+
+    on: Commitment
+    output_mw: UnitByPeriod
+    spilled_mw: UnitByPeriod
+    running_cost: UnitByPeriod
+    startup_cost: UnitByPeriod
+    consumption_mw: LoadByPeriod
+    shed_mw: LoadByPeriod
+    storage_mw: Floats
+    stored_mwh: Floats
+    link_mw: Floats
+    reserve_mw: Floats
+    reserve_cost: Floats
+    reserve_short_mw: Floats
+
+    @property
+    def cost(self) -> float:
+        return float(self.running_cost.sum() + self.startup_cost.sum() + self.reserve_cost.sum())
+
+    def first(self, period_count: int) -> "Allocation":
+        return Allocation(**{name: a[..., :period_count] for name, a in vars(self).items()})
+
+
+def allocation_at(problem: DayProblem, market: Market, on: Commitment, x: Floats) -> Allocation:
+    units, loads, stores = problem.units, problem.loads, market.stores
+    output_mw = on * market.output.least_mw + values_of(x, market.output.segment).sum(axis=-1)
+    bought_mw = values_of(x, market.bid).sum(axis=-1) - values_of(x, market.shed)
+    cost_per_h = on * units.fixed_cost_per_h + units.offers.value_per_h(output_mw)
+    reserve_mw = values_of(x, market.award).round(10) + 0.0
+    return Allocation(
+        on=on.copy(),
+        output_mw=output_mw,
+        spilled_mw=without_residue(values_of(x, market.output.spill)),
+        running_cost=cost_per_h * problem.period_h,
+        startup_cost=startup_costs(problem, on),
+        consumption_mw=loads.demand_mw + bought_mw,
+        shed_mw=without_residue(-bought_mw),
+        storage_mw=values_of(x, stores.discharge) - values_of(x, stores.charge),
+        stored_mwh=values_of(x, stores.stored),
+        link_mw=values_of(x, market.link),
+        reserve_mw=reserve_mw,
+        reserve_cost=(reserve_mw * problem.reserves.offer_price).sum(axis=1) * problem.period_h,
+        reserve_short_mw=without_residue(values_of(x, market.short)),
+    )
+
+
+def startup_costs(problem: DayProblem, on: Commitment) -> UnitByPeriod:
+    off_h = np.zeros(on.shape)
+    off_h[:, 0] = np.maximum(-problem.units.initial_h, 0.0)
+    for period in range(1, on.shape[1]):
+        off_h[:, period] = np.where(on[:, period - 1], 0.0, off_h[:, period - 1] + problem.period_h)
+    return np.where(on & (off_h > 0), problem.units.startup_cost_after(off_h), 0.0)
+
+
+def owed_penalties(problem: DayProblem, allocation: Allocation) -> Floats:
+    """By store, for ending below its final level."""
+    owed_mwh = without_residue(problem.storage.final_mwh - allocation.stored_mwh[:, -1])
+    return owed_mwh * problem.owed_price
+
+
+def penalty(problem: DayProblem, allocation: Allocation) -> float:
+    """For load shed, output spilled, reserve not held and stores not refilled."""
+    unbalanced_mw = allocation.spilled_mw.sum() + allocation.shed_mw.sum()
+    short_per_h = (allocation.reserve_short_mw * problem.reserves.shortage_price).sum()
+    per_h = unbalanced_mw * problem.value_of_lost_load + short_per_h
+    return float(per_h * problem.period_h + owed_penalties(problem, allocation).sum())

@@ -1,0 +1,112 @@
+"""An LP over the steps, repeated until the lines, the losses and the slopes agree with it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from clearing.arrays import BusByPeriod, Floats, Indices
+from clearing.dispatch.curvature import curved_step, is_settled
+from clearing.dispatch.ties import Tier, share_ties
+from clearing.errors import ClearingError
+from clearing.formulation.model import Model
+from clearing.network.rows import NetworkRows
+from clearing.solvers.linear import LinearSolver
+from clearing.solvers.program import Program
+
+_MOST_ROUNDS = 300
+_GATES_ADDED_AT_ONCE = 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solution:
+    model: Model
+    rows: NetworkRows
+    """Linearised at the solution, with the gates that had to be given a row."""
+    program: Program
+    """The model on those rows."""
+    x: Floats
+    dual: Floats
+    flow_mw: Floats
+    """Period by line."""
+    solver: LinearSolver
+
+    @cached_property
+    def price(self) -> BusByPeriod:
+        """One set of prices that supports the solution."""
+        return self.rows.prices(self.model.network_part(self.dual))
+
+
+def optimise(
+    model: Model, rows: NetworkRows, tiers: Sequence[Tier], start: Solution | None = None
+) -> Solution:
+    """Bring in each gate as the flows call for it. `tiers` are the ties to share."""
+    is_linear = not (model.program.curvature.any() or any(p.grid.is_lossy for p in rows.points))
+    solver, last = (LinearSolver(), None) if start is None else (start.solver, start.x)
+    middle, has_shared = (model.program.lower + model.program.upper) / 2, False
+    for _ in range(_MOST_ROUNDS):
+        program = model.on_network(rows)
+        optimum = solver.minimise(program, program.gradient(middle if last is None else last))
+        if optimum is None:
+            rows = _nearer_zero(rows)
+            continue
+        x, settled = optimum.x, is_linear
+        if last is not None and not is_linear:
+            settled = is_settled(program, optimum, last)
+            x = last if settled else curved_step(model, rows, program, optimum, last)
+        flow_mw = _flows_mw(model, rows, x)
+        if sharing := bool(settled and tiers and _is_tangent(rows, flow_mw)):
+            x = share_ties(model, rows, program, optimum, x, tiers, free_losses=not has_shared)
+            flow_mw = _flows_mw(model, rows, x)
+
+        if any(map(len, overloaded := _worst_overloads(rows, flow_mw))):
+            rows = rows.watching(overloaded)
+            if last is None or sharing:
+                continue
+        elif settled and _is_tangent(rows, flow_mw):
+            return Solution(
+                model=model,
+                rows=rows,
+                program=program,
+                x=x,
+                dual=optimum.dual,
+                flow_mw=flow_mw,
+                solver=solver,
+            )
+        rows = rows.about(
+            [point.moved_to(mw) for point, mw in zip(rows.points, flow_mw, strict=True)]
+        )
+        last, has_shared = x, has_shared or sharing
+    raise ClearingError(
+        "The dispatch does not settle. Check that r_pu and x_pu are per unit on the case's "
+        "base_mva, not percent or ohms."
+    )
+
+
+def _nearer_zero(rows: NetworkRows) -> NetworkRows:
+    """Tangents taken far from the answer can exclude it. At zero flow they never do."""
+    if not any(point.flow_mw.any() for point in rows.points):
+        raise ClearingError(
+            "No dispatch keeps the lines within their limits, even with all load shed. Check for "
+            "phase shifts (shift_deg) that overload a line by themselves."
+        )
+    return rows.about([p.grid.linearise(np.trunc(p.flow_mw / 2)) for p in rows.points])
+
+
+def _flows_mw(model: Model, rows: NetworkRows, x: Floats) -> Floats:
+    injection_mw = (model.injection @ x + model.fixed_mw).reshape(len(rows.points), -1)
+    return np.array([p.flows_mw(mw) for p, mw in zip(rows.points, injection_mw, strict=True)])
+
+
+def _is_tangent(rows: NetworkRows, flow_mw: Floats) -> bool:
+    return all(point.is_tangent_at(mw) for point, mw in zip(rows.points, flow_mw, strict=True))
+
+
+def _worst_overloads(rows: NetworkRows, flow_mw: Floats) -> list[Indices]:
+    overloads = []
+    for point, watched, mw in zip(rows.points, rows.gates, flow_mw, strict=True):
+        known, gates = set(watched.tolist()), point.grid.strained(mw).tolist()
+        new = [gate for gate in gates if gate not in known][:_GATES_ADDED_AT_ONCE]
+        overloads.append(np.array(new, dtype=np.int64))
+    return overloads

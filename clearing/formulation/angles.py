@@ -1,0 +1,65 @@
+"""The network in flows and angles, with each loss held above its tangents.
+
+That is a relaxation at any price, so its bounds hold for the true losses. It shares nothing with
+the dispatch's shift factors, which makes the MILP a cross-check on them.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from clearing.arrays import Flags, Indices, LineByPeriod
+from clearing.network.grid import Grid
+from clearing.solvers.program import ABSENT, Builder
+
+
+class Flows:
+    """Columns, line by period, and the rows that are added to them as they turn out to matter."""
+
+    def __init__(self, builder: Builder, grids: Sequence[Grid], balance: Indices) -> None:
+        self._builder, self._grids, network = builder, grids, grids[0].network
+        susceptance, lower_mw, upper_mw, shifted_mw, self.loss_per_mw2 = (
+            np.column_stack([getattr(grid, name) for grid in grids])
+            for name in ("susceptance", "lower_mw", "upper_mw", "shifted_mw", "loss_per_mw2")
+        )
+        self._guarded: list[set[int]] = [set() for _ in grids]
+        self.flow = builder.columns(lower_mw, upper_mw, where=susceptance != 0)
+        builder.add(balance[network.from_bus], self.flow, -1.0)
+        builder.add(balance[network.to_bus], self.flow)
+
+        lossy = self.loss_per_mw2 > 0
+        most_mw = self.loss_per_mw2 * np.where(lossy, np.maximum(upper_mw, -lower_mw), 0.0) ** 2
+        self.loss = builder.amounts(most_mw)
+        builder.add(balance[network.from_bus], self.loss, -0.5)
+        builder.add(balance[network.to_bus], self.loss, -0.5)
+
+        if any(grid.is_lossy or grid.has_limits for grid in grids):
+            swing = np.full(balance.shape, np.inf)
+            for period, grid in enumerate(grids):
+                swing[grid.slack, period] = 0.0
+            angle, reactance = builder.columns(-swing, swing), network.reactance_pu[:, None]
+            shift = shifted_mw * reactance
+            ohms_law = builder.rows(shift, shift, where=self.flow != ABSENT)
+            builder.add(ohms_law, self.flow, reactance)
+            builder.add(ohms_law, angle[network.from_bus], -1.0)
+            builder.add(ohms_law, angle[network.to_bus])
+
+    def add_tangents(self, at_mw: LineByPeriod, where: Flags) -> None:
+        slope = self.loss_per_mw2 * at_mw
+        rows = self._builder.rows(-slope * at_mw, np.inf, where=where & (self.loss != ABSENT))
+        self._builder.add(rows, self.loss)
+        self._builder.add(rows, self.flow, -2 * slope)
+
+    def add_outage_limits(self, gates: Sequence[Indices]) -> bool:
+        """Rows for each period's gates that have an outage. False if all had one already."""
+        added = False
+        for period, (grid, wanted) in enumerate(zip(self._grids, gates, strict=True)):
+            new = sorted(set(wanted[wanted >= grid.line_count].tolist()) - self._guarded[period])
+            if new:
+                line, outage, factor = grid.parts_of(np.array(new))
+                rows = self._builder.rows(grid.lower_mw[line], grid.upper_mw[line])
+                self._builder.add(rows, self.flow[line, period])
+                self._builder.add(rows, self.flow[outage, period], factor)
+                self._guarded[period].update(new)
+                added = True
+        return added

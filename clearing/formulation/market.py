@@ -1,0 +1,78 @@
+"""Everything around the units: loads, stores, links, budgets, balances and reserve requirements."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clearing.arrays import Indices
+from clearing.formulation.storage import Stores, add_stores
+from clearing.formulation.units import Output
+from clearing.problem import DayProblem
+from clearing.solvers.program import Builder
+
+
+@dataclass(frozen=True, kw_only=True)
+class Market:
+    output: Output
+    stores: Stores
+    bid: Indices
+    """Load by period by step."""
+    shed: Indices
+    link: Indices
+    short: Indices
+    """Requirement by period."""
+    balance: Indices
+    """Rows, bus by period: injections equal firm demand. The network has yet to be added."""
+    requirement: Indices
+    """Rows, requirement by period."""
+
+    @property
+    def award(self) -> Indices:
+        """Provider by product by period."""
+        return np.concatenate([self.output.award, self.stores.award])
+
+
+def add_market(builder: Builder, problem: DayProblem, output: Output) -> Market:
+    """Links must have finite limits."""
+    loads, links, reserves = problem.loads, problem.links, problem.reserves
+    demand_mw = np.zeros((len(problem.network.buses), problem.period_count))
+    np.add.at(demand_mw, loads.bus, loads.demand_mw)
+    market = Market(
+        output=output,
+        stores=add_stores(builder, problem),
+        bid=builder.amounts(loads.bids.width_mw, -loads.bids.price, -loads.bids.slope),
+        shed=builder.amounts(loads.demand_mw, problem.value_of_lost_load),
+        link=builder.columns(
+            -links.reverse_limit_mw[:, None], links.limit_mw[:, None], where=links.in_service
+        ),
+        short=builder.amounts(reserves.required_mw, reserves.shortage_price),
+        balance=builder.rows(demand_mw, demand_mw),
+        requirement=builder.rows(reserves.required_mw, np.inf, where=reserves.required_mw > 0),
+    )
+    _add_injections(builder, problem, market)
+    requirement, provider, product = np.nonzero(reserves.counts(problem.provider_bus))
+    builder.add(market.requirement[requirement], market.award[provider, product])
+    builder.add(market.requirement, market.short)
+    _add_budgets(builder, problem, output)
+    return market
+
+
+def _add_injections(builder: Builder, problem: DayProblem, market: Market) -> None:
+    balance, stores = market.balance, market.stores
+    market.output.add_to(builder, balance[problem.units.bus])
+    builder.add(balance[problem.units.bus], market.output.spill, -1.0)
+    builder.add(balance[problem.loads.bus][..., None], market.bid, -1.0)
+    builder.add(balance[problem.loads.bus], market.shed)
+    builder.add(balance[problem.storage.bus], stores.discharge)
+    builder.add(balance[problem.storage.bus], stores.charge, -1.0)
+    builder.add(balance[problem.links.from_bus], market.link, -1.0)
+    builder.add(balance[problem.links.to_bus], market.link)
+
+
+def _add_budgets(builder: Builder, problem: DayProblem, output: Output) -> None:
+    """In mean MW, which puts the rows on the scale of the others."""
+    budget_mwh, day = problem.units.budget_mwh, problem.day_of_period
+    period_count = np.bincount(day, minlength=budget_mwh.shape[1])
+    rows = builder.rows(-np.inf, 0.0, where=np.isfinite(budget_mwh))
+    output.add_to(builder, rows[:, day], 1 / period_count[day])
+    builder.add(rows, output.weight[:, None], -budget_mwh / (period_count * problem.period_h))

@@ -1,0 +1,85 @@
+"""The network's rows for a whole day, over the injections of every bus in every period."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from clearing.arrays import BusByPeriod, Floats, Indices
+from clearing.network.linearisation import Linearisation
+
+
+@dataclass(frozen=True)
+class NetworkRows:
+    """Each period's balances and watched gates. Rows keep their numbers as more are added."""
+
+    points: Sequence[Linearisation]
+    gates: Sequence[Indices]
+    numbers: Sequence[Indices]
+    """By period: the rows of its islands, then those of its gates."""
+
+    @classmethod
+    def balances(cls, points: Sequence[Linearisation]) -> "NetworkRows":
+        ends = np.cumsum([point.grid.island_count for point in points])
+        no_gates = [np.zeros(0, np.int64)] * len(points)
+        return cls(points, no_gates, np.split(np.arange(ends[-1]), ends[:-1]))
+
+    def __len__(self) -> int:
+        return sum(map(len, self.numbers))
+
+    def watching(self, gates: Sequence[Indices]) -> "NetworkRows":
+        """With a row for each period's `gates` as well, unless it has one."""
+        count, watched, numbers = len(self), [], []
+        for old, own_numbers, wanted in zip(self.gates, self.numbers, gates, strict=True):
+            new = wanted[~np.isin(wanted, old)] if len(wanted) else wanted
+            watched.append(np.concatenate([old, new]))
+            numbers.append(np.concatenate([own_numbers, count + np.arange(len(new))]))
+            count += len(new)
+        return NetworkRows(self.points, watched, numbers)
+
+    def about(self, points: Sequence[Linearisation]) -> "NetworkRows":
+        return NetworkRows(points, self.gates, self.numbers)
+
+    @cached_property
+    def dense(self) -> list[tuple[Floats, Floats, Floats]]:
+        """By period: coefficients by bus, and bounds."""
+        return [point.rows(gates) for point, gates in zip(self.points, self.gates, strict=True)]
+
+    def over(
+        self, injection: sparse.csr_array, fixed_mw: Floats
+    ) -> tuple[sparse.csr_array, Floats, Floats]:
+        """The rows and their bounds in `x`, where buses inject `injection·x + fixed_mw`.
+
+        Injections run through the buses of the first period, then of the second, and so on.
+        """
+        order = np.argsort(np.concatenate(self.numbers))
+        by_bus, lower_mw, upper_mw = (
+            np.concatenate(a)[order] for a in zip(*self.dense, strict=True)
+        )
+        period = np.repeat(np.arange(len(self.numbers)), [len(n) for n in self.numbers])[order]
+        row, bus = np.nonzero(by_bus)
+        starts = np.searchsorted(row, np.arange(len(order) + 1))
+        matrix = sparse.csr_array(
+            (by_bus[row, bus], period[row] * by_bus.shape[1] + bus, starts),
+            shape=(len(order), len(fixed_mw)),
+        )
+        level_mw = matrix @ fixed_mw
+        return matrix @ injection, lower_mw - level_mw, upper_mw - level_mw
+
+    def prices(self, dual: Floats) -> BusByPeriod:
+        pairs = zip(self.numbers, self.dense, strict=True)
+        return np.column_stack([dual[numbers] @ by_bus for numbers, (by_bus, _, _) in pairs])
+
+    def carried(self, dual: Floats, source: "NetworkRows") -> Floats:
+        """The duals of `source` in the order of these rows. Those that it lacks are 0."""
+        carried = np.zeros(len(self))
+        for period, numbers in enumerate(self.numbers):
+            count, known = self.points[period].grid.island_count, dual[source.numbers[period]]
+            _, here, there = np.intersect1d(
+                self.gates[period], source.gates[period], assume_unique=True, return_indices=True
+            )
+            carried[numbers[:count]] = known[:count]
+            carried[numbers[count + here]] = known[count + there]
+        return carried

@@ -1,0 +1,153 @@
+"""Convex-hull prices: the multipliers that maximise the Lagrangian dual.
+
+The volume algorithm comes near them and supplies likely schedules. Column generation then finishes
+the job: an LP mixes each unit's schedules, each with a dispatch of its own, and its prices call
+forth further schedules until none is new. The LP's value is an upper limit on the dual's, which
+gives the accuracy. Losses stay linearised at the dispatch.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from clearing.arrays import Commitment, Flags, Indices
+from clearing.commitment.dual import with_network_duals
+from clearing.commitment.rounding import nearest_allowed
+from clearing.dispatch.allocation import Allocation, penalty, startup_costs
+from clearing.dispatch.day import Dispatcher, Schedule
+from clearing.formulation.market import add_market
+from clearing.formulation.model import Model
+from clearing.formulation.storage import add_directions
+from clearing.formulation.switching import Switching, starts_and_stops
+from clearing.formulation.units import add_output
+from clearing.limits import operating_limits
+from clearing.network.rows import NetworkRows
+from clearing.options import Options
+from clearing.pricing.duals import Duals
+from clearing.pricing.nodal import nodal_prices
+from clearing.pricing.opportunity import Responses, lost_opportunity
+from clearing.problem import DayProblem
+from clearing.result import HullPricing, LostOpportunity, Prices
+from clearing.rules import commitment_rules
+from clearing.solvers.linear import LinearSolver
+from clearing.solvers.program import ABSENT, Builder
+from clearing.tangents import most_error, stepped
+
+_PIECES = 40
+_ITERATIONS = 600
+_ROUNDING_THRESHOLDS = (0.1, 0.5, 0.9)
+_MOST_ROUNDS = 40
+_ENOUGH = 1e-7
+"""A share of the cost: rounds stop at this accuracy."""
+
+
+def hull_prices(
+    horizon: DayProblem, schedule: Schedule, marginal: Duals, lmps: Prices, options: Options
+) -> tuple[Prices, HullPricing]:
+    """For the day's own periods. `marginal` are the duals behind `lmps`."""
+    count = horizon.period_count - horizon.lookahead_count
+    scheduled, flow_mw = schedule.allocation.first(count), schedule.solution.flow_mw
+    day, held, marginal = (
+        _own_day(horizon, scheduled),
+        schedule.held_direction[:, :count],
+        marginal.first(count),
+    )
+    flat = Dispatcher(stepped(day, _PIECES), options.network, secure=options.secure)
+    responses, mix = Responses(flat, held), _Mix(flat.problem, held, marginal.rows)
+
+    def judge(duals: Duals) -> tuple[Duals, LostOpportunity, Commitment]:
+        on = responses.commitment(duals)
+        best = responses.allocation(day, duals, on)
+        return duals, lost_opportunity(day, duals, scheduled, best, flow_mw), on
+
+    objective = _objective(day, scheduled)
+    tolerance = _ENOUGH * max(abs(objective), 1.0)
+    duals, lost_at_marginal, on = judge(marginal)
+    lost, least_lost = lost_at_marginal, 0.0
+    if lost.total > tolerance:
+        start = responses.relaxation.starting_prices(marginal.rows)
+        starts = [start, with_network_duals(start, marginal.rows, marginal.network)]
+        dual = responses.relaxation.maximise(marginal.rows, starts, objective, _ITERATIONS)
+        mix.admit(scheduled.on)
+        for threshold in _ROUNDING_THRESHOLDS:
+            mix.admit(nearest_allowed(flat.rules, dual.share_on - threshold))
+        mix.admit(dual.on)
+    for _ in range(_MOST_ROUNDS):
+        if lost.total - least_lost <= tolerance or (cheapest := mix.cheapest()) is None:
+            break
+        trial, trial_lost, on = judge(cheapest[0])
+        least_lost = max(objective - cheapest[1], 0.0)
+        if trial_lost.total < lost.total - tolerance / 2:
+            duals, lost = trial, trial_lost
+        if not mix.admit(on):
+            break
+    accuracy = min(max(lost.total - least_lost, 0.0), lost.total) + 2 * most_error(day, _PIECES)
+    hull = HullPricing(
+        marginal=lmps, lost=lost, lost_at_marginal=lost_at_marginal, accuracy=accuracy
+    )
+    return nodal_prices(day, scheduled, flow_mw, duals, options), hull
+
+
+def _own_day(horizon: DayProblem, scheduled: Allocation) -> DayProblem:
+    """What the look-ahead wanted left in the stores is taken as given."""
+    day = horizon.without_lookahead()
+    if not horizon.lookahead_count:
+        return day
+    return replace(day, storage=replace(day.storage, final_mwh=scheduled.stored_mwh[:, -1]))
+
+
+def _objective(day: DayProblem, scheduled: Allocation) -> float:
+    bought_per_h = day.loads.bids.value_per_h(scheduled.consumption_mw - day.loads.demand_mw).sum()
+    return scheduled.cost + penalty(day, scheduled) - float(bought_per_h) * day.period_h
+
+
+class _Mix:
+    """The market in which each unit is a weighted sum of copies, one for each of its schedules."""
+
+    def __init__(self, problem: DayProblem, held_direction: Indices, rows: NetworkRows) -> None:
+        self._problem, self._held_direction, self._rows = problem, held_direction, rows
+        self._schedules: dict[tuple[int, bytes], Flags] = {}
+
+    def admit(self, on: Commitment) -> bool:
+        """Whether any unit's schedule was new."""
+        count = len(self._schedules)
+        self._schedules |= {(unit, own.tobytes()): own for unit, own in enumerate(on)}
+        return len(self._schedules) > count
+
+    def cheapest(self) -> tuple[Duals, float] | None:
+        """Its prices and its least objective."""
+        model = self._model()
+        while (
+            optimum := LinearSolver(presolve=True).minimise(model.on_network(self._rows))
+        ) is not None:
+            injection_mw = (model.injection @ optimum.x + model.fixed_mw).reshape(
+                len(self._rows.points), -1
+            )
+            periods = zip(self._rows.points, injection_mw, strict=True)
+            rows = self._rows.watching([p.grid.strained(p.flows_mw(mw)) for p, mw in periods])
+            if len(rows) == len(self._rows):
+                objective = model.program.objective(optimum.x) * self._problem.period_h
+                return Duals.of(model, rows, optimum.dual), objective
+            self._rows = rows
+        return None
+
+    def _model(self) -> Model:
+        original, on = (
+            np.array([unit for unit, _ in self._schedules]),
+            np.array([*self._schedules.values()]),
+        )
+        copies, builder = self._problem.with_units(original), Builder()
+        rules = commitment_rules(copies)
+        weight = builder.columns(
+            0.0, np.inf, startup_costs(copies, on).sum(axis=1) / copies.period_h
+        )
+        builder.add(builder.rows(np.ones(original.max() + 1), 1.0)[original], weight)
+        states = (on, *starts_and_stops(rules.initially_on, on))
+        running, start, stop = (np.where(state, weight[:, None], ABSENT) for state in states)
+        switching = Switching(running, start, stop, weight)
+        output = add_output(builder, copies, operating_limits(copies), rules, switching)
+        market = add_market(builder, copies, output)
+        charging = add_directions(builder, copies, market.stores)
+        model = Model.of(builder, market)
+        held = np.where(self._held_direction != 0, charging, ABSENT)
+        return replace(model, program=model.program.fixing(held, self._held_direction < 0))

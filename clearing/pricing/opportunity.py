@@ -1,0 +1,130 @@
+"""What each resource would rather do at given prices, and what it loses by not doing so."""
+
+import numpy as np
+
+from clearing.arrays import Commitment, Flags, Floats, Indices
+from clearing.commitment.dual import Relaxation
+from clearing.commitment.program import add_commitment
+from clearing.dispatch.allocation import Allocation, allocation_at, owed_penalties
+from clearing.dispatch.day import Dispatcher
+from clearing.errors import ClearingError
+from clearing.formulation.model import Model
+from clearing.limits import most_reserve_mw
+from clearing.pricing.duals import Duals
+from clearing.problem import DayProblem
+from clearing.result import LostOpportunity
+from clearing.rules import commitment_rules
+from clearing.solvers.linear import LinearSolver
+from clearing.solvers.mixed_integer import branch_and_bound
+from clearing.solvers.program import Builder, Program
+from clearing.solvers.reduction import reduce
+
+
+class Responses:
+    """Best responses in a market with flat offers, whose stores keep their held directions."""
+
+    def __init__(self, flat: Dispatcher, held_direction: Indices) -> None:
+        self._flat, self._held_direction = flat, held_direction
+        self.relaxation = Relaxation(flat.problem)
+        self._alone: dict[int, tuple[Indices, Model]] = {}
+
+    def commitment(self, duals: Duals) -> Commitment:
+        """By the relaxation's dynamic programme where that is exact, and by a MILP elsewhere."""
+        problem = self._flat.problem
+        on = self.relaxation.best_commitment(duals.price, duals.reserve)
+        would_spill = duals.price[problem.units.bus] < -problem.value_of_lost_load - 1e-6
+        has_choice = ~(self._flat.rules.must_on | self._flat.rules.must_off).all(axis=1)
+        for unit in np.flatnonzero(
+            has_choice & (self._inexact() | would_spill.any(axis=1))
+        ).tolist():
+            columns, model = self._unit_alone(unit)
+            x = branch_and_bound(model.at_prices(duals.price, duals.reserve), absolute_gap=1e-6).x
+            on[unit] = _found(x)[columns] > 0.5
+        return on
+
+    def allocation(self, problem: DayProblem, duals: Duals, on: Commitment) -> Allocation:
+        """The best under the commitment `on`, costed by the true offers of `problem`."""
+        priced = self._flat.model.at_prices(duals.price, duals.reserve)
+        reduced = reduce(self._flat.fixing(priced, on, self._held_direction))
+        return allocation_at(
+            problem, self._flat.market, on, reduced.restore(_solved(reduced.program))
+        )
+
+    def _inexact(self) -> Flags:
+        problem, limits = self._flat.problem, self._flat.limits
+        award_mw = most_reserve_mw(problem)[: len(problem.units.names)]
+        range_mw = (limits.most_mw - limits.least_mw)[:, None]
+        is_limited = (award_mw < range_mw) | ~problem.reserves.is_upward[:, None]
+        shares_ramp = limits.is_ramped & ((award_mw > 0) & is_limited).any(axis=(1, 2))
+        return np.asarray(shares_ramp | np.isfinite(problem.units.budget_mwh).any(axis=1))
+
+    def _unit_alone(self, unit: int) -> tuple[Indices, Model]:
+        """Its `on` columns, in a market that has no other unit."""
+        if unit not in self._alone:
+            problem, builder = self._flat.problem.with_units(np.array([unit])), Builder()
+            switching, market = add_commitment(builder, problem, commitment_rules(problem))
+            self._alone[unit] = switching.on[0], Model.of(builder, market)
+        return self._alone[unit]
+
+
+def lost_opportunity(
+    problem: DayProblem, duals: Duals, scheduled: Allocation, best: Allocation, flow_mw: Floats
+) -> LostOpportunity:
+    """`flow_mw` is the scheduled flow, period by line."""
+    resources, operator = (
+        np.maximum(wanted - got, 0.0)
+        for wanted, got in zip(
+            _profits(problem, duals, best), _profits(problem, duals, scheduled), strict=True
+        )
+    )
+    reserves, unused_per_h = problem.reserves, 0.0
+    held_mw = np.tensordot(reserves.counts(problem.provider_bus), scheduled.reserve_mw, 2)
+    unused_per_h += float(
+        (duals.reserve * (held_mw + scheduled.reserve_short_mw - reserves.required_mw)).sum()
+    )
+    for period, point in enumerate(duals.rows.points):
+        grid, gates = point.grid, duals.rows.gates[period]
+        dual = duals.network[duals.rows.numbers[period][grid.island_count :]]
+        gates, dual = gates[np.abs(dual) > 1e-9], dual[np.abs(dual) > 1e-9]
+        line = grid.parts_of(gates)[0]
+        limit_mw = np.where(dual < 0, grid.upper_mw[line], grid.lower_mw[line])
+        unused_per_h += float(dual @ (grid.gate_flows_mw(flow_mw[period], gates) - limit_mw))
+    network = float(operator.sum()) + max(unused_per_h, 0.0) * problem.period_h
+    return LostOpportunity(resources=resources, network=network)
+
+
+def _profits(problem: DayProblem, duals: Duals, allocation: Allocation) -> tuple[Floats, Floats]:
+    """Over the day: of units, loads and stores; and of links and reserve shortfalls."""
+    units, loads, links, reserves = problem.units, problem.loads, problem.links, problem.reserves
+    price, penalty, period_h = duals.price, problem.value_of_lost_load, problem.period_h
+    award_price = np.tensordot(reserves.counts(problem.provider_bus), duals.reserve, (0, 0))
+    of_reserve = (award_price * allocation.reserve_mw).sum(
+        axis=1
+    ) * period_h - allocation.reserve_cost
+    of_units = (
+        price[units.bus] * (allocation.output_mw - allocation.spilled_mw)
+        - penalty * allocation.spilled_mw
+    )
+    of_units = of_units * period_h - allocation.running_cost - allocation.startup_cost
+    of_loads = loads.bids.value_per_h(allocation.consumption_mw - loads.demand_mw)
+    of_loads -= penalty * allocation.shed_mw + price[loads.bus] * allocation.consumption_mw
+    of_stores = price[problem.storage.bus] * allocation.storage_mw * period_h
+    of_stores[:, -1] -= owed_penalties(problem, allocation)
+    count = len(units.names)
+    resources = of_units + of_reserve[:count], of_loads * period_h, of_stores + of_reserve[count:]
+    of_links = (price[links.to_bus] - price[links.from_bus]) * allocation.link_mw
+    of_shortfalls = (duals.reserve - reserves.shortage_price) * allocation.reserve_short_mw
+    return np.vstack(resources).sum(axis=1), np.vstack([of_links, of_shortfalls]).sum(
+        axis=1
+    ) * period_h
+
+
+def _solved(program: Program) -> Floats:
+    optimum = LinearSolver(presolve=True).minimise(program)
+    return _found(None if optimum is None else optimum.x)
+
+
+def _found(x: Floats | None) -> Floats:
+    if x is None:
+        raise ClearingError("HiGHS found no best response to the prices. Use --pricing lmp.")
+    return x

@@ -1,0 +1,59 @@
+"""Tables that a result may lack, because it had no use for them or is older than they are."""
+
+from collections.abc import Callable, Collection
+
+import numpy as np
+
+from db.columns import Table
+
+_TEXT = {"unit", "participant", "resource", "product", "direction", "zone"}
+_OPTIONAL = {
+    "storage": "period unit mw stored_mwh held_direction",
+    "reserves": "period product direction zone required_mw mw short_mw price",
+    "reserve_awards": "period unit product mw price",
+    "opportunity": "participant resource make_whole_lmp lost_opportunity_lmp "
+    "make_whole_convex_hull lost_opportunity_convex_hull",
+}
+
+
+def complete(
+    read: Callable[[Collection[str] | None], dict[str, Table]], only: Collection[str] | None
+) -> dict[str, Table]:
+    """The tables that `read` gives, and those of `only` that it does not."""
+    tables = read(only)
+    for name in (*_OPTIONAL, "constraints"):
+        if name in tables or not (only is None or name in only):
+            continue
+        if name in _OPTIONAL:
+            tables[name] = {
+                column: np.zeros(0, _type(column)) for column in _OPTIONAL[name].split()
+            }
+        elif len(sources := read(["flows", "shift_factors"])) == 2:
+            tables[name] = _constraints(**sources)
+    return tables
+
+
+def _type(column: str) -> type:
+    return (
+        str
+        if column in _TEXT
+        else np.int64
+        if column in ("period", "held_direction")
+        else np.float64
+    )
+
+
+def _constraints(flows: Table, shift_factors: Table) -> Table:
+    """Without outages, the limits that bind are the lines that have a shadow price."""
+    binding = {name: column[flows["shadow_price"] > 0] for name, column in flows.items()}
+    count, forward = len(binding["line"]), binding["mw"] > 0
+    # A line that is limited to 0 shows which way it binds only in its shift factors.
+    for row in np.flatnonzero(np.abs(binding["mw"]) < 1e-6):
+        bus, factor = (
+            shift_factors[name].reshape(count, -1)[row] for name in ("bus", "shift_factor")
+        )
+        forward[row] = (
+            factor[bus == binding["from_bus"][row]][0] > factor[bus == binding["to_bus"][row]][0]
+        )
+    kept = {name: binding[name] for name in ("period", "line", "mw", "shadow_price")}
+    return kept | {"outage": np.full(count, ""), "is_forward": forward}
