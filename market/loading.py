@@ -4,8 +4,10 @@ from pathlib import Path
 
 from market.files.bundled import locate_case
 from market.files.case import Case, read_case
+from market.importers.recognition import import_foreign
 
 
 def load_case(case: str | Path, base: Path = Path()) -> Case:
     """`case` is a bundled case's name, or a path from `base`."""
-    return read_case(locate_case(case, base))
+    path = locate_case(case, base)
+    return import_foreign(path) or read_case(path)

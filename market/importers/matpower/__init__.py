@@ -1,0 +1,1 @@
+"""MATPOWER case files, which are read as data and never run."""

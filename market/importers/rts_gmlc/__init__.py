@@ -1,0 +1,1 @@
+"""The folder of CSV files in which the RTS-GMLC test system is published."""
