@@ -40,6 +40,8 @@ def import_omie(path: Path, text: str) -> Case:
             f"{path}, Tipo Oferta: a market needs both sales (V) and purchases (C). "
             "Fetch the file again if it was cut short."
         )
+    if not text.rstrip().endswith((";;", ",,")):
+        draft.note("it lacks OMIE's closing row of separators, so it may have been cut short")
     if len(countries := sorted({step.country for step in steps})) > 1:
         draft.note("the curves of several areas clear together, at one price", *countries)
     steps = _in_eur_per_mwh(draft, steps)
@@ -57,7 +59,7 @@ def import_omie(path: Path, text: str) -> Case:
         )
     _fill_missing_periods(draft, steps)
     return draft.finish(
-        title=f"OMIE day-ahead curves, {min(step.day for step in steps)}",
+        title="OMIE day-ahead curves",
         source="OMIE (OMI-Polo Español, S.A.)",
         currency="EUR",
         timezone="Europe/Madrid",

@@ -1,0 +1,60 @@
+"""What OMIE's curves become, and how they clear."""
+
+import pytest
+
+from market.errors import InputError
+from tests.market.importers.samples import OMIE, imported, rows, save
+
+
+def test_each_hour_clears_as_its_own_period(cli):
+    warnings = cli(f"run {save(OMIE, encoding='latin-1')} --ledger market.db").stderr
+    tables = cli.exported()
+    assert set(tables["prices"]["day"]) == {"2009-03-03"}
+    assert tables["schedule"]["mw"].tolist() == pytest.approx([1200.5, 0, 50])
+    assert tables["prices"]["lmp"][[0, 2]].tolist() == pytest.approx([41.25, 35])
+    assert "1 matched rows are left out" in warnings
+    assert "2 matched rows stand in" in warnings
+
+
+@pytest.mark.parametrize(
+    ("year", "cap", "price"), [(2010, "18,030", 41.25), (2010, "180,3", 4.125), (2011, "18", 4.125)]
+)
+def test_only_early_files_within_the_old_cap_are_in_cents(year, cap, price):
+    case = imported(OMIE.replace("2009", str(year)).replace("18,030", cap))
+    assert rows(case, "offers", mw=900)[0]["price"] == price
+    assert (case.settings.currency, case.settings.timezone) == ("EUR", "Europe/Madrid")
+
+
+def test_a_named_unit_sells_nothing_where_it_has_no_curve(cli):
+    cli(f"run {save(OMIE, (';;V;900', ';ACE3;V;900'))} --ledger market.db")
+    schedule = cli.exported()["schedule"]
+    assert schedule[schedule["unit"] == "ACE3"]["mw"].tolist() == pytest.approx([200.5, 0, 0])
+
+
+def test_quarter_hours_are_periods():
+    text = OMIE.replace("\n1;", "\nH1Q1;").replace("\n3;", "\nH2Q3;")
+    case = imported(text, ("Hora;", "Periodo;"), ("Energía", "Potencia"))
+    assert case.settings.period_minutes == 15
+    assert rows(case, "offers", mw=80)[0]["period"] == 7
+
+
+def test_a_file_that_stops_between_rows_is_suspected(caplog):
+    imported(OMIE)
+    assert "cut short" not in caplog.text
+    imported(OMIE, ("\n;;;;;;;;\n", "\n"))
+    assert "cut short" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (("900,0", "-900,0"), "row 6, Energía Compra/Venta: -900 is out of range"),
+        (("4,125", "NaN"), "row 6, Precio Compra/Venta: 'NaN' will not do"),
+        (("V;900", "X;900"), "row 6, Tipo Oferta: X is not known"),
+        (("3;03/03", "3;30/02"), "row 9, Fecha"),
+        (("3,500;C;\n;;;;;;;;\n", "3,5"), "row 10: it has 7 cells"),
+    ],
+)
+def test_faults_are_named_by_row_and_column(change, message):
+    with pytest.raises(InputError, match=message):
+        imported(OMIE, change)
