@@ -69,7 +69,7 @@ def import_omie(path: Path, text: str) -> Case:
 
 
 def _read_step(record: Record, by_quarter: bool) -> _Step:
-    day, country = _day(record), record.name("Pais")
+    day, country = _day(record), record.name("Pais").upper()
     is_sale = record.choice("Tipo Oferta", ("C", "V")) == "V"
     anonymous = f"{country} {'sellers' if is_sale else 'buyers'}"
     return _Step(

@@ -36,7 +36,7 @@ def _import_folder(folder: Path) -> Case | None:
 
 
 def _import_text(path: Path, text: str) -> Case | None:
-    if _JSON_OBJECT.match(text):
+    if _JSON_OBJECT.match(text) or '"thermal_generators"' in text:
         from market.importers.pglib_uc import import_pglib_uc
 
         return import_pglib_uc(path, text)

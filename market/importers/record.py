@@ -27,7 +27,8 @@ class Record:
         return InputError(f"{self.place}, {field}: {fault}")
 
     def unfit(self, field: str, wanted: str) -> InputError:
-        return self.error(field, f"{reprlib.repr(self[field])} will not do. Write {wanted}.")
+        shown = "a blank" if self[field] in ("", None) else reprlib.repr(self[field])
+        return self.error(field, f"{shown} will not do. Write {wanted}.")
 
     def __getitem__(self, field: str) -> object:
         if field not in self.fields:
