@@ -47,7 +47,7 @@ def clear_day(
     outcomes = {b.dispatcher: (b, b.dispatcher.share_ties(b.schedule)) for b in bests}
     stages = tuple(_stage(day, model, *outcomes[d]) for model, d in by_model.items())
     best, schedule = outcomes[dispatchers[-1]]
-    allocation, margin = schedule.allocation.first(day.period_count), _margin(best)
+    allocation, margin = schedule.allocation.first(day.period_count), _margin(best, schedule)
     duals, flow_mw = marginal_duals(problem, schedule), schedule.solution.flow_mw
     result = DayResult(
         **vars(allocation),
@@ -59,7 +59,7 @@ def clear_day(
         hull=None,
         stages=stages,
         bound=None if margin is None else allocation.cost - margin,
-        gap=None if margin is None else margin / best.schedule.size,
+        gap=None if margin is None else margin / schedule.size,
         cut_short=budget.cut_short,
     )
     if options.pricing is Pricing.CONVEX_HULL:
@@ -135,12 +135,12 @@ def _all_on(dispatcher: Dispatcher) -> Commitment:
     return within_budgets(dispatcher.problem, rules, on)
 
 
-def _margin(best: Incumbent) -> float | None:
+def _margin(best: Incumbent, schedule: Schedule) -> float | None:
     """The most that another commitment could save. Only rounding is forgiven a wrong sign."""
     if not np.isfinite(best.bound):
         return None
-    margin = float(best.schedule.objective - best.bound)
-    is_rounding = -best.schedule.allowance(1e-7) <= margin <= best.schedule.allowance(0.0)
+    margin = float(schedule.objective - best.bound)
+    is_rounding = -schedule.allowance(1e-7) <= margin <= schedule.allowance(0.0)
     return 0.0 if is_rounding else margin
 
 

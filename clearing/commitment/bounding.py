@@ -35,9 +35,12 @@ class Bounding:
             before._multipliers if before else self.relaxation.starting_prices(dispatcher.unloaded)
         )
 
-    def watch(self, schedule: Schedule) -> None:
-        """Add the gates that `schedule` loads heavily, or that its dispatch had to hold back."""
+    def watch(self, schedule: Schedule) -> bool:
+        """Add the gates that `schedule` loads heavily or holds back. True if it holds a new one."""
         solution = schedule.solution
+        is_news = not all(
+            np.isin(*pair).all() for pair in zip(solution.rows.gates, self._gates, strict=True)
+        )
         periods = zip(
             self._gates, solution.rows.gates, self._dispatcher.grids, solution.flow_mw, strict=True
         )
@@ -47,14 +50,17 @@ class Bounding:
         ]
         if self._all_day:
             self._gates = [reduce(np.union1d, self._gates)] * len(self._gates)
+        return is_news
+
+    def rows_about(self, schedule: Schedule) -> NetworkRows:
+        return NetworkRows.balances(schedule.solution.rows.points).watching(self._gates)
 
     def without_network(self, iterations: int) -> Dual:
         """The dual before there is any schedule to linearise about."""
         return self._maximise(self._dispatcher.unloaded, [], np.inf, iterations)
 
     def raise_bound(self, best: Incumbent, iterations: int) -> Dual:
-        solution = best.schedule.solution
-        rows = NetworkRows.balances(solution.rows.points).watching(self._gates)
+        solution, rows = best.schedule.solution, self.rows_about(best.schedule)
         dispatched = with_network_duals(
             self._multipliers, solution.rows, solution.model.network_part(solution.dual)
         )

@@ -10,7 +10,7 @@ import numpy as np
 from clearing.arrays import Flags, Floats, Indices, UnitByPeriod
 from clearing.limits import Limits, most_reserve_mw
 from clearing.problem import DayProblem
-from clearing.solvers.compiled import subroutine
+from clearing.solvers.compiled import inlined
 
 
 class Fleet(NamedTuple):
@@ -69,7 +69,7 @@ class Ladders(NamedTuple):
 UP, DOWN = 0, 1
 
 
-@subroutine
+@inlined
 def rank_reserve(fleet: Fleet, net_cost: Floats, unit: int, period: int, out: Ladders) -> None:
     out.height[period, UP] = out.height[period, DOWN] = 0
     out.last_margin[period] = 0.0
@@ -98,7 +98,7 @@ def rank_reserve(fleet: Fleet, net_cost: Floats, unit: int, period: int, out: La
                 break
 
 
-@subroutine
+@inlined
 def trace(
     fleet: Fleet,
     net_cost: Floats,
@@ -148,7 +148,7 @@ def trace(
     return count
 
 
-@subroutine
+@inlined
 def award(
     fleet: Fleet, ladders: Ladders, unit: int, period: int, side: int, room_mw: float, x: Floats
 ) -> int:

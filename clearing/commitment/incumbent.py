@@ -6,6 +6,9 @@ from clearing.arrays import Commitment
 from clearing.commitment.rounding import within_budgets
 from clearing.dispatch.day import Dispatcher, Schedule
 
+NOTHING_LEFT = 2e-5
+"""A gap this small is not worth searching, whatever gap was asked for."""
+
 
 class Incumbent:
     """Methods propose commitments. Only a full dispatch decides whether one is better."""

@@ -11,7 +11,7 @@ from clearing.budget import Budget
 from clearing.commitment.bounding import Bounding
 from clearing.commitment.coupling import couple
 from clearing.commitment.curves import injection_curves
-from clearing.commitment.incumbent import Incumbent
+from clearing.commitment.incumbent import NOTHING_LEFT, Incumbent
 from clearing.commitment.milp import close_gap
 from clearing.commitment.search import Search
 
@@ -21,8 +21,6 @@ _BRIEF_ROUNDS = [0.1] * 4
 _HARD_GAP = 0.006
 _WORTH_FULL_EFFORT = 1e-3
 """Below this gap, the search's effort shrinks with what is left to gain."""
-_NOTHING_LEFT = 2e-5
-"""A gap this small is not worth searching, whatever gap was asked for."""
 
 
 class Lagrangian:
@@ -34,12 +32,12 @@ class Lagrangian:
 
     def estimate(self, best: Incumbent) -> None:
         """A brief search, for a stage that only leads to another."""
-        self._improve(best, self._begin(best), _NOTHING_LEFT, _BRIEF_ROUNDS)
+        self._improve(best, self._begin(best), NOTHING_LEFT, _BRIEF_ROUNDS)
 
     def commit(self, best: Incumbent, gap: float) -> None:
         """A full search, and then whatever it takes to certify `gap`."""
         bounding = self._begin(best)
-        self._improve(best, bounding, min(gap, _NOTHING_LEFT), [0.0, 1.0, *_BRIEF_ROUNDS])
+        self._improve(best, bounding, min(gap, NOTHING_LEFT), [0.0, 1.0, *_BRIEF_ROUNDS])
         if best.is_within(gap) or self._budget.is_spent():
             return
         # A wide gap marks a hard system, where searching again costs less than branching will.

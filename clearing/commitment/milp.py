@@ -7,6 +7,7 @@ from clearing.budget import Budget
 from clearing.commitment.dual import Dual
 from clearing.commitment.incumbent import Incumbent
 from clearing.commitment.program import add_commitment
+from clearing.commitment.rounding import holding
 from clearing.formulation.angles import Flows
 from clearing.problem import DayProblem
 from clearing.rules import Rules
@@ -34,9 +35,7 @@ def close_gap(best: Incumbent, problem: DayProblem, dual: Dual, gap: float, budg
         return
     sought = schedule.objective - schedule.allowance(gap * 0.99)
     decided = (dual.on == schedule.on) & (dual.bound + dual.regret >= sought)
-    narrowed = rules._replace(
-        must_on=rules.must_on | (decided & dual.on), must_off=rules.must_off | (decided & ~dual.on)
-    )
+    narrowed = holding(rules, dual.on, decided)
     elsewhere = dual.bound + dual.regret[decided].min(initial=np.inf)
     # The search has done the heuristics' job, and they would take most of the time.
     _branch_and_bound(best, problem, narrowed, gap, budget, elsewhere, heuristics=False)

@@ -5,12 +5,12 @@ infinite outside those outputs, and no points make it infinite everywhere.
 """
 
 from clearing.arrays import Floats
-from clearing.solvers.compiled import subroutine
+from clearing.solvers.compiled import inlined
 
 _SAME_MW = 1e-7
 
 
-@subroutine
+@inlined
 def lowest(function: Floats, count: int) -> int:
     """The first point at which it is least."""
     point = 0
@@ -19,7 +19,7 @@ def lowest(function: Floats, count: int) -> int:
     return point
 
 
-@subroutine
+@inlined
 def add(left: Floats, left_count: int, right: Floats, right_count: int, out: Floats) -> int:
     """Write the sum to `out`, and return its count."""
     if left_count == 0 or right_count == 0:
@@ -42,7 +42,7 @@ def add(left: Floats, left_count: int, right: Floats, right_count: int, out: Flo
         mw = min(left[0, i + 1], right[0, j + 1])
 
 
-@subroutine
+@inlined
 def spread(function: Floats, count: int, fall_mw: float, rise_mw: float, out: Floats) -> int:
     """Write to `out` the least value from which each output is within a ramp."""
     least = lowest(function, count)
@@ -53,7 +53,7 @@ def spread(function: Floats, count: int, fall_mw: float, rise_mw: float, out: Fl
     return count + 1
 
 
-@subroutine
+@inlined
 def _value(function: Floats, count: int, point: int, mw: float) -> float:
     value = float(function[1, point])
     if point + 1 < count and mw > function[0, point]:

@@ -12,7 +12,7 @@ import numpy as np
 from clearing.arrays import Floats
 from clearing.commitment.fleet import Fleet, Ladders, trace
 from clearing.commitment.piecewise import add, lowest, spread
-from clearing.solvers.compiled import subroutine
+from clearing.solvers.compiled import inlined, subroutine
 
 _REACHED, _ENDING, _CHARGED, _SPREAD, _PERIOD = range(5)
 
@@ -30,13 +30,13 @@ class Runs(NamedTuple):
     """Scratch space."""
 
     @classmethod
-    def over(cls, period_count: int, points_a_period: int) -> "Runs":
-        functions = np.zeros((5, 2, (period_count + 1) * (points_a_period + 3)))
-        cost, last_mw, before_last_mw, before_mw = np.zeros((4, period_count, period_count))
+    def over(cls, cost: Floats, points_a_period: int) -> "Runs":
+        functions = np.zeros((5, 2, (len(cost) + 1) * (points_a_period + 3)))
+        last_mw, before_last_mw, before_mw = np.zeros((3, *cost.shape))
         return cls(cost, last_mw, before_last_mw, before_mw, functions)
 
 
-@subroutine
+@inlined
 def cap_mw(fleet: Fleet, unit: int, period: int, is_first: bool, is_last: bool) -> float:
     limits = fleet.limits
     most_mw = limits.first_mw[unit, period] if is_first else limits.most_mw[unit, period]
@@ -93,7 +93,7 @@ def retrace(fleet: Fleet, unit: int, begin: int, end: int, runs: Runs, output_mw
         mw = output_mw[period - 1] = min(wish_mw, mw + fleet.limits.fall_mw[unit, period])
 
 
-@subroutine
+@inlined
 def _advance(
     fleet: Fleet,
     net_cost: Floats,

@@ -13,7 +13,7 @@ from clearing.commitment.fleet import DOWN, UP, Fleet, Ladders, award, rank_rese
 from clearing.commitment.ramping import Runs, cap_mw, cost_runs, retrace
 from clearing.commitment.subproblem import Paths, schedule_unit
 from clearing.rules import Rules
-from clearing.solvers.compiled import kernel, subroutine
+from clearing.solvers.compiled import inlined, kernel, subroutine
 
 
 class Workings(NamedTuple):
@@ -26,21 +26,19 @@ class Workings(NamedTuple):
     """Whether first, by whether last, by period: the least cost without ramps."""
     free_mw: Floats
     output_mw: Floats
-    is_costed: Flags
-    """By first period."""
     other: Flags
 
     @classmethod
     def of(cls, fleet: Fleet) -> "Workings":
         (_, count, step_count), product_count = fleet.end_mw.shape, len(fleet.is_upward)
+        paths = Paths.over(count)
         return cls(
             ladders=Ladders.over(count, product_count),
-            runs=Runs.over(count, step_count + product_count + 2),
-            paths=Paths.over(count),
+            runs=Runs.over(paths.run_cost, step_count + product_count + 2),
+            paths=paths,
             free_cost=np.zeros((2, 2, count)),
             free_mw=np.zeros((2, 2, count)),
             output_mw=np.zeros(count),
-            is_costed=np.zeros(count, np.bool_),
             other=np.zeros(count, np.bool_),
         )
 
@@ -54,7 +52,6 @@ def respond(
     for unit in range(len(on)):
         total += _schedule(fleet, rules, net_cost, unit, on[unit], work)
         _record(fleet, rules, unit, on[unit], work, x)
-        _clear_surcharges(fleet, unit, work)
     return total
 
 
@@ -70,7 +67,6 @@ def regrets(
             was_held, held[unit, period] = held[unit, period], True
             cost = schedule_unit(rules, unit, work.free_cost[0, 0], work.other, work.paths)
             out[unit, period], held[unit, period] = cost - least, was_held
-        _clear_surcharges(fleet, unit, work)
 
 
 @subroutine
@@ -85,12 +81,13 @@ def _schedule(
         last = trace(fleet, net_cost, work.ladders, unit, period, top_mw, False, points) - 1
         work.free_mw[0, 0, period], work.free_cost[0, 0, period] = points[0, last], points[1, last]
         worth_starting |= points[1, last] < 0 or rules.must_on[unit, period]
+        work.paths.opening[period] = work.paths.closing[period] = work.paths.alone[period] = 0.0
+        work.paths.is_costed[period] = False
     if not worth_starting:
         on[:] = False
         return 0.0
     if is_tapered:
         _charge_tapers(fleet, rules, net_cost, unit, work)
-    work.is_costed[:] = False
     while True:
         cost = schedule_unit(rules, unit, work.free_cost[0, 0], on, work.paths)
         if _follow_runs(fleet, rules, net_cost, unit, on, work):
@@ -108,12 +105,10 @@ def _charge_tapers(fleet: Fleet, rules: Rules, net_cost: Floats, unit: int, work
             end = trace(fleet, net_cost, work.ladders, unit, period, top_mw, False, points) - 1
             work.free_mw[first, last, period] = points[0, end]
             cost[first, last, period] = points[1, end]
-    for begin in range(count):
-        first = int(begin > 0 or not rules.initially_on[unit])
-        opening = cost[first, 0, begin] - cost[0, 0, begin]
-        work.paths.surcharge[begin, begin] = cost[first, 1, begin] - cost[0, 0, begin]
-        for last in range(begin + 1, count):
-            work.paths.surcharge[begin, last] = opening + cost[0, 1, last] - cost[0, 0, last]
+        first = int(period > 0 or not rules.initially_on[unit])
+        work.paths.opening[period] = cost[first, 0, period] - cost[0, 0, period]
+        work.paths.closing[period] = cost[0, 1, period] - cost[0, 0, period]
+        work.paths.alone[period] = cost[first, 1, period] - cost[0, 0, period]
 
 
 @subroutine
@@ -129,21 +124,18 @@ def _follow_runs(
         while end < count and on[end]:
             end += 1
         inherited = begin == 0 and rules.initially_on[unit]
-        if work.is_costed[begin]:
+        if work.paths.is_costed[begin]:
             retrace(fleet, unit, begin, end, work.runs, work.output_mw)
         elif not _runs_freely(fleet, unit, begin, end, inherited, work):
-            stop, free_cost = end, 0.0
+            stop = end
             while stop < count and not rules.must_off[unit, stop]:
                 stop += 1
             cost_runs(fleet, net_cost, work.ladders, unit, begin, stop, inherited, work.runs)
-            for last in range(begin, stop):
-                free_cost += work.free_cost[0, 0, last]
-                work.paths.surcharge[begin, last] = work.runs.cost[begin, last] - free_cost
-            work.is_costed[begin], confirmed = True, False
+            work.paths.is_costed[begin], confirmed = True, False
     return confirmed
 
 
-@subroutine
+@inlined
 def _runs_freely(
     fleet: Fleet, unit: int, begin: int, end: int, inherited: bool, work: Workings
 ) -> bool:
@@ -180,9 +172,3 @@ def _record(fleet: Fleet, rules: Rules, unit: int, on: Flags, work: Workings, x:
             if ladders.last_margin[period] > 0 and out_of_reach_mw > 0:
                 x[column] -= out_of_reach_mw
         was_on, before_mw = on[period], mw
-
-
-@subroutine
-def _clear_surcharges(fleet: Fleet, unit: int, work: Workings) -> None:
-    if fleet.limits.is_tapered[unit] or fleet.limits.is_ramped[unit]:
-        work.paths.surcharge[:] = 0.0

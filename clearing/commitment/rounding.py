@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clearing.arrays import Commitment, UnitByPeriod
+from clearing.arrays import Commitment, Flags, UnitByPeriod
 from clearing.commitment.subproblem import Paths, schedule_units
 from clearing.limits import energy_by_day_mwh, least_output_mw, operating_limits
 from clearing.problem import DayProblem
@@ -23,6 +23,13 @@ def within_budgets(problem: DayProblem, rules: Rules, on: Commitment) -> Commitm
     least_mwh = energy_by_day_mwh(problem, least_output_mw(operating_limits(problem), on))
     overrun = (least_mwh > problem.units.budget_mwh + 1e-9).any(axis=1, keepdims=True)
     return np.where(overrun, least_running(rules), on) if overrun.any() else on
+
+
+def holding(rules: Rules, on: Commitment, held: Flags) -> Rules:
+    """The rules, with the `held` unit-periods kept as they are in `on`."""
+    return rules._replace(
+        must_on=rules.must_on | (held & on), must_off=rules.must_off | (held & ~on)
+    )
 
 
 def least_running(rules: Rules) -> Commitment:

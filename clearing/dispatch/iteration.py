@@ -17,6 +17,7 @@ from clearing.solvers.program import Program
 
 _MOST_ROUNDS = 300
 _GATES_ADDED_AT_ONCE = 30
+_CLOSE = 1e-5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +42,10 @@ class Solution:
 def optimise(
     model: Model, rows: NetworkRows, tiers: Sequence[Tier], start: Solution | None = None
 ) -> Solution:
-    """Bring in each gate as the flows call for it. `tiers` are the ties to share."""
+    """Bring in each gate as the flows call for it. `tiers` are the ties to share.
+
+    With none, the solution only has to be good enough to compare costs by.
+    """
     is_linear = not (model.program.curvature.any() or any(p.grid.is_lossy for p in rows.points))
     solver, last = (LinearSolver(), None) if start is None else (start.solver, start.x)
     middle, has_shared = (model.program.lower + model.program.upper) / 2, False
@@ -64,7 +68,9 @@ def optimise(
             rows = rows.watching(overloaded)
             if last is None or sharing:
                 continue
-        elif settled and _is_tangent(rows, flow_mw):
+        elif (settled and _is_tangent(rows, flow_mw)) or (
+            not tiers and _is_close(model, rows, flow_mw, x, last)
+        ):
             return Solution(
                 model=model,
                 rows=rows,
@@ -101,6 +107,16 @@ def _flows_mw(model: Model, rows: NetworkRows, x: Floats) -> Floats:
 
 def _is_tangent(rows: NetworkRows, flow_mw: Floats) -> bool:
     return all(point.is_tangent_at(mw) for point, mw in zip(rows.points, flow_mw, strict=True))
+
+
+def _is_close(
+    model: Model, rows: NetworkRows, flow_mw: Floats, x: Floats, last: Floats | None
+) -> bool:
+    """Whether the step from `last` met next to no curvature, in losses or in offers."""
+    if last is None or model.program.curvature @ (x - last) ** 2 > _CLOSE:
+        return False
+    moves = zip(rows.points, flow_mw, strict=True)
+    return all(point.grid.losses_mw(mw - point.flow_mw).sum() < _CLOSE for point, mw in moves)
 
 
 def _worst_overloads(rows: NetworkRows, flow_mw: Floats) -> list[Indices]:

@@ -14,7 +14,7 @@ from clearing.network.rows import NetworkRows
 from clearing.solvers.linear import Vertex
 from clearing.solvers.program import ABSENT, Program
 from clearing.solvers.quadratic import minimise_quadratic
-from clearing.solvers.reduction import Reduced, reduce
+from clearing.solvers.reduction import Reduced
 
 
 @dataclass(frozen=True)
@@ -81,11 +81,11 @@ def share_ties(
         face = face.with_rows(kept, kept @ x[tied], kept @ x[tied])
 
     for tier in tiers:
-        left = reduce(face)
-        face, tied = left.program, tied[left.columns]
         if (weight := tier.weight[tied]).any():
             slope = weight * (x[tied] - tier.wish[tied])
-            x[tied] = minimise_quadratic(sparse.diags_array(weight), slope, face, x[tied])
+            x[tied] = minimise_quadratic(
+                sparse.diags_array(weight, format="csr"), slope, face, x[tied]
+            )
             face = face.fixing(np.flatnonzero(weight), x[tied][weight > 0])
     return x
 

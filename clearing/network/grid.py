@@ -95,6 +95,8 @@ class Grid:
         """
         lines = np.arange(self.line_count)
         excess_mw = np.maximum(flow_mw - self.upper_mw, self.lower_mw - flow_mw)
+        if not len(self.outages) and not (excess_mw > -slack_mw).any():
+            return lines[:0]
         worst_mw, worst = excess_mw + RESIDUE_MW / 10, np.full(self.line_count, INTACT)
         for block, first in enumerate(range(0, len(self.outages), _OUTAGES_AT_ONCE)):
             outages = self.outages[first : first + _OUTAGES_AT_ONCE]

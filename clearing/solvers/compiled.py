@@ -30,6 +30,13 @@ def subroutine(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """The same for a hot loop's body, where passing tuples of arrays costs more than the work."""
+    return cast(
+        Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    )
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` for Python to call, on first use."""
     settings: Any = config
@@ -46,7 +53,7 @@ def kernel(function: Function) -> Function:
 def _fingerprint() -> str:
     """Numba watches only a kernel's own file, and misses changes to what it calls or is given."""
     sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    compiled = [source for source in sources if re.search(rb"@kernel|@subr|NamedT", source)]
+    compiled = [source for source in sources if re.search(rb"@kernel|@subr|@inl|NamedT", source)]
     return hashlib.sha256(b"".join(compiled)).hexdigest()[:12]
 
 

@@ -11,6 +11,7 @@ from scipy.sparse.linalg import splu
 
 from clearing.arrays import Flags, Floats
 from clearing.solvers.program import Program
+from clearing.solvers.reduction import reduce
 
 _SLACK = 1e-9
 _REGULARISATION = 1e-10
@@ -20,10 +21,19 @@ _MOST_POLISHES = 8
 
 
 def minimise_quadratic(
-    hessian: sparse.sparray, gradient: Floats, region: Program, start: Floats
+    hessian: sparse.csr_array, gradient: Floats, region: Program, start: Floats
 ) -> Floats:
     """Minimise `gradient·d + d·hessian·d / 2` over `d = x - start`, from a feasible `start`."""
-    region = region.only_rows(np.flatnonzero(np.diff(region.matrix.indptr)))
+    # Rows that leave no slack also leave the method no interior.
+    x, left = start.copy(), reduce(region)
+    if len(free := left.columns):
+        x[free] = _minimise(hessian[free][:, free], gradient[free], left.program, start[free])
+    return x
+
+
+def _minimise(
+    hessian: sparse.csr_array, gradient: Floats, region: Program, start: Floats
+) -> Floats:
     # Each bound is treated as a row of the identity, ahead of the rows proper.
     value = np.concatenate([start, region.matrix @ start])
     lower = np.minimum(np.concatenate([region.lower, region.row_lower]) - value, 0.0)
@@ -51,6 +61,8 @@ def _interior_point(
     solver = piqp.SparseSolver()
     solver.settings.eps_abs = solver.settings.eps_duality_gap_abs = 1e-10
     solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = 1e-12
+    # The start is feasible, so any sign of infeasibility is a false one.
+    solver.settings.eps_primal_inf = solver.settings.eps_dual_inf = 1e-30
     solver.settings.max_iter = 80
     solver.setup(
         sparse.csc_matrix(hessian), gradient,
