@@ -2,7 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
 
 from db.models import EventRow
 
@@ -10,16 +11,21 @@ GENESIS = "0" * 64
 
 
 def digest(event: EventRow) -> str:
+    return digest_of({name: getattr(event, name) for name in EventRow.model_fields})
+
+
+def digest_of(columns: Mapping[str, Any]) -> str:
+    """The hash of an event, from the other columns of its row."""
+    day, tables = columns["day"], columns["tables"]
     content = [
-        event.previous_hash,
-        event.sequence,
-        event.recorded_at,
-        event.kind,
-        event.version,
-        None if event.day is None else str(event.day),
-        event.participant,
-        event.payload,
-        None if event.tables is None else hashlib.sha256(event.tables).hexdigest(),
+        *(
+            columns[name]
+            for name in ("previous_hash", "sequence", "recorded_at", "kind", "version")
+        ),
+        None if day is None else str(day),
+        columns["participant"],
+        columns["payload"],
+        None if tables is None else hashlib.sha256(tables).hexdigest(),
     ]
     return hashlib.sha256(json.dumps(content, separators=(",", ":")).encode()).hexdigest()
 

@@ -1,18 +1,22 @@
 """Appending events, and keeping the derived table in step with them."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
+from itertools import islice
+from typing import Any
 
 from sqlalchemy import Table as SqlTable
-from sqlalchemy import inspect
+from sqlalchemy import insert, inspect
 
-from db.chain import digest
+from db.chain import digest_of
 from db.columns import Table, pack
 from db.errors import damaged
 from db.models import DayRow, EventRow
-from db.reader import Reader
+from db.reader import Head, Reader
+
+_BATCH_EVENTS = 64
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,29 +36,11 @@ class Writer(Reader):
     """Holds the ledger's one write lock, so what it reads cannot change before it commits."""
 
     def append(self, drafts: Iterable[Draft]) -> None:
-        head, now = self.head(), datetime.now(UTC).isoformat(timespec="seconds")
-        sequence, previous_hash = head.sequence, head.hash
-        for draft in drafts:
-            sequence += 1
-            event = EventRow(
-                sequence=sequence,
-                recorded_at=now,
-                kind=draft.kind,
-                version=draft.version,
-                day=draft.day,
-                participant=draft.participant,
-                payload=draft.payload,
-                tables=None if draft.tables is None else pack(draft.tables),
-                previous_hash=previous_hash,
-                hash="",
-            )
-            previous_hash = event.hash = digest(event)
-            self._insert(event)
+        self._insert(_chained(drafts, self.head()))
 
     def copy(self, events: Iterable[EventRow]) -> None:
         """Append events of another ledger exactly as they are, hashes included."""
-        for event in events:
-            self._insert(EventRow(**event.model_dump()))
+        self._insert(event.model_dump() for event in events)
 
     def rebuild(self) -> None:
         """Drop the derived table and derive it again."""
@@ -64,11 +50,26 @@ class Writer(Reader):
         table.create(connection)
         self._session.add_all(derive_days(self.every_event()))
 
-    def _insert(self, event: EventRow) -> None:
-        self._session.add(event)
-        self._session.flush()
-        if event.day is not None and event.tables is not None:
-            self._session.merge(_day_row(event, self.day(event.day)))
+    def _insert(self, rows: Iterator[dict[str, Any]]) -> None:
+        """In batches, as plain rows: an ORM object and a flush for each are far slower."""
+        while batch := list(islice(rows, _BATCH_EVENTS)):
+            self._session.connection().execute(insert(EventRow), batch)
+            for row in batch:
+                if row["day"] is not None and row["tables"] is not None:
+                    self._session.merge(_day_row(EventRow(**row), self.day(row["day"])))
+
+
+def _chained(drafts: Iterable[Draft], head: Head) -> Iterator[dict[str, Any]]:
+    now, previous_hash = datetime.now(UTC).isoformat(timespec="seconds"), head.hash
+    for sequence, draft in enumerate(drafts, start=head.sequence + 1):
+        row = vars(draft) | {
+            "sequence": sequence,
+            "recorded_at": now,
+            "tables": None if draft.tables is None else pack(draft.tables),
+            "previous_hash": previous_hash,
+        }
+        previous_hash = row["hash"] = digest_of(row)
+        yield row
 
 
 def derive_days(events: Iterable[EventRow]) -> list[DayRow]:

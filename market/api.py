@@ -21,10 +21,12 @@ from db.reader import EventFilter, Reader
 from market import gatekeeping
 from market.auction import Progress
 from market.calendar import ONE_DAY, as_date
+from market.checks.report import CaseReport, check_case
 from market.correction import correct
 from market.errors import InputError, require_known
 from market.events import KINDS
-from market.files.export import export
+from market.files.export import export_csv, export_workbook
+from market.files.statement import write_statement, write_statements
 from market.loading import load_case
 from market.opening import open_market
 from market.register import OPERATOR, Register
@@ -53,10 +55,15 @@ class Market:
     def create(
         cls, case: str | Path, ledger: str | Path = "market.db", *, start: Day | None = None
     ) -> "Market":
-        """Open a market on a bundled case or a case folder, in a new ledger."""
+        """Open a market on a bundled case, a case folder or a workbook, in a new ledger."""
         first_day = None if start is None else as_date(start)
         open_market(load_case(case), Path(ledger), first_day)
         return cls(ledger)
+
+    @staticmethod
+    def check(case: str | Path) -> CaseReport:
+        """All that is wrong with a case, and its likely slips. Nothing is solved or written."""
+        return check_case(case)
 
     @property
     def next_day(self) -> date:
@@ -144,11 +151,17 @@ class Market:
         with self._ledger.reading() as reader:
             return published(name, frame(reader, cleared_days(reader, day), name))
 
-    def statement(self, participant: str, day: Day | None = None) -> Statement:
-        """A participant's income, costs and profit, for one day or for all."""
+    def statement(
+        self, participant: str, day: Day | None = None, *, out: str | Path | None = None
+    ) -> Statement:
+        """A participant's income, costs and profit. `out` names a workbook to send them."""
         require_known("participant", participant, [*self._register.participants, OPERATOR])
         with self._ledger.reading() as reader:
-            return statement(reader, cleared_days(reader, day), participant)
+            days = cleared_days(reader, day)
+            if out is not None:
+                lines = frame(reader, days, "settlement", participant)
+                write_statement(Path(out), participant, lines, self._register.settings, days)
+            return statement(reader, days, participant)
 
     def explain(self, *, period: int, bus: str | int, day: Day | None = None) -> Explanation:
         """A price's parts, the units that set it and the lines that move it. Default: last day."""
@@ -158,10 +171,18 @@ class Market:
             require_period(reader, row, period)
             return explain(reader, row, period, str(bus))
 
-    def export(self, folder: str | Path, day: Day | None = None) -> list[Path]:
-        """Write the result tables as CSV files, and return their paths."""
+    def export(
+        self, folder: str | Path, day: Day | None = None, *, format: str = "csv"
+    ) -> list[Path]:
+        """Write the result tables, and return the paths. With `xlsx`, statements too."""
+        require_known("format", format, ("csv", "xlsx"))
         with self._ledger.reading() as reader:
-            return export(reader, cleared_days(reader, day), Path(folder))
+            days = cleared_days(reader, day)
+            if format == "csv":
+                return export_csv(reader, days, Path(folder))
+            results = export_workbook(reader, days, Path(folder, "results.xlsx"))
+            lines, settings = frame(reader, days, "settlement"), self._register.settings
+            return [results, *write_statements(Path(folder, "statements"), lines, settings, days)]
 
     def log(
         self, *, day: Day | None = None, participant: str | None = None, kind: str | None = None

@@ -7,11 +7,12 @@ from zoneinfo import ZoneInfo
 
 from market.errors import InputError
 from market.events import Event, Submitted
-from market.files.cells import parse_date
+from market.files.dates import parse_date
 from market.files.schema import column_of
 from market.settings import Settings
 
 ONE_DAY = timedelta(days=1)
+DAY_SHAPING_TABLES = "demand", "bids"
 
 
 def as_date(day: date | str) -> date:
@@ -22,17 +23,31 @@ def as_date(day: date | str) -> date:
 
 
 def period_slots(settings: Settings, day: date | None, events: Iterable[Event]) -> list[int]:
-    """For each period of the day, the period number that standing rows know it by.
+    """For each period of the day, the period number that standing rows know it by."""
+    events = list(events)
+    standing = demanded_periods(event for event in events if event.day is None)
+    dated = demanded_periods(event for event in events if event.day is not None)
+    return slots_of(settings, day, standing, dated)
+
+
+def demanded_periods(events: Iterable[Event]) -> set[int | None]:
+    """Those that have demand or bids. None stands for a row without a period."""
+    periods: set[int | None] = set()
+    for event in events:
+        if isinstance(event, Submitted) and event.table in DAY_SHAPING_TABLES:
+            periods.update(column_of(event.rows, "period"))
+    return periods
+
+
+def slots_of(
+    settings: Settings, day: date | None, standing: set[int | None], dated: set[int | None]
+) -> list[int]:
+    """As `period_slots`, from the periods that are demanded by standing rows and by dated ones.
 
     The day runs as far as its demand and bids do without a gap. Rows dated for it count periods
     as they pass. Standing rows that fill 24 hours follow the clock instead, so that a change of
     clocks skips or repeats an hour of them.
     """
-    standing: set[int | None] = set()
-    dated: set[int | None] = set()
-    for event in events:
-        if isinstance(event, Submitted) and event.table in ("demand", "bids"):
-            (standing if event.day is None else dated).update(column_of(event.rows, "period"))
     slots = list(range(1, _first_missing(standing, 1)))
     clock = _clock_slots(settings, day) if day else []
     fills_the_clock = len(slots) * settings.period_minutes == 24 * 60

@@ -1,14 +1,65 @@
 """How the market tells users that something is wrong."""
 
 import logging
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from difflib import get_close_matches
 
 log = logging.getLogger("gridclear")
 
+_MOST_IN_A_MESSAGE = 20
+_MOST_OF_A_KIND = 100
+
 
 class InputError(Exception):
     """A file, a name or an option is wrong. The message gives the place and the cure."""
+
+    column: str | None = None
+    """The schema's name for the column at fault, if one is."""
+
+    @property
+    def faults(self) -> Sequence["InputError"]:
+        return [self]
+
+
+class SeveralFaultsError(InputError):
+    """All that was found wrong, so that it can be mended in one go."""
+
+    def __init__(self, faults: Sequence[InputError]) -> None:
+        super().__init__(faults)
+
+    @property
+    def faults(self) -> Sequence[InputError]:
+        return list(self.args[0])
+
+    def __str__(self) -> str:
+        lines = [str(fault) for fault in self.faults[:_MOST_IN_A_MESSAGE]]
+        if unshown := len(self.faults) - len(lines):
+            lines.append(f"{unshown:,} more problems are not shown.")
+        return "\n".join(lines)
+
+
+Faults = Iterator[InputError]
+
+
+def refuse(faults: Iterable[InputError]) -> None:
+    """Raise the faults together, if there are any."""
+    if found := list(faults):
+        raise SeveralFaultsError(found)
+
+
+def capped(faults: Iterable[InputError], source: str) -> Faults:
+    """The faults of one kind, without repeats, and not a million of them."""
+    seen: set[str] = set()
+    for fault in faults:
+        if str(fault) in seen:
+            continue
+        if len(seen) == _MOST_OF_A_KIND:
+            rest = InputError(f"{source}: further rows have problems like these. Mend them too.")
+            rest.column = fault.column
+            yield rest
+            return
+        seen.add(str(fault))
+        yield fault
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

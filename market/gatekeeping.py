@@ -7,16 +7,18 @@ from pathlib import Path
 
 from db.columns import Table
 from db.ledger import Ledger
-from db.reader import Reader
+from db.reader import EventFilter, Reader
 from market.auction import Progress, run_auction
-from market.errors import InputError, log, require_known
+from market.calendar import DAY_SHAPING_TABLES
+from market.checks.periods import Recorded
+from market.errors import InputError, log, refuse, require_known
 from market.events import DayCleared, Event, OfferWithdrawn, from_row
 from market.files.commitment import read_commitment
-from market.files.sheet import read_submission
+from market.files.sheet import Sheet, read_submissions
 from market.register import Register
 from market.replay import Gate, next_open_day, replay
 from market.settings import ClearingOptions
-from market.submission import Recorded, for_day, require_open, submission_events
+from market.submission import for_day, submission_events
 
 Preparation = Callable[[Reader, Gate], list[Event]]
 """Makes last submissions as a gate closes. They are recorded with the day's result."""
@@ -25,26 +27,37 @@ Preparation = Callable[[Reader, Gate], list[Event]]
 def submit(ledger: Ledger, register: Register, files: Sequence[Path], day: date | None) -> None:
     """All of the files, or none of them."""
     try:
-        sheets = [for_day(read_submission(path), day) for path in files]
+        sheets = read_tables(files, register, day)
         with ledger.writing() as writer:
-            next_day = next_open_day(writer, register)
-            if day is not None:
-                _require_open(day, next_day)
-            for sheet in sheets:
-                require_open(sheet, next_day)
+            _require_open(next_open_day(writer, register), day, sheets)
             events = submission_events(sheets, register, _recorded_in(writer))
             writer.append(event.draft() for event in events)
     except InputError as error:
-        raise InputError(f"{error} Nothing was submitted.") from None
+        gap = "\n" if error.faults[1:] else " "
+        raise InputError(f"{error}{gap}Nothing was submitted.") from None
     for sheet in sheets:
         log.info(f"{sheet.source}: {len(sheet):,} rows of {sheet.spec.name} recorded.")
+
+
+def read_tables(files: Sequence[Path], register: Register, day: date | None) -> list[Sheet]:
+    """Every table of the files, with `day` given to rows that have none."""
+    subjects = {"unit": register.units.position, "load": register.loads.position}
+    sheets: list[Sheet] = []
+    faults: list[InputError] = []
+    for path in files:
+        try:
+            sheets += (for_day(sheet, day) for sheet in read_submissions(path, subjects))
+        except InputError as error:
+            faults += error.faults
+    refuse(faults)
+    return sheets
 
 
 def withdraw(ledger: Ledger, register: Register, unit: str, day: date) -> None:
     require_known("unit", unit, register.units.names)
     owner = register.units.owner[unit]
     with ledger.writing() as writer:
-        _require_open(day, next_open_day(writer, register))
+        _require_open(next_open_day(writer, register), day)
         writer.append([OfferWithdrawn(day=day, participant=owner, unit=unit).draft()])
 
 
@@ -100,9 +113,27 @@ def announce_warnings(cleared: DayCleared) -> None:
 
 
 def _recorded_in(reader: Reader) -> Recorded:
-    return lambda day: [from_row(row) for row in reader.events_bearing_on(*filter(None, [day]))]
+    kinds = [f"{table}_submitted" for table in DAY_SHAPING_TABLES]
+
+    def recorded(day: date | None) -> list[Event]:
+        if day is None:
+            rows = reader.events_bearing_on()
+        else:
+            rows = [r for kind in kinds for r in reader.events(EventFilter(day=day, kind=kind))]
+        return [from_row(row) for row in rows if row.kind in kinds]
+
+    return recorded
 
 
-def _require_open(day: date, next_day: date) -> None:
-    if day < next_day:
-        raise InputError(f"The gate for {day} is closed. The next open day is {next_day}.")
+def _require_open(next_day: date, day: date | None, sheets: Sequence[Sheet] = ()) -> None:
+    """Neither `day` nor the day of any row may lie before the next open one."""
+    earliest = {} if day is None else {day: "The"}
+    for sheet in sheets:
+        if first := min(filter(None, sheet["day"]), default=None):
+            place = sheet.place(sheet["day"].index(first), "day")
+            earliest.setdefault(date.fromisoformat(first), f"{place}: the")
+    refuse(
+        InputError(f"{lead} gate for {when} is closed. The next open day is {next_day}.")
+        for when, lead in earliest.items()
+        if when < next_day
+    )

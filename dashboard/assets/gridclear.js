@@ -65,9 +65,11 @@ window.dashAgGridFunctions = {
 };
 
 // Downloads hold full numbers, and a name that a spreadsheet would run as a formula stays text.
+// Where commas are decimal marks, a spreadsheet starts a new cell after a semicolon.
+const FORMULA = /(^(?![+-]?\d+(?:\.\d+)?$)|;)(?= *[=+\-@\t\r])/g;
+
 function asText(value) {
-  const risky = typeof value === "string" && /^[=+\-@\t\r]/.test(value) && isNaN(Number(value));
-  return risky ? `'${value}` : value;
+  return typeof value === "string" ? value.replace(FORMULA, "$1'") : value;
 }
 
 document.addEventListener("click", ({ target }) => {
@@ -76,6 +78,6 @@ document.addEventListener("click", ({ target }) => {
   window.dash_ag_grid.getApi(`table-${name}`).exportDataAsCsv({
     fileName: `${name}.csv`,
     processCellCallback: ({ value }) => asText(value),
-    processHeaderCallback: ({ column }) => column.getColId(),
+    processHeaderCallback: ({ column }) => asText(column.getColId()),
   });
 });

@@ -12,7 +12,7 @@ import typer
 
 from clearing.errors import ClearingError
 from db.errors import LedgerError
-from market.cli import operating, reading, studying, trusting
+from market.cli import cases, operating, reading, studying, trusting
 from market.cli.terminal import NoticeHandler, notice
 from market.errors import InputError, log
 
@@ -68,7 +68,7 @@ def _add(panel: str, *commands: Command) -> None:
         app.command(rich_help_panel=panel)(_reporting_errors(command))
 
 
-_add("Start here", operating.demo, operating.run)
+_add("Start here", operating.demo, operating.run, cases.check)
 _add("Run a market", operating.init, operating.submit, operating.withdraw, operating.clear)
 _add("Run a market", operating.simulate)
 _add("Read the results", reading.show, reading.statement, reading.explain, reading.export)
@@ -77,8 +77,8 @@ _add("Ask what if", studying.fork, studying.compare, studying.sweep)
 _add("Trust the ledger", trusting.log, trusting.verify, trusting.rebuild, trusting.correct)
 
 _cases = typer.Typer()
-_cases.callback(invoke_without_command=True)(_reporting_errors(reading.cases))
-_cases.command()(_reporting_errors(reading.copy))
+_cases.callback(invoke_without_command=True)(_reporting_errors(cases.cases))
+_cases.command()(_reporting_errors(cases.copy))
 app.add_typer(_cases, name="cases", rich_help_panel="Start here")
 
 

@@ -21,6 +21,7 @@ from market.cli.parameters import (
     Start,
     with_clearing_options,
 )
+from market.cli.reading import FileFormat, Format
 from market.cli.serving import serve_dashboard
 from market.cli.terminal import notice, print_json, progress, say
 from market.errors import InputError
@@ -56,6 +57,7 @@ def demo(
 def run(
     case: CaseName,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the result tables here.")] = None,
+    file_format: FileFormat = Format.CSV,
     ledger: Annotated[Path | None, Option(metavar="FILE", help="Keep the ledger here.")] = None,
     start: Start = None,
     commitment: CommitmentFile = None,
@@ -67,6 +69,8 @@ def run(
 
     if ledger is not None and ledger.exists():
         raise InputError(f"{ledger} already exists. Name another file, or use `gridclear clear`.")
+    if out is None and file_format is not Format.CSV:
+        raise InputError("--format needs a folder to write to. Add --out DIR.")
     # Built aside, so that a run that fails leaves no half-used ledger behind.
     with tempfile.TemporaryDirectory(prefix="gridclear-") as folder:
         scratch = Path(folder, "market.db")
@@ -74,7 +78,7 @@ def run(
         with progress() as report:
             opened.clear(commitment=commitment, progress=report, **options)
         if out is not None:
-            opened.export(out)
+            opened.export(out, format=file_format)
             notice(f"The result tables are in {out}.")
         if ledger is not None:
             opened.fork(ledger, before=opened.next_day)

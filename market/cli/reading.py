@@ -1,10 +1,10 @@
-"""Commands that read results and cases."""
+"""Commands that read results."""
 
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Context, Option
+from typer import Argument, Option
 
 import market
 from market.cli.parameters import (
@@ -17,39 +17,17 @@ from market.cli.parameters import (
     Port,
 )
 from market.cli.serving import serve_dashboard
-from market.cli.terminal import print_json, print_table, say
-from market.files.bundled import bundled_cases, copy_case
-
-Folder = Annotated[Path, Argument(metavar="DIR")]
+from market.cli.terminal import notice, print_json, say
 
 
 class Format(StrEnum):
     CSV = "csv"
+    XLSX = "xlsx"
 
 
-def cases(context: Context, as_json: AsJson = False) -> None:
-    """List the bundled cases, or copy one out as a template."""
-    if context.invoked_subcommand is not None:
-        return None
-    from market.files.case import read_case
-
-    listed = []
-    for name, folder in bundled_cases().items():
-        case = read_case(folder)
-        sizes = {table: len(case.sheets[table]) for table in ("units", "lines", "loads")}
-        listed.append(
-            {"case": name, **sizes, "title": case.settings.title, "source": case.settings.source}
-        )
-    if as_json:
-        return print_json(listed)
-    headers = "Case", "Units>", "Lines>", "Loads>", "Title"
-    return print_table("Bundled cases", headers, ([*row.values()][:-1] for row in listed))
-
-
-def copy(name: str, folder: Folder) -> None:
-    """Write a bundled case into a new folder."""
-    copy_case(name, folder)
-    say(f"Copied {name} to {folder}. Edit its tables, then: gridclear run {folder}")
+FileFormat = Annotated[
+    Format, Option("--format", help="xlsx: one workbook, and a statement for each participant.")
+]
 
 
 def show(
@@ -67,13 +45,18 @@ def show(
 def statement(
     participant: str,
     day: DayOrAll = None,
+    out: Annotated[
+        Path | None, Option(metavar="FILE.xlsx", help="Also write a workbook to send them.")
+    ] = None,
     ledger: LedgerFile = DEFAULT_LEDGER,
     as_json: AsJson = False,
 ) -> None:
     """Print a participant's income, offered cost and profit, by resource."""
     from market.cli.views.money import show_statement
 
-    bill = market.Market(ledger).statement(participant, day)
+    bill = market.Market(ledger).statement(participant, day, out=out)
+    if out is not None:
+        notice(f"The statement is in {out}.")
     if as_json:
         print_json({"participant": participant, **vars(bill)})
     else:
@@ -112,11 +95,14 @@ def dashboard(
 
 
 def export(
-    folder: Folder,
+    folder: Annotated[Path, Argument(metavar="DIR")],
     day: DayOrAll = None,
-    file_format: Annotated[Format, Option("--format", help="The files' format.")] = Format.CSV,
+    file_format: FileFormat = Format.CSV,
     ledger: LedgerFile = DEFAULT_LEDGER,
 ) -> None:
     """Write the result tables into a folder."""
-    paths = market.Market(ledger).export(folder, day)
-    say(f"Wrote {', '.join(path.name for path in paths)} to {folder}.")
+    paths = market.Market(ledger).export(folder, day, format=file_format)
+    names = [path.name for path in paths if path.parent == folder]
+    if statements := len(paths) - len(names):
+        names.append(f"{statements:,} statements")
+    say(f"Wrote {', '.join(names)} to {folder}.")

@@ -15,13 +15,18 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+"""All that could move the cursor or turn the text around, line feeds apart."""
 _PIPED_WIDTH = 160
 _errors = Console(stderr=True)
 
 
 def _plain(text: object, style: str = "") -> Text:
     return Text(_CONTROL.sub("\ufffd", str(text)), style=style)
+
+
+def _one_line(text: object) -> Text:
+    return _plain(str(text).replace("\n", "\ufffd"))
 
 
 def _output() -> Console:
@@ -77,9 +82,9 @@ def print_table(
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     for header in headers:
         justify: Any = "right" if header.endswith(">") else "left"
-        table.add_column(_plain(header.removesuffix(">")), justify=justify, overflow="fold")
+        table.add_column(_one_line(header.removesuffix(">")), justify=justify, overflow="fold")
     for row in rows:
-        table.add_row(*map(_plain, row))
+        table.add_row(*map(_one_line, row))
     if total:
         table.rows[-1].style = "bold"
     say(f"\n{title}", "bold cyan")
@@ -122,6 +127,6 @@ def progress(total: int | None = None) -> Iterator[Callable[[str], None]]:
             if total is not None and day not in days and not _errors.is_terminal:
                 notice(f"Clearing {day} ({len(days) + 1} of {total})")
             days.add(day)
-            live.update(task, description=step, completed=len(days) - 1)
+            live.update(task, description=_one_line(step).plain, completed=len(days) - 1)
 
         yield report

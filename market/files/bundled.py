@@ -4,6 +4,8 @@ import shutil
 from pathlib import Path
 
 from market.errors import InputError, suggestion
+from market.files.headers import table_named
+from market.files.schema import UNITS
 
 _PACKAGE = Path(__file__).parents[1]
 
@@ -18,23 +20,30 @@ def bundled_cases() -> dict[str, Path]:
 def locate_case(case: str | Path, base: Path = Path()) -> Path:
     """The file or folder of that name in `base`, or the bundled case if that holds no tables."""
     path, bundled = base / case, bundled_cases()
-    if str(case) in bundled and not any(path.glob("[uU][nN][iI][tT][sS].*")):
+    if str(case) in bundled and UNITS not in (table_named(file.stem) for file in path.glob("*")):
         return bundled[str(case)]
     if path.exists():
         return path
-    raise InputError(
-        f"{path} is neither a folder nor a bundled case. {suggestion(str(case), bundled)}"
-    )
+    raise InputError(f"{path} is no file, folder or bundled case. {suggestion(str(case), bundled)}")
 
 
-def copy_case(name: str, folder: Path) -> None:
+def copy_case(name: str, target: Path) -> None:
+    """Into a new folder, or a new workbook if `target` is named like one."""
     bundled = bundled_cases()
     if name not in bundled:
         raise InputError(f"{name} is not a bundled case. {suggestion(name, bundled)}")
-    if folder.exists() and (folder.is_file() or any(folder.iterdir())):
+    as_workbook = target.suffix.casefold() == ".xlsx"
+    if target.exists() and (as_workbook or target.is_file() or any(target.iterdir())):
         raise InputError(
-            f"{folder} is not empty. Name a new folder, so that nothing is overwritten."
+            f"{target} is not empty. Name a new folder or workbook, so that nothing is overwritten."
         )
-    folder.mkdir(parents=True, exist_ok=True)
+    if as_workbook:
+        # Imported late: the command line imports this module before it knows what to do.
+        from market.files.case import read_case
+        from market.files.template import write_case_workbook
+
+        write_case_workbook(read_case(bundled[name]), target)
+        return
+    target.mkdir(parents=True, exist_ok=True)
     for file in bundled[name].iterdir():
-        shutil.copyfile(file, folder / file.name)
+        shutil.copyfile(file, target / file.name)

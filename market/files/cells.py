@@ -1,124 +1,123 @@
-"""From the text of one cell to its value. A `ValueError` here carries the cure."""
+"""From one cell to its value. A `ValueError` here carries the cure."""
 
 import re
 import unicodedata
-from collections import Counter
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import dataclass
-from datetime import date
+from collections.abc import Mapping
+from datetime import datetime
+from itertools import chain
 
-from market.files.schema import Column, Kind
+from market.files.dates import date_orders, parse_date
+from market.files.formulas import unguarded
+from market.files.limits import MOST_CELL_CHARACTERS
+from market.files.measures import currencies_differ, currency_in, is_unit_of, unit_in_words
+from market.files.numbers import Notation
+from market.files.page import Cell, Page, Uncomputed, text_of
+from market.files.schema import Column, Kind, TableSpec
 
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-"""1,234 is a thousand and more in one country, and little over one in the next."""
-_FLAGS = {"1": 1, "true": 1, "yes": 1, "on": 1, "0": 0, "false": 0, "no": 0, "off": 0}
-_DATE_ORDERS = ("ymd", "dmy", "mdy")
-_LONGEST_NAME = 200
-
-
-def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
-    whole = rf"[1-9]\d{{0,2}}(?:[{grouping} \u202f']\d{{3}})+|\d*"
-    return re.compile(rf"[+-]?(?=[{decimal}]?\d)(?:{whole})(?:[{decimal}]\d*)?(?:[eE][+-]?\d+)?")
-
-
-_NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
+_FLAGS = dict.fromkeys(["1", "true", "yes", "on", "verdadero", "sí", "si"], 1)
+_FLAGS |= dict.fromkeys(["0", "false", "no", "off", "falso"], 0)
+_SPREADSHEET_ERROR = re.compile(r"#(?:N/[AD]|[¡¿]?[A-ZÁÉÍÓÚ/0_]+[!?]|##+)|Err:5\d\d")
+_NUMERIC = Kind.NUMBER, Kind.WHOLE
 
 
-@dataclass(frozen=True)
-class Notation:
-    """How a file writes numbers and dates, as far as its own cells show."""
+class CellReader:
+    """Reads one table's cells, by the decimal mark and order of dates that they show."""
 
-    decimal_mark: str
-    undecided_marks: str
-    """Those that could be decimal marks or thousands separators, for want of any evidence."""
-    date_orders: tuple[str, ...]
+    def __init__(self, page: Page, spec: TableSpec, columns: Mapping[str, list[Cell]]) -> None:
+        numeric = (cells for name, cells in columns.items() if spec.known[name].kind in _NUMERIC)
+        typed = (cell for cell in chain(*numeric) if isinstance(cell, str))
+        self._notation = Notation.of(typed, page.delimiter)
+        self._orders = date_orders(map(text_of, set(columns.get("day", ()))))
+        self._epoch = page.epoch
+        self.currency = ""
+        """The one that the cells read so far have named."""
 
-    @classmethod
-    def of(cls, numbers: Iterable[str], dates: Iterable[str], delimiter: str) -> "Notation":
-        marks = _sole_readings(numbers, _NUMBER, lambda cell, mark: _NUMBER[mark].fullmatch(cell))
-        orders = _sole_readings(dates, _DATE_ORDERS, _read_date).keys() - {"ymd"}
-        # Spreadsheets separate cells by semicolons where the comma is the decimal mark.
-        undecided = ".," if delimiter == ";" else ","
-        return cls(
-            decimal_mark="," if marks[","] > marks["."] else ".",
-            undecided_marks="" if marks else undecided,
-            date_orders=("ymd", *orders) if len(orders) == 1 else _DATE_ORDERS,
+    def value(self, cell: Cell, column: Column) -> str | float | int | None:
+        if cell == "":
+            if column.required:
+                raise ValueError("the cell is blank. Fill it in, or delete the row.")
+            return None
+        require_legible(cell)
+        if column.kind is Kind.DATE:
+            return parse_date(text_of(cell), self._orders, self._epoch).isoformat()
+        if isinstance(cell, datetime):
+            raise ValueError(
+                f"the spreadsheet has made a date or time of this {column.kind}. "
+                "Format the cell as General or Text, and type it again."
+            )
+        if column.kind in _NUMERIC:
+            number = self._number(cell, column) if isinstance(cell, str) else cell
+            assert isinstance(number, float)
+            return _within_bounds(number, cell, column)
+        return parse_name(text_of(cell)) if column.kind is Kind.NAME else _flag(text_of(cell))
+
+    def note_currency(self, text: str) -> None:
+        if currencies_differ(text, self.currency):
+            raise ValueError(
+                f"it is in {currency_in(text)}, and other cells are in {self.currency}. "
+                "Convert them to one currency."
+            )
+        self.currency = self.currency or currency_in(text)
+
+    def _number(self, text: str, column: Column) -> float:
+        number, unit = self._notation.read(text)
+        if not unit:
+            return number
+        if unit == "%" and column.kind is Kind.NUMBER and column.unit in ("", "per unit"):
+            # Rounded to a spreadsheet's 15 digits, so that 0.7% is 0.007 exactly.
+            return float(f"{number / 100:.15g}")
+        if not is_unit_of(unit, column):
+            raise ValueError(
+                f"{text!r} is not a number in this column's unit ({unit_in_words(column)}). "
+                "Write digits alone."
+            )
+        self.note_currency(unit)
+        return number
+
+
+def require_legible(cell: Cell) -> None:
+    if isinstance(cell, str):
+        if len(cell) > MOST_CELL_CHARACTERS:
+            raise ValueError(f"it is too long. Keep it within {MOST_CELL_CHARACTERS} characters.")
+        if _SPREADSHEET_ERROR.fullmatch(cell):
+            raise ValueError(f"{cell} is a spreadsheet's error. Mend the formula, or type a value.")
+    elif isinstance(cell, Uncomputed):
+        raise ValueError(
+            "the formula was saved without its result. "
+            "Open the workbook in a spreadsheet, recalculate it and save it."
         )
 
 
-def _sole_readings(
-    cells: Iterable[str], ways: Collection[str], read: Callable[[str, str], object]
-) -> Counter[str]:
-    """For each way of reading, how many different cells can be read in that way alone."""
-    fitting = ([way for way in ways if read(cell, way)] for cell in set(cells))
-    return Counter(fits[0] for fits in fitting if len(fits) == 1)
-
-
-def parse_cell(text: str, column: Column, notation: Notation) -> str | float | int | None:
-    if not text:
-        if column.required:
-            raise ValueError("the cell is blank. Fill it in, or delete the row.")
-        return None
-    if column.kind is Kind.NAME:
-        return parse_name(text)
-    if column.kind is Kind.DATE:
-        return parse_date(text, notation.date_orders).isoformat()
-    if column.kind is Kind.FLAG:
-        if (flag := _FLAGS.get(without_float_tail(text.casefold()))) is None:
-            raise ValueError(f"{text!r} is neither 0 nor 1. Write one of those.")
-        return flag
-
-    value = _parse_number(text.replace("−", "-"), notation)
-    if column.least is not None and value < column.least:
-        raise ValueError(f"{text} is too small. Write {column.least:g} or more.")
-    if abs(value) > column.most:
-        raise ValueError(f"{text} is out of range. Keep it within {column.most:g}.")
-    if column.kind is Kind.WHOLE:
-        if not value.is_integer():
-            raise ValueError(f"{text} is not a whole number. Write one.")
-        return int(value)
-    return value
-
-
 def parse_name(text: str) -> str:
-    if any(unicodedata.category(character) == "Cc" for character in text):
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
         raise ValueError(f"{text!r} holds a control character. Take it out.")
-    if len(text) > _LONGEST_NAME:
-        raise ValueError(f"the name is too long. Keep it within {_LONGEST_NAME} characters.")
-    return without_float_tail(unicodedata.normalize("NFC", text))
+    if len(text) > MOST_CELL_CHARACTERS:
+        raise ValueError(f"the name is too long. Keep it within {MOST_CELL_CHARACTERS} characters.")
+    composed = unicodedata.normalize("NFC", text).replace("\u00a0", " ")
+    return _without_float_tail(unguarded(composed))
 
 
-def without_float_tail(text: str) -> str:
+def _without_float_tail(text: str) -> str:
     """A spreadsheet turns bus 7 into 7.0."""
     return re.sub(r"^(\d+)[.,]0{1,2}$", r"\1", text)
 
 
-def parse_date(text: str, orders: Collection[str] = _DATE_ORDERS) -> date:
-    """ISO dates, with or without midnight; and day and month in either order if only one fits."""
-    readings = {day for order in orders if (day := _read_date(text, order))}
-    if len(readings) > 1:
-        raise ValueError(f"{text} could be {min(readings)} or {max(readings)}. Write it as one.")
-    if not readings:
-        raise ValueError(f"{text!r} is not a date. Write it as year-month-day, like 2026-01-31.")
-    return readings.pop()
+def _flag(text: str) -> int:
+    if (flag := _FLAGS.get(_without_float_tail(text.casefold()))) is None:
+        raise ValueError(f"{text!r} is neither 0 nor 1. Write one of those.")
+    return flag
 
 
-def _read_date(text: str, order: str) -> date | None:
-    found = re.fullmatch(r"(\d+)[-/.](\d+)[-/.](\d+)(?:[T ]0?0:00(?::00)?Z?)?", text)
-    try:
-        day = found and date(*(int(found[1 + order.index(part)]) for part in "ymd"))
-    except (ValueError, OverflowError):
-        return None
-    return day if day and 1900 <= day.year < 9000 else None
-
-
-def _parse_number(text: str, notation: Notation) -> float:
-    if _EITHER_WAY.fullmatch(text) and text[-4] in notation.undecided_marks:
-        raise ValueError(
-            f"{text} can be read two ways, and no other number in the file tells which. "
-            f"Write {re.sub('[.,]', '', text)} or {text.replace(',', '.')}0."
-        )
-    mark = notation.decimal_mark
-    if not _NUMBER[mark].fullmatch(text):
-        raise ValueError(f"{text!r} is not a number. Write digits alone, like 12{mark}5.")
-    return float(re.sub(rf"[^\d{mark}eE+-]", "", text).replace(",", "."))
+def _within_bounds(number: float, cell: Cell, column: Column) -> float | int:
+    if column.least is not None and number < column.least:
+        raise ValueError(f"{text_of(cell)} is too small. Write {column.least:g} or more.")
+    if not abs(number) <= column.most:
+        cure = f"Keep it within {column.most:g}."
+        if column.most == 1 and number <= 100:
+            cure = f"It is a fraction: for {number:g} %, write {number / 100:g}."
+        raise ValueError(f"{text_of(cell)} is out of range. {cure}")
+    if column.kind is not Kind.WHOLE:
+        return number
+    if not number.is_integer():
+        raise ValueError(f"{text_of(cell)} is not a whole number. Write one.")
+    return int(number)

@@ -1,45 +1,49 @@
-"""Reading a given commitment: a row for each unit, and a column of 0 or 1 for each period."""
+"""Reading a given commitment: whether each unit is on in each period."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from clearing.arrays import Commitment
+from clearing.arrays import Commitment, Indices
 from clearing.audit.units import switching_rules
 from clearing.problem import DayProblem
-from market.errors import InputError, suggestion
-from market.files.cells import without_float_tail
-from market.files.schema import Column, Kind, TableSpec
-from market.files.sheet import typed
-from market.files.text import read_grid
+from market.errors import InputError, refuse, suggestion
+from market.files.schema import COMMITMENT
+from market.files.sheet import Sheet, read_grid, typed
 
 
 def read_commitment(path: Path, problem: DayProblem) -> Commitment:
-    names, periods = problem.units.names, [str(p + 1) for p in range(problem.period_count)]
-    flags = (Column(period, "", Kind.FLAG, required=True) for period in periods)
-    spec = TableSpec("commitments", "", (Column("unit", "", Kind.NAME, required=True), *flags))
-    grid = read_grid(path, spec.known)
-    grid = replace(grid, header=[without_float_tail(name) for name in grid.header])
-    if extra := [name for name in grid.header if name.isdecimal() and name not in periods]:
-        raise InputError(
-            f"{path}, row {grid.header_row}, {extra[0]}: the day has periods 1 to {len(periods)}. "
-            "Delete the column."
-        )
-    sheet = typed(grid, spec)
-
-    row_of: dict[str, int] = {}
-    for index, unit in enumerate(sheet["unit"]):
-        if unit not in names:
-            raise sheet.error(index, "unit", f"there is no unit {unit}. {suggestion(unit, names)}")
-        if row_of.setdefault(unit, index) != index:
-            raise sheet.error(index, "unit", f"{unit} has a row already. Keep one.")
-    if missing := [name for name in names if name not in row_of]:
-        raise InputError(f"{path}, unit: there is no row for {missing[0]}. Give every unit a row.")
-
-    on = np.array([[sheet[period][row_of[name]] for period in periods] for name in names]) > 0
+    sheet, faults = typed(read_grid(path, COMMITMENT), COMMITMENT)
+    refuse(faults)
+    names = problem.units.names
+    row_of = _rows_by_unit_and_period(sheet, names, problem.period_count)
+    on = np.array(sheet["on"])[row_of] > 0
     for holds, fault in switching_rules(problem, on):
         for unit, period in np.argwhere(~holds)[:1]:
             fault = f"{names[unit]} {fault}. Change its row, or the unit's data."
-            raise sheet.error(row_of[names[unit]], periods[period], fault)
+            raise sheet.error(row_of[unit, period], "on", fault)
     return on
+
+
+def _rows_by_unit_and_period(sheet: Sheet, names: tuple[str, ...], period_count: int) -> Indices:
+    position = {name: place for place, name in enumerate(names)}
+    row_of = np.full((len(names), period_count), -1, dtype=np.int64)
+    for index, (unit, period) in enumerate(zip(sheet["unit"], sheet["period"], strict=True)):
+        if unit not in position:
+            raise sheet.error(index, "unit", f"there is no unit {unit}. {suggestion(unit, names)}")
+        if period > period_count:
+            fault = f"the day has periods 1 to {period_count}. Delete period {period}."
+            raise sheet.error(index, "period", fault)
+        if row_of[position[unit], period - 1] >= 0:
+            raise sheet.error(index, "unit", f"{unit} has a row already. Keep one.")
+        row_of[position[unit], period - 1] = index
+    for unit, period in np.argwhere(row_of < 0)[:1]:
+        if row_of[unit].max() < 0:
+            fault = f"unit: there is no row for {names[unit]}. Give every unit a row."
+        else:
+            fault = (
+                f"row {sheet.row_numbers[row_of[unit].max()]}: {names[unit]} has no value for "
+                f"period {period + 1}. Give it 0 or 1 in every period."
+            )
+        raise InputError(f"{sheet.source}, {fault}")
+    return row_of

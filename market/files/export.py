@@ -1,7 +1,6 @@
-"""Writing the result tables as CSV."""
+"""Writing the result tables, as CSV files or as a workbook."""
 
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TextIO
 
@@ -10,21 +9,42 @@ import pandas as pd
 from db.models import DayRow
 from db.queries.frames import day_frames, summary_frame
 from db.reader import Reader
+from market.files.formulas import guarded
+from market.files.workbook.writing import Table, new_workbook
 from market.results.published import RESULT_COLUMNS, published
 
-_FORMULA = re.compile(r"^(?![+-]?\d+(\.\d+)?$)(?=[=+\-@\t\r])")
 
-
-def export(reader: Reader, days: Sequence[DayRow], folder: Path) -> list[Path]:
-    """A day at a time, so that a year takes no more memory than a day."""
+def export_csv(reader: Reader, days: Sequence[DayRow], folder: Path) -> list[Path]:
     folder.mkdir(parents=True, exist_ok=True)
     paths = {name: folder / f"{name}.csv" for name in RESULT_COLUMNS}
+    for name, path in paths.items():
+        path.write_text(",".join(RESULT_COLUMNS[name]) + "\n", encoding="utf-8", newline="")
+    for name, table in _day_by_day(reader, days):
+        with paths[name].open("a", encoding="utf-8", newline="") as file:
+            write_csv(table, file, header=False)
+    return list(paths.values())
+
+
+def export_workbook(reader: Reader, days: Sequence[DayRow], path: Path) -> Path:
+    with new_workbook(path) as book:
+        sheets = {name: Table(book, name, columns) for name, columns in RESULT_COLUMNS.items()}
+        for name, table in _day_by_day(reader, days):
+            sheets[name].add(rows_of(table))
+    return path
+
+
+def _day_by_day(reader: Reader, days: Sequence[DayRow]) -> Iterator[tuple[str, pd.DataFrame]]:
+    """Each day's tables that have rows, so that a year takes no more memory than a day."""
     for day in days:
         tables = {"summary": summary_frame([day]), **day_frames(reader, day, *RESULT_COLUMNS)}
-        for name, path in paths.items():
-            with path.open("w" if day is days[0] else "a", encoding="utf-8", newline="") as file:
-                write_csv(published(name, tables[name]), file, header=day is days[0])
-    return list(paths.values())
+        for name, table in tables.items():
+            if not table.empty:
+                yield name, published(name, table.reindex(columns=RESULT_COLUMNS[name]))
+
+
+def rows_of(table: pd.DataFrame) -> Iterator[tuple[object, ...]]:
+    """With Python's own numbers in place of NumPy's."""
+    return zip(*(column.tolist() for _, column in table.items()), strict=True)
 
 
 def write_csv(table: pd.DataFrame, file: TextIO, *, header: bool = True) -> None:
@@ -32,10 +52,9 @@ def write_csv(table: pd.DataFrame, file: TextIO, *, header: bool = True) -> None
     table = table.copy()
     for name, column in table.items():
         if not pd.api.types.is_numeric_dtype(column):
-            risky = [
-                text for text in column.unique() if isinstance(text, str) and _FORMULA.match(text)
-            ]
-            table[name] = column.replace({text: f"'{text}" for text in risky}) if risky else column
+            texts = (text for text in column.unique() if isinstance(text, str))
+            risky = {text: guarded(text) for text in texts if guarded(text) != text}
+            table[name] = column.replace(risky) if risky else column
     if "amount" in table:
-        table["amount"] = table["amount"].map("{:.2f}".format)
+        table["amount"] = table["amount"].map("{:.2f}".format, na_action="ignore")
     table.to_csv(file, index=False, header=header, lineterminator="\n")

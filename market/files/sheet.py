@@ -1,43 +1,23 @@
 """One input table, typed by the schema, that remembers where each of its rows came from."""
 
+import math
 import re
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache, partial
-from itertools import chain
+from collections.abc import Collection
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
 from typing import Any
 
-from market.errors import InputError, log, suggestion
-from market.files.cells import Notation, parse_cell
-from market.files.schema import (
-    AVAILABILITY,
-    BIDS,
-    BUDGETS,
-    DEMAND,
-    FUEL,
-    OFFERS,
-    OUTAGES,
-    RESERVE_OFFERS,
-    RESERVES,
-    SUBMITTED,
-    Column,
-    Kind,
-    Rows,
-    TableSpec,
-    column_of,
-)
-from market.files.text import Grid, read_grid
+from market.errors import Faults, InputError, capped, log, refuse
+from market.files.cells import CellReader
+from market.files.grid import Grid, grid_of, no_header, read_pages
+from market.files.headers import likeness, split_heading, table_named, vocabulary
+from market.files.layout import TOTAL, Headings, lay_out
+from market.files.page import Cell, text_of
+from market.files.recognition import SUBMITTED_NAMES, Subjects, recognise
+from market.files.schema import Column, Kind, Rows, TableSpec, column_of
 
-_FOOTER = re.compile(r"(grand |sub)?totals?:?|sum|\W+", re.IGNORECASE)
-_TELLTALES = {
-    "fuel_factor": FUEL,
-    "energy_mwh": BUDGETS,
-    "direction": RESERVES,
-    "product": RESERVE_OFFERS,
-    "line": OUTAGES,
-}
-"""Columns that settle which table a submission is, tried in order."""
+_RULE = re.compile(r"[-=_*`.]{3,}")
 
 
 @dataclass(frozen=True)
@@ -46,6 +26,9 @@ class Sheet:
     source: str
     row_numbers: list[int]
     rows: Rows
+    headings: Headings = field(default_factory=dict)
+    currency: str = ""
+    """The one that its cells or its header name, if any."""
 
     def __getitem__(self, column: str) -> list[Any]:
         return column_of(self.rows, column)
@@ -53,92 +36,125 @@ class Sheet:
     def __len__(self) -> int:
         return len(self.row_numbers)
 
+    def place(self, index: int, column: str) -> str:
+        heading = self.headings.get(column, column)
+        heading = heading if isinstance(heading, str) else heading[index]
+        return f"{self.source}, row {self.row_numbers[index]}, {heading}"
+
     def error(self, index: int, column: str, fault: str) -> InputError:
-        return InputError(f"{self.source}, row {self.row_numbers[index]}, {column}: {fault}")
+        error = InputError(f"{self.place(index, column)}: {fault}")
+        error.column = column
+        return error
 
 
-def read_sheet(path: Path, spec: TableSpec) -> Sheet:
-    return typed(read_grid(path, spec.known), spec)
+def read_submissions(path: Path, subjects: Subjects) -> list[Sheet]:
+    """The tables of a file, each known by its columns. Only a workbook can have several."""
+    grids = read_grids(path, SUBMITTED_NAMES)
+    read = [typed(grid, recognise(grid, subjects)) for grid in grids]
+    refuse(fault for _, faults in read for fault in faults)
+    # A template's unused sheets have a header and nothing else.
+    return [sheet for sheet, _ in read if sheet] or [read[0][0]]
 
 
 def read_submission(path: Path) -> Sheet:
-    """A table that is known by its columns."""
-    names = {name: None for spec in (OFFERS, *SUBMITTED.values()) for name in spec.known}
-    grid = read_grid(path, names)
-    return typed(grid, _recognise(grid))
+    """A file's one table, known by its columns."""
+    first, *others = read_submissions(path, {})
+    if others:
+        raise InputError(f"{path} has several tables. Save each as a file of its own.")
+    return first
 
 
-def _recognise(grid: Grid) -> TableSpec:
-    header = set(grid.header)
-    for telltale, table in _TELLTALES.items():
-        if telltale in header:
-            return table
-    spec = DEMAND
-    if "price" in header:
-        spec = BIDS if "load" in header and "unit" not in header else OFFERS
-    elif "unit" in header:
-        spec = AVAILABILITY
-    # Offers with a misspelt header would otherwise pass for availability or for demand.
-    strangers = [name for name in grid.header if name and name not in spec.known]
-    if strangers and spec in (DEMAND, AVAILABILITY):
-        raise InputError(
-            f"{grid.source}, row {grid.header_row}, {strangers[0]}: with this column, the table is "
-            "none of offers (unit, mw, price), bids (load, mw, price), demand (period, load, mw) "
-            "or availability (unit, mw). Rename the column or delete it."
-        )
-    return spec
+def read_grid(path: Path, spec: TableSpec) -> Grid:
+    """The one table of a file that should hold a table of this kind."""
+    grids = read_grids(path, vocabulary(spec))
+    first, *others = [grid for grid in grids if table_named(grid.page.name) == spec] or grids
+    if others:
+        raise InputError(f"{path} has several tables. Keep only the sheet of {spec.name}.")
+    return first
 
 
-def typed(grid: Grid, spec: TableSpec) -> Sheet:
-    place = _place_columns(grid, spec)
-    for number, cells in grid.rows:
-        if any(cells[len(grid.header) :]):
-            raise InputError(
-                f"{grid.source}, row {number}, column {len(grid.header) + 1}: the row has more "
-                f"cells than the header. Put in quotes any cell that holds {grid.delimiter!r}."
-            )
-    text = {
-        name: [cells[index] if index < len(cells) else "" for _, cells in grid.rows]
-        for name, index in place.items()
+def read_grids(path: Path, known: Collection[str]) -> list[Grid]:
+    """Those of a file's pages that are tables. A workbook may also have drafts and notes."""
+    pages, grids = read_pages(path, known), []
+    for page in pages:
+        if page.hidden:
+            log.warning(f"{page.source} is hidden, and is ignored.")
+        elif (grid := grid_of(page, known)) and (len(pages) == 1 or _is_table(grid, known)):
+            grids.append(grid)
+        elif len(pages) > 1:
+            log.warning(f"{page.source} is ignored: it has no header row of a table.")
+    if not grids:
+        raise no_header(str(path), known)
+    return grids
+
+
+def _is_table(grid: Grid, known: Collection[str]) -> bool:
+    """One familiar word does not make a table of a page of notes, unless numbers follow it."""
+    if likeness(grid.header, known)[0] > 1 or table_named(grid.page.name):
+        return True
+    return any(isinstance(cell, float) for column in grid.columns for cell in column[:1])
+
+
+def typed(grid: Grid, spec: TableSpec) -> tuple[Sheet, list[InputError]]:
+    """The table and its faulty cells. What is left of a table with faults can still be checked.
+
+    A faulty number becomes NaN, which breaks no rule. A row with any other faulty cell is left out.
+    """
+    layout = lay_out(grid, spec)
+    reader = CellReader(grid.page, spec, layout.cells)
+    sheet = Sheet(spec, grid.page.source, layout.row_numbers, {}, layout.headings)
+    faults, sound = list(_footer(grid, sheet)), [True] * len(sheet)
+    if faults:
+        sound[-1] = False
+    for name, cells in layout.cells.items():
+        column = spec.known[name]
+        values, reasons = _parse_distinct(reader, column, cells, layout.units.get(name, ""))
+        sheet.rows[name] = list(map(values.__getitem__, cells))
+        if reasons:
+            bad = [index for index, cell in enumerate(cells) if cell in reasons and sound[index]]
+            faults += capped((sheet.error(i, name, reasons[cells[i]]) for i in bad), sheet.source)
+            for index in bad if column.kind is not Kind.NUMBER else ():
+                sound[index] = False
+    sheet = replace(sheet, currency=reader.currency)
+    return sheet if all(sound) else _only(sheet, sound), faults
+
+
+def _parse_distinct(
+    reader: CellReader, column: Column, cells: list[Cell], unit: str
+) -> tuple[dict[Cell, Any], dict[Cell, str]]:
+    """The value of each different cell, and what is wrong with those that have none."""
+    values: dict[Cell, Any] = dict.fromkeys(cells, math.nan)
+    reasons: dict[Cell, str] = {}
+    for cell in values:
+        try:
+            if unit:
+                reader.note_currency(unit)
+                unit = ""
+            values[cell] = reader.value(cell, column)
+        except ValueError as fault:
+            reasons[cell], unit = str(fault), ""
+    return values, reasons
+
+
+def _footer(grid: Grid, sheet: Sheet) -> Faults:
+    """A closing row of sums would pass for one more unit or load."""
+    if len(grid.row_numbers) < 2 or sheet.row_numbers[-1:] != grid.row_numbers[-1:]:
+        return
+    names = vocabulary(sheet.spec)
+    for place, (heading, column) in enumerate(zip(grid.header, grid.columns, strict=True)):
+        name, text = names.get(split_heading(heading, names)[0]), text_of(column[-1])
+        is_label = name == sheet.spec.key or (place == 0 and name != "participant")
+        if is_label and (TOTAL.fullmatch(text) or _RULE.fullmatch(text)):
+            fault = f"{text} looks like a footer. Delete the row, or rename it."
+            yield sheet.error(len(sheet) - 1, name or heading, fault)
+            return
+
+
+def _only(sheet: Sheet, kept: list[bool]) -> Sheet:
+    headings = {
+        name: heading if isinstance(heading, str) else list(compress(heading, kept))
+        for name, heading in sheet.headings.items()
     }
-    columns = spec.known
-    numeric = (text[name] for name in text if columns[name].kind is Kind.NUMBER)
-    notation = Notation.of(chain(*numeric), text.get("day", ()), grid.delimiter)
-    sheet = Sheet(spec, grid.source, [number for number, _ in grid.rows], {})
-    for name, cells in text.items():
-        parse = cache(partial(parse_cell, column=columns[name], notation=notation))
-        sheet.rows[name] = _parse_column(sheet, columns[name], cells, parse)
-    for name in sheet[spec.key][-1:]:
-        if name and len(sheet) > 1 and _FOOTER.fullmatch(name):
-            fault = f"{name} looks like a footer, not a {spec.key}. Delete the row, or rename it."
-            raise sheet.error(len(sheet) - 1, spec.key, fault)
-    return sheet
-
-
-def _parse_column(
-    sheet: Sheet, column: Column, cells: list[str], parse: Callable[[str], Any]
-) -> list[Any]:
-    values: list[Any] = []
-    try:
-        values.extend(map(parse, cells))
-    except ValueError as fault:
-        raise sheet.error(len(values), column.name, str(fault)) from None
-    return values
-
-
-def _place_columns(grid: Grid, spec: TableSpec) -> dict[str, int]:
-    """Each known column's position, in the schema's order."""
-    where, known = f"{grid.source}, row {grid.header_row}", spec.known
-    for index, name in enumerate(grid.header):
-        if name in known and name in grid.header[:index]:
-            raise InputError(f"{where}, {name}: the column appears twice. Keep one.")
-        if name and name not in known:
-            log.warning(f"{where}: the column {name} is ignored. {suggestion(name, known)}")
-    for column in spec.columns:
-        if column.required and column.name not in grid.header:
-            needed = ", ".join(column.name for column in spec.columns if column.required)
-            raise InputError(
-                f"{where}, {column.name}: the column is missing. "
-                f"A table of {spec.name} needs {needed}."
-            )
-    return {name: grid.header.index(name) for name in known if name in grid.header}
+    rows = {name: list(compress(cells, kept)) for name, cells in sheet.rows.items()}
+    numbers = list(compress(sheet.row_numbers, kept))
+    return replace(sheet, row_numbers=numbers, rows=rows, headings=headings)

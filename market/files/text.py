@@ -1,45 +1,64 @@
-"""From a file's bytes to rows of text cells, however a spreadsheet or an editor saved it."""
+"""From a file's bytes to its text, however a spreadsheet or an editor saved it."""
 
 import codecs
-import csv
-import io
+import os
 import re
-from collections.abc import Collection
-from dataclasses import dataclass
 from pathlib import Path
 
 from market.errors import InputError, log
+from market.files.limits import MOST_FILE_BYTES, require_within
 
-_MOST_TITLE_ROWS = 20
-_DELIMITERS = ",;\t|"
+ZIP_MARK = b"PK\x03\x04"
+_BLOCK_BYTES = 2**24
+_SAVE_AS_UTF8 = "Save it as UTF-8 (in a spreadsheet: CSV UTF-8)."
+_ODD_SIGNS = "\u201a\u0192\u201e†‡\u02c6‰\u2039\u02dc\u203a¢¤¦¨¬¯¶\u00b8¼½¾¹"
+_NOT_WESTERN = re.compile(
+    rf"\ufffd|[^\x00-\x7f\xa0]{{4}}|(?<![A-Za-z])[À-ÿ]{{3}}(?![A-Za-z])"
+    rf"|[{_ODD_SIGNS}][^\W\d_]|[^\W\d_][{_ODD_SIGNS}]|[a-z][–—]{{2}}"
+)
+"""What other code pages look like as Windows-1252: runs of accents, and signs within words."""
 
 
-@dataclass(frozen=True)
-class Grid:
-    """Rows are numbered as a spreadsheet shows them, from 1 at the top of the file."""
-
-    source: str
-    delimiter: str
-    header_row: int
-    header: list[str]
-    rows: list[tuple[int, list[str]]]
+def read_bytes(path: Path) -> bytes:
+    blocks, size = [], 0
+    try:
+        with path.open("rb") as file:
+            require_within(os.fstat(file.fileno()).st_size, MOST_FILE_BYTES, "bytes", str(path))
+            # A pipe has no size to ask for.
+            while block := file.read(_BLOCK_BYTES):
+                require_within(size := size + len(block), MOST_FILE_BYTES, "bytes", str(path))
+                blocks.append(block)
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
+    return b"".join(blocks)
 
 
 def read_text(path: Path) -> str:
+    return decode(read_bytes(path), str(path))
+
+
+def decode(raw: bytes, source: str) -> str:
+    """With no byte-order mark, plain spaces, and every line ending in a line feed."""
+    not_text = InputError(f"{source} is not a text file. Save it as CSV, in UTF-8.")
+    encoding = _encoding(raw)
+    if raw.startswith(ZIP_MARK) or (encoding == "utf-8" and b"\0" in raw):
+        raise not_text
     try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
-    try:
-        text, guessed = raw.decode(_encoding(raw)), False
-    except UnicodeDecodeError:
-        text, guessed = raw.decode("cp1252", errors="replace"), True
-    if "\0" in text or raw.startswith(b"PK\x03\x04"):
-        raise InputError(f"{path} is not a text file. Save it as CSV, in UTF-8.")
-    if guessed:
-        log.warning(f"{path} is read as Windows-1252. If names look wrong, save it as UTF-8.")
-    text = text.replace("\u00a0", " ")
-    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+        text = raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        if encoding != "utf-8":
+            raise not_text from None
+        text = _decode_western(raw, source, error.start)
+    if "\0" in text:
+        raise not_text
+    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\u00a0", " ")
+    # The first is what Windows makes of a line end that was translated twice.
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def legible(file_name: str) -> str:
+    """A name from the file system, which may hold bytes that are no characters."""
+    return file_name.encode(errors="surrogateescape").decode(errors="replace")
 
 
 def _encoding(raw: bytes) -> str:
@@ -50,42 +69,22 @@ def _encoding(raw: bytes) -> str:
     return {0: "utf-16-be", 1: "utf-16-le"}.get(raw[:2].find(0), "utf-8")
 
 
-def header_name(cell: str) -> str:
-    return re.sub(r"[\s-]+", "_", cell.strip().casefold())
-
-
-def read_grid(path: Path, known: Collection[str]) -> Grid:
-    """The header is the early row, under whichever delimiter, that has the most `known` names."""
-    text, source = read_text(path), str(path)
-    first_lines = "\n".join(text.split("\n", _MOST_TITLE_ROWS)[:_MOST_TITLE_ROWS])
-    matches, header_row, delimiter = 0, 0, ","
-    for candidate in _DELIMITERS:
-        for number, cells in _split(source, first_lines, candidate, strict=False):
-            if (count := len({header_name(cell) for cell in cells} & set(known))) > matches:
-                matches, header_row, delimiter = count, number, candidate
-    if not matches:
+def _decode_western(raw: bytes, source: str, first_stray: int) -> str:
+    """A code page leaves no mark, so one is taken for Windows-1252 only if it reads as such."""
+    text = raw.decode("cp1252", errors="replace")
+    if odd := _NOT_WESTERN.search(text):
         raise InputError(
-            f"{source}, row 1: there is no header row. "
-            f"Begin with a row of column names, such as {','.join(list(known)[:4])}."
+            f"{source}, line {_line_at(raw, odd.start())}: the encoding is neither UTF-8 nor "
+            f"Windows-1252, so names would be garbled. {_SAVE_AS_UTF8}"
         )
-    rows = [row for row in _split(source, text, delimiter, strict=True) if row[0] >= header_row]
-    header = [header_name(cell) for cell in rows[0][1]]
-    return Grid(source, delimiter, header_row, header, rows[1:])
+    if not raw.decode(errors="ignore").isascii():
+        raise InputError(
+            f"{source}, line {_line_at(raw, first_stray)}: the encoding is not UTF-8 here, "
+            f"though it is elsewhere in the file. Type the line again. {_SAVE_AS_UTF8}"
+        )
+    log.warning(f"{source} is read as Windows-1252. If names look wrong, save it as UTF-8.")
+    return text
 
 
-def _split(source: str, text: str, delimiter: str, *, strict: bool) -> list[tuple[int, list[str]]]:
-    """The rows that are not empty. An unclosed quote must not swallow the rest in silence."""
-    rows, number = [], 0
-    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-    try:
-        for number, cells in enumerate(reader, start=1):
-            if any(stripped := [cell.strip() for cell in cells]):
-                rows.append((number, stripped))
-            if strict and reader.line_num != number:
-                raise InputError(
-                    f"{source}, row {number}: a quoted cell runs past the end of its line. "
-                    "Close the quotation mark, or take the line break out."
-                )
-    except csv.Error as error:
-        raise InputError(f"{source}, row {number + 1}: {error}. Save it again as CSV.") from error
-    return rows
+def _line_at(raw: bytes, position: int) -> int:
+    return 1 + max(raw.count(end, 0, position) for end in (b"\n", b"\r"))

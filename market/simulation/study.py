@@ -11,7 +11,8 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from market.errors import InputError
-from market.files.case import Case, read_toml
+from market.files.case import Case
+from market.files.case_settings import read_toml
 from market.loading import load_case
 from market.settings import ClearingOptions, Strict, validated
 

@@ -1,0 +1,35 @@
+"""Names that must be unique, and names that must refer to something."""
+
+from collections.abc import Collection
+
+from market.errors import Faults, suggestion
+from market.files.sheet import Sheet
+
+
+def repeated_names(sheet: Sheet) -> Faults:
+    first: dict[tuple[object, ...], int] = {}
+    columns = sheet.spec.key, *sheet.spec.qualifiers
+    for index, key in enumerate(zip(*(sheet[name] for name in columns), strict=True)):
+        if first.setdefault(key, index) != index:
+            cure = "Keep one." if sheet.spec.qualifiers else "Rename one."
+            fault = f"{key[-1]} is also in row {sheet.row_numbers[first[key]]}. {cure}"
+            yield sheet.error(index, columns[-1], fault)
+
+
+def shared_names(sheet: Sheet, other: Sheet) -> Faults:
+    """The two tables share a table of results, and so may not share a name."""
+    taken = set(other[other.spec.key])
+    for index, name in enumerate(sheet[sheet.spec.key]):
+        if name in taken:
+            fault = f"{name} is also in {other.spec.name}. Rename one."
+            yield sheet.error(index, sheet.spec.key, fault)
+
+
+def unknown_names(sheet: Sheet, column: str, what: str, known: Collection[str]) -> Faults:
+    """Each name once, at the first row that has it. Blanks pass."""
+    seen = {None, *known}
+    for index, name in enumerate(sheet[column]):
+        if name not in seen:
+            seen.add(name)
+            cure = suggestion(name, known)
+            yield sheet.error(index, column, f"there is no {what} {name}. {cure}")

@@ -1,0 +1,56 @@
+"""Commands about cases, which need no ledger."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Context, Exit
+
+import market
+from market.cli.parameters import AsJson, CaseName
+from market.cli.terminal import notice, print_json, print_table, say
+from market.files.bundled import bundled_cases, copy_case
+
+
+def cases(context: Context, as_json: AsJson = False) -> None:
+    """List the bundled cases, or copy one out as a template."""
+    if context.invoked_subcommand is not None:
+        return None
+    from market.files.case import read_case
+
+    listed = []
+    for name, folder in bundled_cases().items():
+        case = read_case(folder)
+        sizes = {table: len(case.sheets[table]) for table in ("units", "lines", "loads")}
+        listed.append(
+            {"case": name, **sizes, "title": case.settings.title, "source": case.settings.source}
+        )
+    if as_json:
+        return print_json(listed)
+    headers = "Case", "Units>", "Lines>", "Loads>", "Title"
+    return print_table("Bundled cases", headers, ([*row.values()][:-1] for row in listed))
+
+
+def copy(
+    name: str,
+    target: Annotated[Path, Argument(metavar="DIR", help="A new folder, or FILE.xlsx.")],
+) -> None:
+    """Write a bundled case into a new folder or workbook."""
+    copy_case(name, target)
+    say(f"Copied {name} to {target}. Edit its tables, then: gridclear run {target}")
+
+
+def check(case: CaseName, as_json: AsJson = False) -> None:
+    """List all of a case's problems and likely slips, without solving it."""
+    report = market.Market.check(case)
+    for error in report.errors:
+        notice(error, label="Error", style="red")
+    tally = f"Errors: {len(report.errors):,}. Warnings: {len(report.warnings):,}."
+    if as_json:
+        print_json({"ok": report.ok, **vars(report)})
+    elif report.ok:
+        sizes = ", ".join(f"{table} {count:,}" for table, count in report.rows.items())
+        say(f"{case} is valid. {tally}\nRows: {sizes}.")
+    else:
+        say(f"{case} is not valid. {tally}")
+    if not report.ok:
+        raise Exit(2)

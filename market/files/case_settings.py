@@ -1,0 +1,97 @@
+"""Reading a case's settings, from TOML or from a table of names and values."""
+
+import tomllib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from market.errors import InputError, log, refuse, suggestion
+from market.files.cells import require_legible
+from market.files.headers import folded, vocabulary
+from market.files.limits import MOST_TOML_CHARACTERS, require_shallow, require_within
+from market.files.numbers import Notation
+from market.files.page import Cell, Page, text_of
+from market.files.schema import SETTING_ALIASES, SETTINGS
+from market.files.text import read_text
+from market.settings import OPTION_NAMES, ClearingOptions, Settings, validated
+
+_OWN_NAMES = [name for name in Settings.model_fields if name != "defaults"]
+SETTING_NAMES = {name: name for name in (*_OWN_NAMES, *OPTION_NAMES)}
+"""Each setting and clearing option, by each of its names."""
+SETTING_NAMES |= {alias: name for name, alias in SETTING_ALIASES.items()}
+_TEXTS = "title", "source", "currency", "timezone", "reference_bus"
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    text = read_text(path)
+    require_within(len(text), MOST_TOML_CHARACTERS, "characters", str(path))
+    require_shallow(text, str(path))
+    try:
+        return tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f'{path}: {error}. Write each line as name = 1.5 or name = "text".'
+        ) from None
+
+
+def settings_on(page: Page) -> dict[str, Any]:
+    """In each row, a name and then its value. Anything further right is a comment."""
+    cells: dict[str, tuple[int, Cell]] = {}
+    for number, row in page.rows:
+        first = next(place for place, cell in enumerate(row) if text_of(cell))
+        name, value = text_of(row[first]), [*row, ""][first + 1]
+        if folded(name) in vocabulary(SETTINGS) or not text_of(value):
+            continue
+        if page.delimiter == "," and text_of([*row, "", ""][first + 2]).isdigit():
+            fault = "the value is split by a comma. Put it in quotes."
+            raise InputError(f"{page.source}, row {number}, {name}: {fault}")
+        if cells.setdefault(name, (number, value))[0] != number:
+            raise InputError(f"{page.source}, row {number}, {name}: it is given twice. Keep one.")
+
+    numeric = {n for n in cells if SETTING_NAMES.get(folded(n), "title") not in _TEXTS}
+    typed = (cell for n, (_, cell) in cells.items() if n in numeric and isinstance(cell, str))
+    notation, values, faults = Notation.of(typed, page.delimiter), dict[str, Any](), []
+    for name, (number, cell) in cells.items():
+        try:
+            values[name] = _value(cell, notation) if name in numeric else _text(cell)
+        except ValueError as fault:
+            faults.append(InputError(f"{page.source}, row {number}, {name}: {fault}"))
+    refuse(faults)
+    return values
+
+
+def _text(cell: Cell) -> str:
+    # A source may be longer than a table's cell.
+    require_legible(cell[:20] if isinstance(cell, str) else cell)
+    return text_of(cell).encode(errors="replace").decode()
+
+
+def _value(cell: Cell, notation: Notation) -> Any:
+    require_legible(cell)
+    if isinstance(cell, str) and any(map(str.isdigit, cell)):
+        number, unit = notation.read(cell.strip())
+        cell = cell if unit else number
+    if not isinstance(cell, float):
+        return text_of(cell).casefold()
+    return int(cell) if cell.is_integer() else cell
+
+
+def settings_of(values: Mapping[str, Any], source: str) -> tuple[Settings, list[InputError]]:
+    """The settings, with its default for any that is at fault, and the faults."""
+    own: dict[str, Any] = {}
+    defaults: dict[str, Any] = {}
+    faults = []
+    for given, value in values.items():
+        if (name := SETTING_NAMES.get(folded(given))) is None:
+            advice = suggestion(folded(given), SETTING_NAMES)
+            log.warning(f"{source}: the setting {given} is ignored. {advice}")
+            continue
+        model, kept = (Settings, own) if name in _OWN_NAMES else (ClearingOptions, defaults)
+        try:
+            if name in kept:
+                raise InputError(f"{source}, {given}: {name} is given twice. Keep one.")
+            validated(model, {name: value}, f"{source}, ")
+            kept[name] = value
+        except InputError as fault:
+            faults.append(fault)
+    return Settings(**own, defaults=defaults), faults

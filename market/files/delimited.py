@@ -1,0 +1,65 @@
+"""The rows of a CSV file, whichever character sets its cells apart."""
+
+import csv
+import re
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from itertools import islice
+
+from market.errors import InputError
+from market.files.headers import MOST_TITLE_ROWS, likeness
+from market.files.limits import MOST_COLUMNS, MOST_ROWS, require_within
+from market.files.page import Page, Row
+
+_DELIMITERS = ",;\t|"
+_LINE = re.compile(r".*\n|.+")
+
+
+def delimited_page(text: str, source: str, name: str, known: Collection[str]) -> Page:
+    """The delimiter is the one that best makes a header of `known` names out of an early row."""
+    require_within(text.count("\n"), MOST_ROWS, "rows", source)
+    delimiter = max(_DELIMITERS, key=lambda mark: _best_likeness(text, source, mark, known))
+    return Page(source=source, name=name, rows=_rows(text, source, delimiter), delimiter=delimiter)
+
+
+def _best_likeness(
+    text: str, source: str, delimiter: str, known: Collection[str]
+) -> tuple[int, int]:
+    best = 0, 0
+    # What is a fault under this delimiter may be none under the right one.
+    with suppress(InputError):
+        for _, cells in islice(_rows(text, source, delimiter), MOST_TITLE_ROWS):
+            best = max(best, likeness(cells, known))
+    return best
+
+
+def _rows(text: str, source: str, delimiter: str) -> Iterator[Row]:
+    lines = (found[0] for found in _LINE.finditer(text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    number = lines_read = 0
+    try:
+        for number, cells in enumerate(reader, start=1):
+            if reader.line_num > lines_read + 1 and _swallows_rows(cells, delimiter):
+                raise InputError(
+                    f"{source}, row {number}: a quoted cell runs on into the rows below. "
+                    "Close the quotation mark, or take the line break out."
+                )
+            lines_read = reader.line_num
+            if len(cells) > MOST_COLUMNS:
+                require_within(len(cells), MOST_COLUMNS, "columns", source)
+            if "".join(cells).strip():
+                yield number, cells
+    except csv.Error:
+        raise InputError(
+            f"{source}, row {number + 1}: a cell is too long. "
+            "Close its quotation mark, or shorten it."
+        ) from None
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    """A note may have several lines, but not lines with as many cells as stand before it."""
+    return any(
+        line.count(delimiter) >= max(place, 1)
+        for place, cell in enumerate(cells)
+        for line in cell.split("\n")[1:]
+    )

@@ -1,0 +1,100 @@
+"""A page as a header and the columns below it, whatever stands above or between its rows."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain, islice, zip_longest
+from pathlib import Path
+
+from market.errors import InputError, log
+from market.files.delimited import delimited_page
+from market.files.headers import MOST_TITLE_ROWS, find_header
+from market.files.limits import MOST_CELLS, require_within
+from market.files.page import Cell, Page, Row, text_of
+from market.files.text import decode, read_bytes
+from market.files.workbook import is_workbook, workbook_pages
+
+_BATCH_ROWS = 500
+
+
+@dataclass(frozen=True)
+class Grid:
+    page: Page
+    header_row: int
+    header: list[str]
+    row_numbers: list[int]
+    columns: list[list[Cell]]
+
+    def error(self, heading: str, fault: str) -> InputError:
+        return InputError(f"{self.page.source}, row {self.header_row}, {heading}: {fault}")
+
+
+class _Trimmed(dict[Cell, Cell]):
+    """Trims each different cell once, so that its repeats share one object."""
+
+    def __missing__(self, cell: Cell) -> Cell:
+        trimmed = self[cell] = cell.strip() if isinstance(cell, str) else cell
+        return trimmed
+
+
+def read_pages(path: Path, known: Collection[str]) -> list[Page]:
+    """A workbook's sheets, or a text file's one page. The content decides, not the suffix."""
+    raw = read_bytes(path)
+    if is_workbook(raw):
+        return workbook_pages(raw, str(path))
+    return [delimited_page(decode(raw, str(path)), str(path), path.stem, known)]
+
+
+def no_header(source: str, known: Collection[str]) -> InputError:
+    return InputError(
+        f"{source}, row 1: there is no header row. "
+        f"Begin with a row of column names, such as {','.join(list(known)[:4])}."
+    )
+
+
+def grid_of(page: Page, known: Collection[str]) -> Grid | None:
+    """None if no early row has any of the `known` names."""
+    early = list(islice(page.rows, MOST_TITLE_ROWS))
+    if (found := find_header(early, known)) is None:
+        return None
+    header_row, header = found[0], [" ".join(text_of(cell).split()) for cell in found[1]]
+    while not header[-1]:
+        header.pop()
+    grid = Grid(page, header_row, header, [], [[] for _ in header])
+    body = chain((row for row in early if row[0] > header_row), page.rows)
+    rows, trimmed = _within_header(grid, body, len(found[1])), _Trimmed()
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        numbers, cells = zip(*batch, strict=True)
+        grid.row_numbers.extend(numbers)
+        require_within(len(grid.row_numbers) * len(header), MOST_CELLS, "cells", page.source)
+        # The header leads, so that short rows are filled to its width.
+        across = zip_longest(header, *cells, fillvalue="")
+        for column, more in zip(grid.columns, across, strict=True):
+            column.extend(map(trimmed.__getitem__, more[1:]))
+    return grid
+
+
+def _within_header(grid: Grid, rows: Iterator[Row], saved_width: int) -> Iterator[Row]:
+    """Notes beside the table are left out. A row that a stray delimiter shifted is refused."""
+    width, page, warned = len(grid.header), grid.page, False
+    for number, cells in rows:
+        if len(cells) <= width:
+            yield number, cells
+            continue
+        if (beside := _last_filled(cells)) >= width:
+            where = f"{page.source}, row {number}, column {beside + 1}"
+            split_number = page.delimiter == "," and text_of(cells[width])[:1].isdigit()
+            if page.delimiter and (beside >= saved_width or split_number):
+                raise InputError(
+                    f"{where}: the row has more cells than the header. "
+                    f"Put in quotes any cell that holds {page.delimiter!r}."
+                )
+            if not warned:
+                log.warning(f"{where}: cells that have no header are ignored.")
+            warned = True
+            if _last_filled(cells[:width]) < 0:
+                continue
+        yield number, cells[:width]
+
+
+def _last_filled(cells: Sequence[Cell]) -> int:
+    return next((place for place in reversed(range(len(cells))) if text_of(cells[place])), -1)

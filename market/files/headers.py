@@ -1,0 +1,76 @@
+"""Knowing tables, columns and periods by whatever a header or a file name calls them."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Iterable
+from functools import cache
+
+from market.files.limits import MOST_CELL_CHARACTERS
+from market.files.page import Cell, Row, text_of
+from market.files.schema import SETTINGS, TABLES, TableSpec
+
+MOST_TITLE_ROWS = 50
+_PERIOD = re.compile(r"(?:(?:h|hr|hour|hora|p|period|periodo|t)_?)?(\d{1,6})(?:[_,]0+)?")
+_BRACKETED = re.compile(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]")
+
+
+def folded(text: str) -> str:
+    """A name without what people vary in typing it.
+
+    >>> folded(" Costo de  Arranque "), folded("LÍMITE-MW")
+    ('costo_arranque', 'limite_mw')
+    """
+    letters = unicodedata.normalize("NFKD", text[:MOST_CELL_CHARACTERS].casefold())
+    plain = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
+    words = re.split(r"[\s_.:()\[\]-]+", plain)
+    return "_".join(word for word in words if word not in ("", "de", "del"))
+
+
+def table_named(name: str) -> TableSpec | None:
+    """The table that a file or a sheet of this name holds."""
+    wanted = folded(name).removesuffix("_csv").removesuffix("_toml")
+    specs = *TABLES.values(), SETTINGS
+    return next((spec for spec in specs if wanted in (spec.name, *spec.aliases)), None)
+
+
+@cache
+def vocabulary(*specs: TableSpec) -> dict[str, str]:
+    """Each column of the tables, by each of its names."""
+    columns = [(spec, name) for spec in specs for name in spec.known]
+    aliases = {alias: name for spec, name in columns for alias in spec.aliases_of(name)}
+    return {name: name for _, name in columns} | aliases
+
+
+def split_heading(heading: str, known: Collection[str]) -> tuple[str, str]:
+    """The folded name, and any unit in brackets after a known one.
+
+    >>> split_heading("Precio (€/MWh)", ["precio"]), split_heading("P max [MW]", ["p_max_mw"])
+    (('precio', '€/MWh'), ('p_max_mw', ''))
+    """
+    parts = _BRACKETED.fullmatch(heading)
+    if parts and folded(parts[1]) in known:
+        return folded(parts[1]), parts[2]
+    return folded(heading), ""
+
+
+def period_named(heading: str) -> int | None:
+    """The period that a wide table's column is for.
+
+    >>> [period_named(heading) for heading in ("7", "7.0", "H07", "Hora 7", "G7", "-7")]
+    [7, 7, 7, 7, None, None]
+    """
+    found = heading[:1].isalnum() and _PERIOD.fullmatch(folded(heading))
+    return int(found[1]) if found else None
+
+
+def likeness(cells: Iterable[Cell], known: Collection[str]) -> tuple[int, int]:
+    """How much a row looks like a header: by the names in it, and then by its width."""
+    headings = set(map(text_of, cells)) - {""}
+    names = {split_heading(heading, known)[0] for heading in headings}
+    counts_periods = {1, 2} <= set(map(period_named, headings))
+    return sum(name in known for name in names) + counts_periods, len(headings)
+
+
+def find_header(early_rows: Iterable[Row], known: Collection[str]) -> Row | None:
+    best = max(early_rows, key=lambda row: likeness(row[1], known), default=None)
+    return best if best and likeness(best[1], known)[0] else None

@@ -1,0 +1,97 @@
+"""Telling which table a submission is."""
+
+from collections.abc import Collection, Mapping
+
+from market.errors import InputError, log
+from market.files.grid import Grid
+from market.files.headers import period_named, split_heading, table_named, vocabulary
+from market.files.layout import REMARK
+from market.files.schema import (
+    AVAILABILITY,
+    BIDS,
+    BUDGETS,
+    DEMAND,
+    FUEL,
+    OFFERS,
+    OUTAGES,
+    REGISTERED,
+    RESERVE_OFFERS,
+    RESERVES,
+    SUBMITTED,
+    TableSpec,
+)
+
+SUBMITTED_NAMES = vocabulary(OFFERS, *SUBMITTED.values())
+_TELLTALES = {
+    "fuel_factor": FUEL,
+    "direction": RESERVES,
+    "product": RESERVE_OFFERS,
+    "line": OUTAGES,
+}
+"""Columns that settle which table it is, tried in order."""
+
+Subjects = Mapping[str, Collection[str]]
+"""A market's names, under `unit` and `load`."""
+
+
+def recognise(grid: Grid, subjects: Subjects) -> TableSpec:
+    """By its columns. Only where they leave a doubt does the name of its file or sheet count."""
+    columns = {
+        heading: SUBMITTED_NAMES.get(split_heading(heading, SUBMITTED_NAMES)[0])
+        for heading in grid.header
+        if heading and not REMARK.fullmatch(heading)
+    }
+    names, named = set(columns.values()), table_named(grid.page.name)
+    strangers = [heading for heading, name in columns.items() if name is None]
+    if "period" in names and strangers and not names & {"unit", "load", "mw", "line", "product"}:
+        return _by_subjects(grid, strangers, subjects, priced="price" in names)
+
+    periods = [] if "period" in names else [s for s in strangers if period_named(s) is not None]
+    spec = _by_columns(names | ({"price"} if periods and "mw" in names else set()))
+    if spec in (DEMAND, AVAILABILITY, OUTAGES, BUDGETS) and named != spec:
+        # These need so few columns that another table, or a misspelt one, would pass for them.
+        own = {*spec.known, None}
+        foreign = [h for h, name in columns.items() if name not in own] + strangers
+        if heading := next((heading for heading in foreign if heading not in periods), None):
+            raise _stranger(grid, heading)
+        if named is not None:
+            log.warning(f"{grid.page.source} is taken as {spec.name}, going by its columns.")
+    return spec
+
+
+def _by_columns(names: Collection[str | None]) -> TableSpec:
+    for telltale, table in _TELLTALES.items():
+        if telltale in names:
+            return table
+    if "price" in names:
+        return BIDS if "load" in names and "unit" not in names else OFFERS
+    if "energy_mwh" in names:
+        return BUDGETS
+    return AVAILABILITY if "unit" in names else DEMAND
+
+
+def _by_subjects(grid: Grid, headings: list[str], subjects: Subjects, *, priced: bool) -> TableSpec:
+    """A column for each unit, or for each load: the market knows which they are."""
+    choices = (BIDS, OFFERS) if priced else (DEMAND, AVAILABILITY)
+    found = [sum(name in subjects.get(spec.key, ()) for name in headings) for spec in choices]
+    if found[0] != found[1]:
+        return choices[found[1] > found[0]]
+    if (named := table_named(grid.page.name)) in choices:
+        return choices[named == choices[1]]
+    raise grid.error(
+        headings[0],
+        "nothing tells whether the columns are loads or units. Check their names, or name the "
+        f"file or sheet {choices[0].name} or {choices[1].name}.",
+    )
+
+
+def _stranger(grid: Grid, heading: str) -> InputError:
+    named = table_named(grid.page.name)
+    if named is not None and named.name in REGISTERED:
+        fault = f"{named.name} are fixed when a market opens. Use `gridclear init` for new ones."
+        return grid.error(heading, fault)
+    return grid.error(
+        heading,
+        "with this column, the table is none of offers (unit, mw, price), bids (load, mw, price), "
+        "demand (period, load, mw) or availability (unit, mw). Rename the column or delete it.",
+    )

@@ -1,0 +1,145 @@
+"""The tables that may be given at any time."""
+
+from market.files.limits import MOST_PERIODS
+from market.files.schema.columns import UNIT, Column, Kind, TableSpec, amount_column, name_column
+
+_STEP = Column("step", "The step's place. Blank: the order of the rows.", Kind.WHOLE, least=0)
+_PRICE_END = Column("price_end", "The price at the step's end. Blank: `price`.", unit="per MWh")
+_WHEN = (
+    Column("day", "Blank: every open day.", Kind.DATE),
+    Column(
+        "period", "Counted from 1. Blank: every period.", Kind.WHOLE, least=1, most=MOST_PERIODS
+    ),
+)
+
+OFFERS = TableSpec(
+    "offers",
+    "Steps that stack from 0 MW, with prices that never fall. They replace `cost_linear` and "
+    "`cost_quadratic`; `cost_fixed`, start-up costs and limits still hold.",
+    (
+        UNIT,
+        *_WHEN,
+        _STEP,
+        amount_column("mw", "The step's width.", "MW", required=True),
+        Column("price", "The least that it asks.", unit="per MWh", required=True),
+        _PRICE_END,
+    ),
+    spreadable=("mw", "price"),
+)
+DEMAND = TableSpec(
+    "demand",
+    "Demand that is served at any price up to the value of lost load.",
+    (
+        name_column("load", "Blank: the system's demand, split by `share`."),
+        *_WHEN,
+        amount_column("mw", "Mean power over the period.", "MW", required=True),
+    ),
+    stored_only=("mvar",),
+    spreadable=("mw",),
+)
+BIDS = TableSpec(
+    "bids",
+    "Further demand, in steps that buy only at or below their price.",
+    (
+        name_column("load", "A load of the market.", required=True),
+        *_WHEN,
+        amount_column("mw", "The step's width.", "MW", required=True),
+        Column("price", "The most that it pays.", unit="per MWh", required=True),
+        _PRICE_END,
+    ),
+    spreadable=("mw", "price"),
+)
+AVAILABILITY = TableSpec(
+    "availability",
+    "A cap on output. A cap of 0, or one below `p_min_mw`, is an outage.",
+    (
+        UNIT,
+        *_WHEN,
+        amount_column("mw", "The cap.", "MW", required=True),
+        amount_column("min_mw", "Least output while on, if above `p_min_mw`.", "MW", 0.0),
+    ),
+    spreadable=("mw",),
+)
+BUDGETS = TableSpec(
+    "budgets",
+    "The energy that a unit, such as a hydro plant, may produce in a day.",
+    (UNIT, _WHEN[0], amount_column("energy_mwh", "The most in the day.", "MWh", required=True)),
+)
+RESERVES = TableSpec(
+    "reserves",
+    "Reserve to hold. An award counts towards its product's requirement in the provider's zone, "
+    "and towards the whole system's.",
+    (
+        name_column("product", "Its name.", required=True),
+        name_column(
+            "direction", "`up` or `down`, the same in all of a product's rows.", required=True
+        ),
+        name_column("zone", "A zone of `buses`. Blank: the whole system."),
+        *_WHEN,
+        amount_column("mw", "The requirement.", "MW", required=True),
+        amount_column(
+            "shortage_price",
+            "The cost of going short. Blank: a tenth of the value of lost load.",
+            "per MW per hour",
+        ),
+        amount_column(
+            "response_minutes",
+            "An award is at most what the unit can ramp in this time. Blank: no such limit.",
+            "minutes",
+        ),
+    ),
+    qualifiers=("zone",),
+    spreadable=("mw",),
+)
+RESERVE_OFFERS = TableSpec(
+    "reserve_offers",
+    "Without a row for a product, a unit or store offers all that it can deliver, at a price of 0.",
+    (
+        name_column("unit", "A unit or a store.", required=True),
+        name_column("product", "A product of `reserves`.", required=True),
+        *_WHEN,
+        amount_column("mw", "The most that it holds. 0 stays out.", "MW", required=True),
+        amount_column("price", "The least that it asks.", "per MW per hour", 0.0),
+    ),
+    qualifiers=("product",),
+    spreadable=("mw",),
+)
+OUTAGES = TableSpec(
+    "outages",
+    "Lines and links that are out of service. A unit's outage is an availability of 0.",
+    (
+        name_column("line", "A line or a link.", required=True),
+        *_WHEN,
+        Column("in_service", "1 calls off an earlier outage.", Kind.FLAG, default=0.0),
+    ),
+)
+FUEL = TableSpec(
+    "fuel",
+    "Fuel prices, as a factor on a unit's `cost_fixed`, `cost_linear` and `cost_quadratic`.",
+    (UNIT, _WHEN[0], amount_column("fuel_factor", "1 is the case's own cost.", "", required=True)),
+)
+COMMITMENT = TableSpec(
+    "commitment",
+    "For `--commitment`, and no part of a case. Every unit needs a value for every period.",
+    (
+        UNIT,
+        Column("period", "Counted from 1.", Kind.WHOLE, required=True, least=1, most=MOST_PERIODS),
+        Column("on", "Whether the unit runs.", Kind.FLAG, required=True),
+    ),
+    spreadable=("on",),
+)
+
+SUBMITTED = {
+    spec.name: spec
+    for spec in (
+        DEMAND,
+        BIDS,
+        OFFERS,
+        AVAILABILITY,
+        FUEL,
+        BUDGETS,
+        RESERVES,
+        RESERVE_OFFERS,
+        OUTAGES,
+    )
+}

@@ -1,0 +1,87 @@
+"""Writing tables into a workbook, with numbers as numbers, days as dates and names as text."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter import Workbook
+
+SHEET_ROWS = 1_048_576
+"""The most that Excel opens."""
+_MONEY_COLUMNS = "amount", "income", "offered_cost", "true_cost", "profit"
+_LEAST_WIDTH = 13
+
+
+class Book:
+    """Rows go to disk as they are added, so a long table takes no memory."""
+
+    def __init__(self, workbook: Workbook) -> None:
+        self._workbook = workbook
+        self.bold = workbook.add_format({"bold": True})
+        self.money = workbook.add_format({"num_format": "#,##0.00"})
+        self.bold_money = workbook.add_format({"num_format": "#,##0.00", "bold": True})
+        self.day = workbook.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+        self.text = workbook.add_format({"num_format": "@"})
+
+    def add_sheet(self, name: str) -> Any:
+        sheet = self._workbook.add_worksheet(name)
+        sheet.ignore_errors({"number_stored_as_text": f"A1:XFD{SHEET_ROWS}"})
+        return sheet
+
+    def write(self, sheet: Any, row: int, values: Iterable[object], styles: Sequence[Any]) -> None:
+        """Never `sheet.write`, which would make formulas and links of some names."""
+        for column, (value, style) in enumerate(zip(values, styles, strict=False)):
+            if isinstance(value, int | float):
+                if math.isfinite(value):
+                    sheet.write_number(row, column, value, style)
+            elif isinstance(value, date):
+                sheet.write_datetime(row, column, value, self.day)
+            elif isinstance(value, str) and value.startswith("<r>"):
+                # XlsxWriter would take this for its own markup of rich text, unless it is in runs.
+                sheet.write_rich_string(row, column, value[0], value[1], value[2:])
+            elif isinstance(value, str) and value:
+                sheet.write_string(row, column, value, style or self.text)
+
+
+class Table:
+    """A header and its rows. Those that do not fit one sheet go on in `name (2)`, and so on."""
+
+    def __init__(self, book: Book, name: str, header: Sequence[str]) -> None:
+        self._book, self._name, self._header = book, name, header
+        self._styles = [book.money if column in _MONEY_COLUMNS else None for column in header]
+        self._sheet_count = 0
+        self._begin_sheet()
+
+    def add(self, rows: Iterable[Sequence[object]]) -> None:
+        for row in rows:
+            if self._next_row == SHEET_ROWS:
+                self._begin_sheet()
+            values = (
+                date.fromisoformat(value) if column == "day" and isinstance(value, str) else value
+                for column, value in zip(self._header, row, strict=True)
+            )
+            self._book.write(self._sheet, self._next_row, values, self._styles)
+            self._next_row += 1
+
+    def _begin_sheet(self) -> None:
+        self._sheet_count += 1
+        name = self._name if self._sheet_count == 1 else f"{self._name} ({self._sheet_count})"
+        self._sheet, self._next_row = self._book.add_sheet(name), 1
+        for place, column in enumerate(self._header):
+            self._sheet.set_column(place, place, max(_LEAST_WIDTH, len(column) + 3))
+        self._sheet.freeze_panes(1, 0)
+        self._book.write(self._sheet, 0, self._header, [self._book.bold] * len(self._header))
+
+
+@contextmanager
+def new_workbook(path: Path) -> Iterator[Book]:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    # Opened first, so that a file that cannot be written is reported before the work is done.
+    with (
+        path.open("wb") as file,
+        Workbook(file, {"constant_memory": True, "use_zip64": True}) as workbook,
+    ):
+        yield Book(workbook)
