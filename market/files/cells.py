@@ -1,13 +1,15 @@
 """From one cell to its value. A `ValueError` here carries the cure."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Mapping
 from datetime import datetime
 from itertools import chain
+from typing import Any
 
 from market.files.dates import date_orders, parse_date
 from market.files.formulas import unguarded
+from market.files.layout import Layout
 from market.files.limits import MOST_CELL_CHARACTERS
 from market.files.measures import currencies_differ, currency_in, is_unit_of, unit_in_words
 from market.files.numbers import Notation
@@ -23,16 +25,41 @@ _NUMERIC = Kind.NUMBER, Kind.WHOLE
 class CellReader:
     """Reads one table's cells, by the decimal mark and order of dates that they show."""
 
-    def __init__(self, page: Page, spec: TableSpec, columns: Mapping[str, list[Cell]]) -> None:
+    def __init__(self, page: Page, spec: TableSpec, layout: Layout) -> None:
+        columns = layout.cells
         numeric = (cells for name, cells in columns.items() if spec.known[name].kind in _NUMERIC)
         typed = (cell for cell in chain(*numeric) if isinstance(cell, str))
         self._notation = Notation.of(typed, page.delimiter)
         self._orders = date_orders(map(text_of, set(columns.get("day", ()))))
         self._epoch = page.epoch
-        self.currency = ""
-        """The one that the cells read so far have named."""
+        self.currency = layout.currency
+        """The one that the header, or the cells read so far, have named."""
 
-    def value(self, cell: Cell, column: Column) -> str | float | int | None:
+    def read(self, cells: list[Cell], column: Column) -> tuple[list[Any], dict[Cell, str]]:
+        """The values, with NaN for faulty cells, and what is wrong with each of those."""
+        if (plain := self._plain_numbers(cells, column)) is not None:
+            return plain, {}
+        values: dict[Cell, Any] = dict.fromkeys(cells, math.nan)
+        reasons: dict[Cell, str] = {}
+        for cell in values:
+            try:
+                values[cell] = self._value(cell, column)
+            except ValueError as fault:
+                reasons[cell] = str(fault)
+        return list(map(values.__getitem__, cells)), reasons
+
+    def _plain_numbers(self, cells: list[Any], column: Column) -> list[float] | None:
+        """A short cut, for a column that has nothing but bare numbers within its bounds."""
+        types = set(map(type, cells))
+        if column.kind is not Kind.NUMBER or types not in ({str}, {float}):
+            return None
+        numbers = self._notation.read_plain(cells) if str in types else cells
+        if numbers is None or not math.isfinite(sum(numbers)):
+            return None
+        least = -column.most if column.least is None else column.least
+        return numbers if least <= min(numbers) and max(numbers) <= column.most else None
+
+    def _value(self, cell: Cell, column: Column) -> str | float | int | None:
         if cell == "":
             if column.required:
                 raise ValueError("the cell is blank. Fill it in, or delete the row.")
@@ -51,7 +78,7 @@ class CellReader:
             return _within_bounds(number, cell, column)
         return parse_name(text_of(cell)) if column.kind is Kind.NAME else _flag(text_of(cell))
 
-    def note_currency(self, text: str) -> None:
+    def _note_currency(self, text: str) -> None:
         if currencies_differ(text, self.currency):
             raise ValueError(
                 f"it is in {currency_in(text)}, and other cells are in {self.currency}. "
@@ -71,7 +98,7 @@ class CellReader:
                 f"{text!r} is not a number in this column's unit ({unit_in_words(column)}). "
                 "Write digits alone."
             )
-        self.note_currency(unit)
+        self._note_currency(unit)
         return number
 
 

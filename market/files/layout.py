@@ -10,7 +10,7 @@ from market.errors import log, refuse, suggestion
 from market.files.grid import Grid
 from market.files.headers import period_named, split_heading, vocabulary
 from market.files.limits import MOST_ROWS, require_within
-from market.files.measures import is_unit_of, unit_in_words
+from market.files.measures import currencies_differ, currency_in, is_unit_of, unit_in_words
 from market.files.page import Cell
 from market.files.schema import Kind, TableSpec
 
@@ -29,8 +29,8 @@ class Layout:
     row_numbers: list[int]
     cells: dict[str, list[Cell]]
     headings: Headings
-    units: dict[str, str]
-    """Those that the header gives."""
+    currency: str
+    """The one that the header names, if any."""
 
 
 def lay_out(grid: Grid, spec: TableSpec) -> Layout:
@@ -40,7 +40,7 @@ def lay_out(grid: Grid, spec: TableSpec) -> Layout:
         grid.row_numbers,
         {name: grid.columns[index] for name, index in place.items()},
         {name: grid.header[index] for name, index in place.items()},
-        units,
+        _currency(grid, units),
     )
     others = sorted(set(range(len(grid.header))) - set(place.values()))
     axis, spread = _spread(grid, spec, layout, others)
@@ -87,6 +87,15 @@ def _without_row_of_units(
     return replace(grid, row_numbers=grid.row_numbers[1:], columns=rest), units | given
 
 
+def _currency(grid: Grid, units: dict[str, str]) -> str:
+    currency = ""
+    for name, unit in units.items():
+        if currencies_differ(unit, currency):
+            raise grid.error(name, f"another column is in {currency}. Use one currency.")
+        currency = currency or currency_in(unit)
+    return currency
+
+
 def _spread(
     grid: Grid, spec: TableSpec, layout: Layout, others: list[int]
 ) -> tuple[str, dict[int, Cell]]:
@@ -126,7 +135,7 @@ def _unfolded(
     cells[value] = list(compress(values, filled))
     above = list(compress(cycle(grid.header[index] for index in spread), filled))
     headings = {**layout.headings, axis: above, value: above}
-    return Layout(repeated(layout.row_numbers), cells, headings, layout.units)
+    return Layout(repeated(layout.row_numbers), cells, headings, layout.currency)
 
 
 def _warn_of_ignored(grid: Grid, spec: TableSpec, index: int) -> None:

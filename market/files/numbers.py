@@ -1,7 +1,7 @@
 """From a number as it was typed or shown to its value. A `ValueError` here carries the cure."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from market.files.limits import MOST_CELL_CHARACTERS
@@ -20,7 +20,7 @@ def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
 
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
-_PLAIN = {mark: re.compile(rf"-?\d+(?:[{mark}]\d+)?") for mark in _NUMBER}
+_PLAIN = {mark: re.compile(rf"-?\d{{1,20}}(?:[{mark}]\d{{1,20}})?") for mark in _NUMBER}
 
 
 @dataclass(frozen=True)
@@ -44,14 +44,21 @@ class Notation:
         # Where commas set cells apart, the point is the decimal mark.
         return cls(undecided_marks="," if delimiter == "," else ".,")
 
+    def read_plain(self, cells: Sequence[str]) -> list[float] | None:
+        """All of the cells at once, if they are nothing but digits and decimal marks."""
+        if self.mark in self.undecided_marks or not all(map(_PLAIN[self.mark].fullmatch, cells)):
+            return None
+        pointed = cells if self.mark == "." else (cell.replace(",", ".") for cell in cells)
+        return list(map(float, pointed))
+
     def read(self, text: str) -> tuple[float, str]:
         """The number, and whatever unit or currency stands beside it.
 
         >>> Notation(",", "0,5").read("(1.234,5 €)")
         (-1234.5, '€')
         """
-        if _PLAIN[self.mark].fullmatch(text) and self.mark not in self.undecided_marks:
-            return float(text.replace(",", ".")), ""
+        if plain := self.read_plain([text]):
+            return plain[0], ""
         sign, digits, unit = _split(text)
         if _EITHER_WAY.fullmatch(digits) and digits[-4] in self.undecided_marks:
             raise ValueError(

@@ -1,6 +1,5 @@
 """One input table, typed by the schema, that remembers where each of its rows came from."""
 
-import math
 import re
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -13,9 +12,9 @@ from market.files.cells import CellReader
 from market.files.grid import Grid, grid_of, no_header, read_pages
 from market.files.headers import likeness, split_heading, table_named, vocabulary
 from market.files.layout import TOTAL, Headings, lay_out
-from market.files.page import Cell, text_of
+from market.files.page import text_of
 from market.files.recognition import SUBMITTED_NAMES, Subjects, recognise
-from market.files.schema import Column, Kind, Rows, TableSpec, column_of
+from market.files.schema import Kind, Rows, TableSpec, column_of
 
 _RULE = re.compile(r"[-=_*`.]{3,}")
 
@@ -101,15 +100,14 @@ def typed(grid: Grid, spec: TableSpec) -> tuple[Sheet, list[InputError]]:
     A faulty number becomes NaN, which breaks no rule. A row with any other faulty cell is left out.
     """
     layout = lay_out(grid, spec)
-    reader = CellReader(grid.page, spec, layout.cells)
+    reader = CellReader(grid.page, spec, layout)
     sheet = Sheet(spec, grid.page.source, layout.row_numbers, {}, layout.headings)
     faults, sound = list(_footer(grid, sheet)), [True] * len(sheet)
     if faults:
         sound[-1] = False
     for name, cells in layout.cells.items():
         column = spec.known[name]
-        values, reasons = _parse_distinct(reader, column, cells, layout.units.get(name, ""))
-        sheet.rows[name] = list(map(values.__getitem__, cells))
+        sheet.rows[name], reasons = reader.read(cells, column)
         if reasons:
             bad = [index for index, cell in enumerate(cells) if cell in reasons and sound[index]]
             faults += capped((sheet.error(i, name, reasons[cells[i]]) for i in bad), sheet.source)
@@ -117,23 +115,6 @@ def typed(grid: Grid, spec: TableSpec) -> tuple[Sheet, list[InputError]]:
                 sound[index] = False
     sheet = replace(sheet, currency=reader.currency)
     return sheet if all(sound) else _only(sheet, sound), faults
-
-
-def _parse_distinct(
-    reader: CellReader, column: Column, cells: list[Cell], unit: str
-) -> tuple[dict[Cell, Any], dict[Cell, str]]:
-    """The value of each different cell, and what is wrong with those that have none."""
-    values: dict[Cell, Any] = dict.fromkeys(cells, math.nan)
-    reasons: dict[Cell, str] = {}
-    for cell in values:
-        try:
-            if unit:
-                reader.note_currency(unit)
-                unit = ""
-            values[cell] = reader.value(cell, column)
-        except ValueError as fault:
-            reasons[cell], unit = str(fault), ""
-    return values, reasons
 
 
 def _footer(grid: Grid, sheet: Sheet) -> Faults:
