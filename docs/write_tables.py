@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from market.files.schema import TABLES, Column, TableSpec
+from market.files.schema import COMMITMENT, SETTING_ALIASES, SETTINGS, TABLES, Column, TableSpec
 
 PAGE = Path(__file__).with_name("tables.md")
 
@@ -10,30 +10,52 @@ PAGE = Path(__file__).with_name("tables.md")
 def render() -> str:
     head = (
         "# Input tables\n\n"
-        "Generated from `market/files/schema.py` by `python -m docs.write_tables`.\n"
-        "[Files](files.md) says how tables are read and combined.\n"
+        "Generated from `market/files/schema/` by `python -m docs.write_tables`.\n"
+        "[Files](files.md) says how tables are read and combined. In the names of tables and\n"
+        'columns, letter case, accents, spaces and the word "de" make no difference.\n'
     )
-    return head + "".join(map(_section, TABLES.values()))
+    settings = ", ".join(f"`{alias}` for `{name}`" for name, alias in SETTING_ALIASES.items())
+    tail = f"\nSettings have other names too: {settings}.\n"
+    return head + "".join(map(_section, (*TABLES.values(), COMMITMENT, SETTINGS))) + tail
 
 
 def _section(spec: TableSpec) -> str:
+    about = [spec.meaning]
+    if spec.aliases:
+        about.append(f"Also called {_listed(spec.aliases)}.")
+    if spec.spreadable:
+        about.append("It may be [wide](files.md#wide-tables).")
     lines = [
         f"\n## {spec.name}\n",
-        spec.meaning,
+        " ".join(about),
         "",
-        "| Column | Type or unit | If blank | Meaning |",
+        "| Column | Type or unit | If blank | Meaning | Also called |",
+        "|---|---|---|---|---|",
+        *(_row(spec, column) for column in spec.columns),
     ]
-    lines += ["|---|---|---|---|", *map(_row, spec.columns)]
     if spec.stored_only:
-        names = ", ".join(f"`{name}`" for name in spec.stored_only)
-        lines.append(f"\nStored, but without effect: {names}.")
+        names = (
+            " or ".join(f"`{n}`" for n in (name, *spec.aliases_of(name)))
+            for name in spec.stored_only
+        )
+        lines.append(f"\nStored, but without effect: {', '.join(names)}.")
     return "\n".join(lines) + "\n"
 
 
-def _row(column: Column) -> str:
+def _row(spec: TableSpec, column: Column) -> str:
     blank = "" if column.default is None else f"{column.default:g}".replace("inf", "no limit")
-    blank = "required" if column.required else blank
-    return f"| `{column.name}` | {column.unit or column.kind} | {blank} | {column.meaning} |"
+    cells = (
+        f"`{column.name}`",
+        column.unit or column.kind,
+        "required" if column.required else blank,
+        column.meaning,
+        _listed(spec.aliases_of(column.name)),
+    )
+    return f"| {' | '.join(cells)} |"
+
+
+def _listed(names: list[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
 
 
 if __name__ == "__main__":

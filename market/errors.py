@@ -13,8 +13,12 @@ _MOST_OF_A_KIND = 100
 class InputError(Exception):
     """A file, a name or an option is wrong. The message gives the place and the cure."""
 
-    column: str | None = None
-    """The schema's name for the column at fault, if one is."""
+    rests_on: Collection[str] = ()
+    """Tables whose missing rows would cause this fault, as a lost unit makes its offers stray."""
+
+    def resting_on(self, *tables: str) -> "InputError":
+        self.rests_on = tables
+        return self
 
     @property
     def faults(self) -> Sequence["InputError"]:
@@ -55,8 +59,7 @@ def capped(faults: Iterable[InputError], source: str) -> Faults:
             continue
         if len(seen) == _MOST_OF_A_KIND:
             rest = InputError(f"{source}: further rows have problems like these. Mend them too.")
-            rest.column = fault.column
-            yield rest
+            yield rest.resting_on(*fault.rests_on)
             return
         seen.add(str(fault))
         yield fault

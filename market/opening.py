@@ -74,12 +74,10 @@ def _implied_buses(sheets: dict[str, Sheet]) -> Sheet:
 
 def _unplaced_demand(loads: Sheet, buses: Collection[str]) -> Faults:
     if not loads and len(buses) > 1:
-        fault = InputError(
+        yield InputError(
             f"{loads.source} is missing or has no rows. With more than one bus, it has "
             "to say where demand is: give it the columns load, bus and share."
-        )
-        fault.column = "load"
-        yield fault
+        ).resting_on("loads")
 
 
 def _implied_loads(sheets: dict[str, Sheet], bus: str) -> Sheet:

@@ -57,7 +57,7 @@ def _below_minimum(sheet: Sheet, groups: Groups, register: Register) -> Faults:
             f"{units[row]}'s steps add up to {total_mw[row]:g} MW, below its p_min_mw of "
             f"{least_mw[row]:g}. Steps stack from 0 MW: offer at least the minimum, or 0 to stay "
             "off.",
-        )
+        ).resting_on("offers")
 
 
 def bid_faults(sheet: Sheet, groups: Groups, _: Register) -> Faults:

@@ -5,6 +5,13 @@ from collections.abc import Collection
 from market.errors import Faults, suggestion
 from market.files.sheet import Sheet
 
+_LISTED_IN = {
+    "bus": ("buses", "lines", "links"),
+    "line": ("lines", "links"),
+    "unit": ("units", "storage"),
+    "load": ("loads",),
+}
+
 
 def repeated_names(sheet: Sheet) -> Faults:
     first: dict[tuple[object, ...], int] = {}
@@ -31,5 +38,5 @@ def unknown_names(sheet: Sheet, column: str, what: str, known: Collection[str]) 
     for index, name in enumerate(sheet[column]):
         if name not in seen:
             seen.add(name)
-            cure = suggestion(name, known)
-            yield sheet.error(index, column, f"there is no {what} {name}. {cure}")
+            fault = f"there is no {what} {name}. {suggestion(name, known)}"
+            yield sheet.error(index, column, fault).resting_on(*_LISTED_IN[what])

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from functools import cache
 
-from market.calendar import demanded_periods, slots_of
+from market.calendar import DAY_SHAPING_TABLES, demanded_periods, slots_of
 from market.errors import Faults, capped
 from market.events import Event
 from market.files.schema import BIDS, DEMAND
@@ -45,7 +45,7 @@ def _outside_the_day(sheet: Sheet, period_count: Callable[[str | None], int]) ->
         named.add(day)
         if sheet.spec in (DEMAND, BIDS):
             fault = f"no row gives demand for period {count + 1}. Add one, with 0 MW if need be."
-            yield sheet.error(index, "period", fault)
+            yield sheet.error(index, "period", fault).resting_on(*DAY_SHAPING_TABLES)
         elif count:
             fault = f"the day has {count} periods. Use a period from 1 to {count}."
-            yield sheet.error(index, "period", fault)
+            yield sheet.error(index, "period", fault).resting_on(*DAY_SHAPING_TABLES)

@@ -1,7 +1,7 @@
 """Checking a whole case without opening a market on it."""
 
 import logging
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,20 +11,6 @@ from market.errors import InputError, log
 from market.files.case import Case, FaultyCaseError
 from market.loading import load_case
 from market.opening import draft_opening
-
-_NETWORK = "buses", "lines", "links"
-_RESTS_ON = {
-    "bus": _NETWORK,
-    "from_bus": ("buses",),
-    "to_bus": ("buses",),
-    "zone": ("buses",),
-    "line": ("lines", "links"),
-    "unit": ("units", "storage"),
-    "load": ("loads",),
-    "period": ("demand", "bids"),
-    "mw": ("offers",),
-}
-"""For a column, the tables whose missing rows would make it seem to be at fault."""
 
 
 @dataclass(frozen=True)
@@ -44,26 +30,23 @@ def check_case(name: str | Path) -> CaseReport:
     with _recorded_warnings() as warnings:
         try:
             case = load_case(name)
-            faults = _further_faults(case, incomplete=())
+            faults = _further_faults(case)
         except FaultyCaseError as refusal:
             case = refusal.case
-            faults = [*refusal.faults, *_further_faults(case, refusal.incomplete)]
+            faults = [*refusal.faults, *_further_faults(case)]
         except InputError as error:
             return CaseReport([str(fault) for fault in error.faults], warnings, {})
     rows = {name: len(sheet) for name, sheet in case.sheets.items() if sheet}
     return CaseReport([str(fault) for fault in faults], warnings, rows)
 
 
-def _further_faults(case: Case, incomplete: Collection[str]) -> list[InputError]:
+def _further_faults(case: Case) -> list[InputError]:
     """Those that reading alone does not find. Likely slips are logged."""
+    partial = {name for name, sheet in case.sheets.items() if sheet.is_partial}
     opening = draft_opening(case, start=None)
-    for slip in likely_slips(opening.sheets, opening.register, opening.events, incomplete):
+    for slip in likely_slips(opening.sheets, opening.register, opening.events, partial):
         log.warning(slip)
-    return [
-        fault
-        for fault in opening.faults
-        if not any(table in incomplete for table in _RESTS_ON.get(fault.column or "", ()))
-    ]
+    return [fault for fault in opening.faults if partial.isdisjoint(fault.rests_on)]
 
 
 @contextmanager

@@ -34,14 +34,14 @@ def likely_slips(
     sheets: Mapping[str, Sheet],
     register: Register,
     events: Sequence[Event],
-    incomplete: Collection[str],
+    partial: Collection[str],
 ) -> Iterator[str]:
-    """What is lacking says little while tables that it rests on are `incomplete`."""
+    """What is lacking says little while tables that it rests on are `partial`."""
     yield from _percentages(sheets, register.settings.base_mva)
     yield from _fractions_for_mw(sheets["availability"], register)
-    if {"buses", "lines", "links", "units"}.isdisjoint(incomplete):
+    if {"buses", "lines", "links", "units"}.isdisjoint(partial):
         yield from _cut_off_buses(sheets, register)
-    if {"units", "storage", "offers"}.isdisjoint(incomplete):
+    if {"units", "storage", "offers"}.isdisjoint(partial):
         yield from _too_little_capacity(sheets, register, events)
 
 

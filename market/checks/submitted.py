@@ -42,7 +42,7 @@ def _subjects(sheet: Sheet, register: Register) -> Faults:
         return
     if not register.shares.any() and None in sheet[key]:
         fault = "no load has a share of the system's demand. Name a load, or give loads shares."
-        yield sheet.error(sheet[key].index(None), key, fault)
+        yield sheet.error(sheet[key].index(None), key, fault).resting_on("loads")
     yield from unknown_names(sheet, key, key, known)
 
 
@@ -82,7 +82,8 @@ def _reserves(sheet: Sheet, groups: Groups, register: Register) -> Faults:
             continue
         if zone is not None and zone not in zones:
             cure = suggestion(zone, zones) if zones else "Give buses a zone, or leave it blank."
-            yield sheet.error(index, "zone", f"no bus is in a zone {zone}. {cure}")
+            fault = f"no bus is in a zone {zone}. {cure}"
+            yield sheet.error(index, "zone", fault).resting_on("buses")
         earlier = first.setdefault(product, index)
         for column, values in terms.items():
             if index != earlier and values[index] != values[earlier]:

@@ -1,6 +1,6 @@
 """Reading a case, from a folder of tables or from a workbook with a sheet for each."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,7 +10,7 @@ from market.files.case_settings import SETTING_NAMES, read_toml, settings_of, se
 from market.files.grid import grid_of, no_header, read_pages
 from market.files.headers import folded, table_named, vocabulary
 from market.files.page import Page
-from market.files.schema import SETTINGS, TABLES, UNSUPPORTED_TABLES, Kind, TableSpec
+from market.files.schema import SETTINGS, TABLES, UNSUPPORTED_TABLES, TableSpec
 from market.files.sheet import Sheet, read_grid, typed
 from market.files.text import legible, read_bytes
 from market.files.workbook import is_workbook, workbook_pages
@@ -32,8 +32,6 @@ class FaultyCaseError(SeveralFaultsError):
     """Carries what could be read, so that the rest of the case can be checked too."""
 
     case: Case
-    incomplete: Collection[str]
-    """The tables that rows or settings are missing from."""
 
 
 def read_case(path: Path) -> Case:
@@ -47,7 +45,7 @@ def read_case(path: Path) -> Case:
         absent = {name: f"{path}, sheet {name}" for name in TABLES}
 
     sheets = {name: Sheet(spec, absent[name], [], {}) for name, spec in TABLES.items()}
-    settings, incomplete = Settings(), set()
+    settings = Settings()
     for name, place in places.items():
         try:
             if name == SETTINGS.name:
@@ -56,18 +54,18 @@ def read_case(path: Path) -> Case:
                 sheets[name], found = _table(place, TABLES[name])
         except InputError as error:
             found = list(error.faults)
+            if name in sheets:
+                sheets[name] = replace(sheets[name], is_partial=True)
         faults += found
-        if any(_loses_rows(fault, name) for fault in found):
-            incomplete.add(name)
     for names in (["units"], ["demand", "bids"]):
-        if not any(sheets[name] or name in incomplete for name in names):
+        if not any(sheets[name] or sheets[name].is_partial for name in names):
             faults.append(_missing(sheets[names[0]]))
-            incomplete.add(names[0])
+            sheets[names[0]] = replace(sheets[names[0]], is_partial=True)
 
     case = Case(settings.model_copy(update={"title": settings.title or legible(title)}), sheets)
     if faults:
         refusal = FaultyCaseError(faults)
-        refusal.case, refusal.incomplete = case, incomplete
+        refusal.case = case
         raise refusal
     return case
 
@@ -140,12 +138,6 @@ def _setting_values(place: Path | Page) -> dict[str, Any]:
         return read_toml(place)
     pages = read_pages(place, SETTING_NAMES)
     return settings_on(pages[0]) if pages else {}
-
-
-def _loses_rows(fault: InputError, table: str) -> bool:
-    """As `typed` has it, only a faulty number leaves its row in the table."""
-    column = TABLES[table].known.get(fault.column or "") if table in TABLES else None
-    return column is None or column.kind is not Kind.NUMBER
 
 
 def _missing(sheet: Sheet) -> InputError:

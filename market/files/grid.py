@@ -7,7 +7,7 @@ from pathlib import Path
 
 from market.errors import InputError, log
 from market.files.delimited import delimited_page
-from market.files.headers import MOST_TITLE_ROWS, find_header
+from market.files.headers import MOST_TITLE_ROWS, find_header, heading_of
 from market.files.limits import MOST_CELLS, require_within
 from market.files.page import Cell, Page, Row, text_of
 from market.files.text import decode, read_bytes
@@ -56,7 +56,7 @@ def grid_of(page: Page, known: Collection[str]) -> Grid | None:
     early = list(islice(page.rows, MOST_TITLE_ROWS))
     if (found := find_header(early, known)) is None:
         return None
-    header_row, header = found[0], [" ".join(text_of(cell).split()) for cell in found[1]]
+    header_row, header = found[0], list(map(heading_of, found[1]))
     while not header[-1]:
         header.pop()
     grid = Grid(page, header_row, header, [], [[] for _ in header])

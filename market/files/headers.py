@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from functools import cache
 
 from market.files.limits import MOST_CELL_CHARACTERS
@@ -10,6 +10,7 @@ from market.files.page import Cell, Row, text_of
 from market.files.schema import SETTINGS, TABLES, TableSpec
 
 MOST_TITLE_ROWS = 50
+_LEADING_CELLS = 40
 _PERIOD = re.compile(r"(?:(?:h|hr|hour|hora|p|period|periodo|t)_?)?(\d{1,6})(?:[_,]0+)?")
 _BRACKETED = re.compile(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]")
 
@@ -24,6 +25,11 @@ def folded(text: str) -> str:
     plain = "".join(c for c in letters if unicodedata.category(c) not in ("Mn", "Cf"))
     words = re.split(r"[\s_.:()\[\]-]+", plain)
     return "_".join(word for word in words if word not in ("", "de", "del"))
+
+
+def heading_of(cell: Cell) -> str:
+    """On one line, and cut off where it is already too long to be a name."""
+    return " ".join(text_of(cell)[: MOST_CELL_CHARACTERS + 1].split())
 
 
 def table_named(name: str) -> TableSpec | None:
@@ -63,11 +69,11 @@ def period_named(heading: str) -> int | None:
     return int(found[1]) if found else None
 
 
-def likeness(cells: Iterable[Cell], known: Collection[str]) -> tuple[int, int]:
+def likeness(cells: Sequence[Cell], known: Collection[str]) -> tuple[int, int]:
     """How much a row looks like a header: by the names in it, and then by its width."""
-    headings = set(map(text_of, cells)) - {""}
-    names = {split_heading(heading, known)[0] for heading in headings}
-    counts_periods = {1, 2} <= set(map(period_named, headings))
+    headings = set(map(heading_of, cells)) - {""}
+    names = {split_heading(heading, known)[0] for heading in headings if heading[0].isalpha()}
+    counts_periods = {1, 2} <= {period_named(heading_of(cell)) for cell in cells[:_LEADING_CELLS]}
     return sum(name in known for name in names) + counts_periods, len(headings)
 
 

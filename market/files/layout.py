@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from market.errors import log, refuse, suggestion
 from market.files.grid import Grid
-from market.files.headers import period_named, split_heading, vocabulary
+from market.files.headers import folded, period_named, split_heading, vocabulary
 from market.files.limits import MOST_ROWS, require_within
 from market.files.measures import currencies_differ, currency_in, is_unit_of, unit_in_words
 from market.files.page import Cell
@@ -16,6 +16,8 @@ from market.files.schema import Kind, TableSpec
 
 TOTAL = re.compile(r"(grand |sub)?total(s|es| general)?:?|suma?", re.IGNORECASE)
 REMARK = re.compile(r"(note|nota|comment|comentario|remark)s?|observaci[oó]n(es)?", re.IGNORECASE)
+_CLOCK_TIME = re.compile(r"\d\d?:\d\d")
+_MOST_WARNINGS = 30
 
 T = TypeVar("T")
 Headings = Mapping[str, str | list[str]]
@@ -46,9 +48,7 @@ def lay_out(grid: Grid, spec: TableSpec) -> Layout:
     axis, spread = _spread(grid, spec, layout, others)
     if spread:
         layout = _unfolded(grid, spec, layout, axis, spread)
-    for index in others:
-        if index not in spread:
-            _warn_of_ignored(grid, spec, index)
+    _warn_of_ignored(grid, spec, [index for index in others if index not in spread])
     needed = [column.name for column in spec.columns if column.required]
     fault = f"the column is missing. A table of {spec.name} needs {', '.join(needed)}."
     refuse(grid.error(name, fault) for name in needed if name not in layout.cells)
@@ -104,6 +104,9 @@ def _spread(
         return "", {}
     headed = {i: grid.header[i] for i in others if grid.header[i]}
     if "period" not in layout.cells:
+        for heading in filter(_CLOCK_TIME.match, headed.values()):
+            fault = "a time could be a period's start or its end. Number the periods from 1."
+            raise grid.error(heading, fault)
         periods = {index: period_named(heading) for index, heading in headed.items()}
         return "period", {i: float(period) for i, period in periods.items() if period is not None}
     if spec.key in layout.cells:
@@ -138,10 +141,14 @@ def _unfolded(
     return Layout(repeated(layout.row_numbers), cells, headings, layout.currency)
 
 
-def _warn_of_ignored(grid: Grid, spec: TableSpec, index: int) -> None:
+def _warn_of_ignored(grid: Grid, spec: TableSpec, ignored: list[int]) -> None:
     where = f"{grid.page.source}, row {grid.header_row}"
-    if heading := grid.header[index]:
-        word, known = split_heading(heading, ())[0], vocabulary(spec)
-        log.warning(f"{where}: the column {heading} is ignored. {suggestion(word, known)}")
-    elif any(cell != "" for cell in grid.columns[index]):
-        log.warning(f"{where}: column {index + 1} has no header, and is ignored.")
+    ignored = [i for i in ignored if grid.header[i] or any(cell != "" for cell in grid.columns[i])]
+    for index in ignored[:_MOST_WARNINGS]:
+        if heading := grid.header[index]:
+            advice = suggestion(folded(heading), vocabulary(spec))
+            log.warning(f"{where}: the column {heading} is ignored. {advice}")
+        else:
+            log.warning(f"{where}: column {index + 1} has no header, and is ignored.")
+    if rest := len(ignored[_MOST_WARNINGS:]):
+        log.warning(f"{where}: {rest:,} more columns are ignored.")

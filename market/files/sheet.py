@@ -1,6 +1,7 @@
 """One input table, typed by the schema, that remembers where each of its rows came from."""
 
 import re
+from bisect import bisect_left
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import compress
@@ -28,6 +29,8 @@ class Sheet:
     headings: Headings = field(default_factory=dict)
     currency: str = ""
     """The one that its cells or its header name, if any."""
+    is_partial: bool = False
+    """Some or all of its rows could not be read, and are left out."""
 
     def __getitem__(self, column: str) -> list[Any]:
         return column_of(self.rows, column)
@@ -41,9 +44,7 @@ class Sheet:
         return f"{self.source}, row {self.row_numbers[index]}, {heading}"
 
     def error(self, index: int, column: str, fault: str) -> InputError:
-        error = InputError(f"{self.place(index, column)}: {fault}")
-        error.column = column
-        return error
+        return InputError(f"{self.place(index, column)}: {fault}")
 
 
 def read_submissions(path: Path, subjects: Subjects) -> list[Sheet]:
@@ -102,14 +103,14 @@ def typed(grid: Grid, spec: TableSpec) -> tuple[Sheet, list[InputError]]:
     layout = lay_out(grid, spec)
     reader = CellReader(grid.page, spec, layout)
     sheet = Sheet(spec, grid.page.source, layout.row_numbers, {}, layout.headings)
-    faults, sound = list(_footer(grid, sheet)), [True] * len(sheet)
-    if faults:
-        sound[-1] = False
+    faults = list(_footer(grid, sheet))
+    body = bisect_left(sheet.row_numbers, sheet.row_numbers[-1]) if faults else len(sheet)
+    sound = [True] * body + [False] * (len(sheet) - body)
     for name, cells in layout.cells.items():
         column = spec.known[name]
         sheet.rows[name], reasons = reader.read(cells, column)
         if reasons:
-            bad = [index for index, cell in enumerate(cells) if cell in reasons and sound[index]]
+            bad = [index for index in range(body) if cells[index] in reasons]
             faults += capped((sheet.error(i, name, reasons[cells[i]]) for i in bad), sheet.source)
             for index in bad if column.kind is not Kind.NUMBER else ():
                 sound[index] = False
@@ -138,4 +139,4 @@ def _only(sheet: Sheet, kept: list[bool]) -> Sheet:
     }
     rows = {name: list(compress(cells, kept)) for name, cells in sheet.rows.items()}
     numbers = list(compress(sheet.row_numbers, kept))
-    return replace(sheet, row_numbers=numbers, rows=rows, headings=headings)
+    return replace(sheet, row_numbers=numbers, rows=rows, headings=headings, is_partial=True)

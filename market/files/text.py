@@ -11,6 +11,7 @@ from market.files.limits import MOST_FILE_BYTES, require_within
 ZIP_MARK = b"PK\x03\x04"
 _BLOCK_BYTES = 2**24
 _SAVE_AS_UTF8 = "Save it as UTF-8 (in a spreadsheet: CSV UTF-8)."
+_LATIN_IN_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x82\xac|^\xef\xbb\xbf")
 _ODD_SIGNS = "\u201a\u0192\u201e†‡\u02c6‰\u2039\u02dc\u203a¢¤¦¨¬¯¶\u00b8¼½¾¹"
 _NOT_WESTERN = re.compile(
     rf"\ufffd|[^\x00-\x7f\xa0]{{4}}|(?<![A-Za-z])[À-ÿ]{{3}}(?![A-Za-z])"
@@ -71,16 +72,16 @@ def _encoding(raw: bytes) -> str:
 
 def _decode_western(raw: bytes, source: str, first_stray: int) -> str:
     """A code page leaves no mark, so one is taken for Windows-1252 only if it reads as such."""
+    if _LATIN_IN_UTF8.search(raw):
+        raise InputError(
+            f"{source}, line {_line_at(raw, first_stray)}: the encoding is not UTF-8 here, "
+            f"though it seems to be elsewhere in the file. {_SAVE_AS_UTF8}"
+        )
     text = raw.decode("cp1252", errors="replace")
     if odd := _NOT_WESTERN.search(text):
         raise InputError(
             f"{source}, line {_line_at(raw, odd.start())}: the encoding is neither UTF-8 nor "
             f"Windows-1252, so names would be garbled. {_SAVE_AS_UTF8}"
-        )
-    if not raw.decode(errors="ignore").isascii():
-        raise InputError(
-            f"{source}, line {_line_at(raw, first_stray)}: the encoding is not UTF-8 here, "
-            f"though it is elsewhere in the file. Type the line again. {_SAVE_AS_UTF8}"
         )
     log.warning(f"{source} is read as Windows-1252. If names look wrong, save it as UTF-8.")
     return text

@@ -15,7 +15,7 @@ LINES = "line,from_bus,to_bus,r_pu,x_pu"
 def test_all_problems_are_listed_at_once(cli):
     write_town(
         settings="base_mva = 0 / period_minutes = 7",
-        units="unit,bus,p_min_mw,p_max_mw / A,N,9,5 / B,W,0,lots / B,S,-1,5",
+        units="unit,bus,p_min_mw,p_max_mw / A,N,9,5 / B,W,0,lots / B,S,-1,5 / D,S,0,x",
         lines=f"{LINES} / L,N,S,0,0 / M,N,S,0,14",
         offers="unit,mw,price / B,5,20 / B,5,10 / C,5,1",
         availability="unit / A",
@@ -35,6 +35,7 @@ def test_all_problems_are_listed_at_once(cli):
         "units.csv, row 3, p_max_mw",
         "units.csv, row 4, p_min_mw",
         "units.csv, row 4, unit",
+        "units.csv, row 5, p_max_mw",
     ]
     assert "14 looks like percent" in report["warnings"][0]
     assert all(line in result.stderr for line in report["errors"] + report["warnings"])

@@ -77,6 +77,7 @@ def test_every_form_reads_alike(saved, content):
         ("day,mw / 2026-01-31 13:00,1", "has a time of day"),
         ("hora,period,mw / 1,1,1", "the column period appears twice"),
         ("unit,1,2 / A,5,lots", "row 2, 2: 'lots' is not a number"),
+        ("unit,08:00,09:00 / A,5,5", "row 1, 08:00: a time could be a period's start or its end"),
         ("unit,1,H1 / A,5,5", "row 1, H1: the column appears twice"),
         ("period,7 / 1,5", "nothing tells whether the columns are loads or units"),
         ("period,X,Y,Total / 1,5,5,10", "row 1, Total: it looks like a sum"),

@@ -105,6 +105,7 @@ def test_hidden_rows_are_read_and_hidden_sheets_are_not(offers, caplog):
     [
         (lambda xml: xml[:-30], "is damaged"),
         (lambda xml: b'<!DOCTYPE w [<!ENTITY a "b">]>' + xml[xml.index(b"<work") :], "is damaged"),
+        (lambda xml: b'<worksheet a="' + b"a" * 10**7 + b'"/>', "is damaged"),
         (lambda xml: b"<a>" * 40 + b"</a>" * 40, "more than 32 levels of nesting"),
     ],
 )

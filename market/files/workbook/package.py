@@ -107,6 +107,9 @@ class Package:
         with self._archive.open(self._members[part.casefold()]) as file:
             while block := file.read(_BLOCK_BYTES):
                 parser.Parse(block)
+                # expat reads an unfinished tag again with each block, which would never end.
+                if file.tell() - parser.CurrentByteIndex > 4 * _BLOCK_BYTES:
+                    raise ValueError("an endless tag")
         parser.Parse(b"", True)
 
 
