@@ -46,7 +46,8 @@ def draft_submission(
     """The events, and all that stands in the way of recording them."""
     events: list[Event] = []
     faults: list[InputError] = []
-    for sheet in filter(None, sheets):
+    for given in filter(None, sheets):
+        sheet = given.with_headings_spelt_as(register.subjects(given.spec) or ())
         groups = Groups.of(sheet)
         faults += submitted_faults(sheet, groups, register)
         events += _events(sheet, groups, register)

@@ -1,5 +1,6 @@
 """The cases that come with gridclear."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -22,7 +23,8 @@ def locate_case(case: str | Path, base: Path = Path()) -> Path:
     path, bundled = base / case, bundled_cases()
     if str(case) in bundled and UNITS not in (table_named(file.stem) for file in path.glob("*")):
         return bundled[str(case)]
-    if path.exists():
+    # Unlike `Path.exists`, this takes a name that is too long for one that is not there.
+    if os.path.exists(path):  # noqa: PTH110
         return path
     raise InputError(f"{path} is no file, folder or bundled case. {suggestion(str(case), bundled)}")
 

@@ -1,7 +1,9 @@
 """Reading a case's settings, from TOML or from a table of names and values."""
 
 import tomllib
+import unicodedata
 from collections.abc import Mapping
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
@@ -36,18 +38,7 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def settings_on(page: Page) -> dict[str, Any]:
     """In each row, a name and then its value. Anything further right is a comment."""
-    cells: dict[str, tuple[int, Cell]] = {}
-    for number, row in page.rows:
-        first = next(place for place, cell in enumerate(row) if text_of(cell))
-        name, value = text_of(row[first]), [*row, ""][first + 1]
-        if folded(name) in vocabulary(SETTINGS) or not text_of(value):
-            continue
-        if page.delimiter == "," and text_of([*row, "", ""][first + 2]).isdigit():
-            fault = "the value is split by a comma. Put it in quotes."
-            raise InputError(f"{page.source}, row {number}, {name}: {fault}")
-        if cells.setdefault(name, (number, value))[0] != number:
-            raise InputError(f"{page.source}, row {number}, {name}: it is given twice. Keep one.")
-
+    cells = _named_cells(page)
     numeric = {n for n in cells if SETTING_NAMES.get(folded(n), "title") not in _TEXTS}
     typed = (cell for n, (_, cell) in cells.items() if n in numeric and isinstance(cell, str))
     notation, values, faults = Notation.of(typed, page.delimiter), dict[str, Any](), []
@@ -58,6 +49,25 @@ def settings_on(page: Page) -> dict[str, Any]:
             faults.append(InputError(f"{page.source}, row {number}, {name}: {fault}"))
     refuse(faults)
     return values
+
+
+def _named_cells(page: Page) -> dict[str, tuple[int, Cell]]:
+    """Each name's row and value."""
+    cells: dict[str, tuple[int, Cell]] = {}
+    for number, row in page.rows:
+        name, value, beyond = [*dropwhile(lambda cell: not text_of(cell), row), "", "", ""][:3]
+        name, fault = text_of(name), ""
+        if folded(name) in vocabulary(SETTINGS) or not text_of(value):
+            continue
+        if folded(text_of(value)) in SETTING_NAMES:
+            fault = "give each setting a row, with its name first and then its value."
+        elif page.delimiter == "," and text_of(beyond).isdigit():
+            fault = "the value is split by a comma. Put it in quotes."
+        elif cells.setdefault(name, (number, value))[0] != number:
+            fault = "it is given twice. Keep one."
+        if fault:
+            raise InputError(f"{page.source}, row {number}, {name}: {fault}")
+    return cells
 
 
 def _text(cell: Cell) -> str:
@@ -76,6 +86,12 @@ def _value(cell: Cell, notation: Notation) -> Any:
     return int(cell) if cell.is_integer() else cell
 
 
+def _composed(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    return unicodedata.normalize("NFC", value).replace("\u00a0", " ")
+
+
 def settings_of(values: Mapping[str, Any], source: str) -> tuple[Settings, list[InputError]]:
     """The settings, with its default for any that is at fault, and the faults."""
     own: dict[str, Any] = {}
@@ -90,8 +106,8 @@ def settings_of(values: Mapping[str, Any], source: str) -> tuple[Settings, list[
         try:
             if name in kept:
                 raise InputError(f"{source}, {given}: {name} is given twice. Keep one.")
-            validated(model, {name: value}, f"{source}, ")
-            kept[name] = value
+            checked = validated(model, {name: _composed(value)}, f"{source}, ")
+            kept[name] = checked.model_dump(mode="json")[name]
         except InputError as fault:
             faults.append(fault)
     return Settings(**own, defaults=defaults), faults

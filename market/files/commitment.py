@@ -16,6 +16,7 @@ def read_commitment(path: Path, problem: DayProblem) -> Commitment:
     sheet, faults = typed(read_grid(path, COMMITMENT), COMMITMENT)
     refuse(faults)
     names = problem.units.names
+    sheet = sheet.with_headings_spelt_as(names)
     row_of = _rows_by_unit_and_period(sheet, names, problem.period_count)
     on = np.array(sheet["on"])[row_of] > 0
     for holds, fault in switching_rules(problem, on):

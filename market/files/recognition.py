@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 from market.errors import InputError, log
 from market.files.grid import Grid
-from market.files.headers import period_named, split_heading, table_named, vocabulary
+from market.files.headers import folded, period_named, split_heading, table_named, vocabulary
 from market.files.layout import REMARK
 from market.files.schema import (
     AVAILABILITY,
@@ -73,7 +73,8 @@ def _by_columns(names: Collection[str | None]) -> TableSpec:
 def _by_subjects(grid: Grid, headings: list[str], subjects: Subjects, *, priced: bool) -> TableSpec:
     """A column for each unit, or for each load: the market knows which they are."""
     choices = (BIDS, OFFERS) if priced else (DEMAND, AVAILABILITY)
-    found = [sum(name in subjects.get(spec.key, ()) for name in headings) for spec in choices]
+    names = {folded(heading).removesuffix("_mw") for heading in headings}
+    found = [len(names.intersection(map(folded, subjects.get(s.key, ())))) for s in choices]
     if found[0] != found[1]:
         return choices[found[1] > found[0]]
     if (named := table_named(grid.page.name)) in choices:

@@ -2,6 +2,7 @@
 
 import re
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from itertools import compress
@@ -37,6 +38,16 @@ class Sheet:
 
     def __len__(self) -> int:
         return len(self.row_numbers)
+
+    def with_headings_spelt_as(self, known: Collection[str]) -> "Sheet":
+        """Names that stood in a header may, like any header, be in another letter case."""
+        key = self.spec.key
+        if not isinstance(self.headings.get(key), list):
+            return self
+        folds = Counter(name.casefold() for name in known)
+        spelling = {name.casefold(): name for name in known if folds[name.casefold()] == 1}
+        meant = {name: spelling.get(name.casefold(), name) for name in set(self[key])}
+        return replace(self, rows=self.rows | {key: list(map(meant.get, self[key]))})
 
     def place(self, index: int, column: str) -> str:
         heading = self.headings.get(column, column)

@@ -85,6 +85,7 @@ def test_the_bundled_cases_are_clean(cli, case):
 
 def test_a_case_that_is_not_there_is_an_error(cli):
     assert "Did you mean ieee24" in cli("check ieee24", status=2).stderr
+    assert not Market.check("x" * 400).ok
 
 
 def test_a_submission_names_the_faults_of_all_its_files_up_to_a_point(cli):

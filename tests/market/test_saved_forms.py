@@ -166,7 +166,7 @@ def test_a_spanish_case_clears_like_the_clean_one(cli):
         demanda="Hora 1;Hora 2;Hora 3;Hora 4 / 50;150;200;160",
     )
     on = write("on.csv", "unit,1,2,3,4 / Hydro,1,1,1,1 / Coal,0,1,1,1 / Gas,1,1,1,1")
-    turned = write("si.csv", "hora;Hydro;Coal;Gas / 1;sí;no;1 / 2;1;1;1 / 3;1;1;1 / 4;1;1;1")
+    turned = write("si.csv", "hora;HYDRO;coal;Gas / 1;sí;no;1 / 2;1;1;1 / 3;1;1;1 / 4;1;1;1")
     cli(f"run {write_town()} --commitment {on} --ledger clean.db")
     assert "Warning" not in cli(f"run pueblo --commitment {turned} --ledger pueblo.db").stderr
     assert_same_tables(cli.exported("clean.db"), cli.exported("pueblo.db"))

@@ -141,7 +141,7 @@ def test_a_case_submission_and_commitment_in_workbooks(cli):
         "today.xlsx",
         Notas=[["Fecha", "ayer"]],
         Hoja1=[["unit", "mw", "price"], ["B", 100, 40]],
-        Hoja2=[["hora", "A"], [1, 70]],
+        Hoja2=[["hora", "a"], [1, 70]],
     )
     write_workbook("on.xlsx", Hoja1=[["unit", 1, 2], ["A", True, True], ["B", 1, 1]])
     assert "sheet Notas is ignored" in cli("init case.xlsx").stderr
@@ -151,6 +151,12 @@ def test_a_case_submission_and_commitment_in_workbooks(cli):
     assert market.table("schedule")["mw"].tolist() == pytest.approx([70, 10, 100, 50])
     assert market.table("summary")["cost"].item() == pytest.approx((170 * 10 + 60 * 40) / 2)
     assert market.log(kind="day_cleared")["payload"][0]["options"]["gap"] == 0.01
+
+
+@pytest.mark.parametrize("rows", [[["title", "currency"], ["Town", "EUR"]], [[50, "base_mva"]]])
+def test_settings_that_are_laid_out_another_way_are_refused(tmp_path, rows):
+    with pytest.raises(InputError, match=r"sheet case, row 1, .*its name first"):
+        read_case(write_workbook(tmp_path / "case.xlsx", case=rows))
 
 
 def test_a_folder_may_hold_a_table_as_a_workbook_but_prefers_csv(tmp_path, caplog):

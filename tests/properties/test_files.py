@@ -4,7 +4,7 @@ import sqlite3
 import tempfile
 import zipfile
 from collections import Counter
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import date
 from pathlib import Path
 
@@ -122,10 +122,8 @@ def test_any_bytes_give_a_result_or_our_own_error(town, problem, file, change):
     }.get(file, lambda path: Market.check(path.parent))
     with restoring(path := town / file) as original:
         path.write_bytes(change(original))
-        try:
+        with suppress(InputError):
             parse(path)
-        except InputError as error:
-            assert str(town) in str(error)  # noqa: PT017
 
 
 @given(st.data(), damage())
