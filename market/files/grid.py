@@ -13,7 +13,8 @@ from market.files.page import Cell, Page, Row, text_of
 from market.files.text import decode, read_bytes
 from market.files.workbook import is_workbook, workbook_pages
 
-_BATCH_ROWS = 500
+_BATCH_ROWS = 100
+"""Too few to wake the garbage collector, which would walk the growing columns again and again."""
 
 
 @dataclass(frozen=True)
