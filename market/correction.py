@@ -10,12 +10,11 @@ from db.ledger import Ledger
 from market.auction import run_auction
 from market.errors import InputError
 from market.events import DayCleared, DayCorrected, from_row
-from market.files.sheet import read_submission
-from market.gatekeeping import announce_warnings
+from market.gatekeeping import announce_warnings, read_tables
 from market.register import OPERATOR, Register
 from market.replay import replay
 from market.results.restore import recorded_commitment
-from market.submission import for_day, submission_events
+from market.submission import submission_events
 
 
 def correct(
@@ -25,7 +24,7 @@ def correct(
 
     Returns the cents resettled, by participant.
     """
-    sheets = [for_day(read_submission(path), day) for path in files]
+    sheets = read_tables(files, register, day)
     with ledger.writing() as writer:
         if not (results := writer.results(day)):
             raise InputError(f"{day} has not been cleared. Use `gridclear submit` for an open day.")

@@ -17,7 +17,7 @@ from clearing.solvers.linear import Vertex
 from clearing.solvers.program import Program
 from clearing.solvers.quadratic import minimise_quadratic
 
-_NEARLY_MARGINAL = 0.03
+_NEARLY_MARGINAL = 0.003
 """Steps within this share of their bus's price may move, besides those that the LP moved."""
 _LEAST_LOSS_PRICE = 0.01
 """Where losses cost nothing, this much curvature keeps the flows from wandering."""

@@ -13,8 +13,12 @@ from clearing.options import Design, Method, NetworkModel, Pricing, Reference
 DEFAULT_LEDGER = Path("market.db")
 DEFAULT_PORT = 8050
 
-CaseName = Annotated[str, Argument(metavar="CASE", help="A bundled case, or a case folder.")]
-Files = Annotated[list[Path], Argument(help="CSV tables. Each is known by its columns.")]
+CaseName = Annotated[
+    str, Argument(metavar="CASE", help="A bundled case, a folder, a workbook or a foreign case.")
+]
+Files = Annotated[
+    list[Path], Argument(help="CSV tables or workbooks. Each table is known by its columns.")
+]
 LedgerFile = Annotated[Path, Option(metavar="FILE", help="The market's ledger.")]
 Port = Annotated[int, Option(min=0, max=65535, help="The dashboard's port. 0 picks a free one.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON instead of tables.")]

@@ -96,7 +96,8 @@ def _files(folder: Path, faults: list[InputError]) -> dict[str, Path]:
 def _pages(workbook: Path, faults: list[InputError]) -> dict[str, Page]:
     if not is_workbook(raw := read_bytes(workbook)):
         raise InputError(
-            f"{workbook} is no case. Name a folder of CSV tables, or an .xlsx workbook."
+            f"{workbook} is no case. Name a folder of CSV tables, an .xlsx workbook, or a "
+            "MATPOWER, pglib-uc, RTS-GMLC or OMIE file or folder."
         )
     pages = _by_table(((page.name, page) for page in workbook_pages(raw, str(workbook))), faults)
     for page in pages.values():

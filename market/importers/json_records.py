@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from market.errors import InputError
+from market.files.limits import require_shallow
 from market.importers.record import Record
 
 
@@ -16,6 +17,7 @@ def read_document(path: Path, text: str) -> Record:
             raise InputError(f"{path}, {key!r}: the key appears twice in one object. Keep one.")
         return fields
 
+    require_shallow(text, str(path))
     try:
         fields = json.loads(text, parse_int=float, object_pairs_hook=without_repeats)
     except json.JSONDecodeError as error:
@@ -23,8 +25,6 @@ def read_document(path: Path, text: str) -> Record:
             f"{path}, line {error.lineno}, column {error.colno}: {error.msg}. "
             "Mend the JSON, or fetch the file again if it was cut short."
         ) from None
-    except RecursionError:
-        raise InputError(f"{path}: it is nested too deeply for a case. Check the file.") from None
     return Record(str(path), 1, fields)
 
 

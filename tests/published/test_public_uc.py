@@ -4,13 +4,12 @@ import json
 from collections import defaultdict
 from importlib.util import find_spec
 from pathlib import Path
-from unittest.mock import MagicMock
 
 import numpy as np
 import pytest
 
 from market.loading import load_case
-from market.opening import open_market
+from market.opening import draft_opening
 
 
 @pytest.fixture
@@ -20,13 +19,11 @@ def instances():
     return Path(spec.origin).parent / "uc"
 
 
-def test_all_instances_open_without_a_warning(instances, tmp_path, caplog, monkeypatch):
-    # Every check still runs. Writing 56 ledgers would take most of the time.
-    monkeypatch.setattr("market.opening.Ledger", MagicMock())
+def test_all_instances_open_without_a_warning(instances, caplog):
     paths = sorted(instances.glob("*/*.json"))
     assert len(paths) == 56
     for path in paths:
-        open_market(load_case(path), tmp_path / "market.db", None)
+        assert not draft_opening(load_case(path), None).faults
     assert not caplog.records
 
 

@@ -48,7 +48,7 @@ def test_an_unknown_key_is_reported(caplog):
         (("90.5", '"90.5"'), r"demand\[2\]: '90.5' will not do"),
         (("90.5", "9" * 5000), r"demand\[2\]: inf is out of range"),
         (("90.5", "90.5, 1"), "demand: it has 4 values"),
-        (("90.5", "[" * 100_000), "nested too deeply"),
+        (("90.5", "[" * 100_000), "levels of nesting"),
         (("90.5", "90,5x"), "line 6, column 7"),
         (('"Block"', '"Coal"'), "'Coal': the key appears twice"),
         (('"Wind"', '"Coal"'), "unit Coal: it appears twice"),
