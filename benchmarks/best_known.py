@@ -14,3 +14,14 @@ BEST_KNOWN = {
     ("ieee118-54", "dc"): (1_643_422.98, 1_643_421),
     ("ieee118-54", "losses"): (1_711_165.07, 1_711_144),
 }
+
+EGRET_ON_PGLIB_UC = {
+    "rts_gmlc/2020-07-06": (3_732_808, 3_728_646),
+    "rts_gmlc/2020-01-27": (1_233_725, 1_228_240),
+    "ca/2014-09-01_reserves_3": (48_408.9, 48_404.5),
+    "ferc/2015-01-01_lw": (87_577_433, 84_786_201),
+}
+"""Cost and bound from Egret 0.6.2 on HiGHS, asked for 0.5 %. On `ferc` it ran out of time."""
+
+RTS_GMLC_PUBLISHED_COST = 27_012_409
+"""Of the published PLEXOS run of 5 to 18 July 2020: lossless, with the network."""

@@ -55,7 +55,7 @@ class Market:
     def create(
         cls, case: str | Path, ledger: str | Path = "market.db", *, start: Day | None = None
     ) -> "Market":
-        """Open a market on a bundled case, a folder, a workbook or a foreign case, in a new ledger."""
+        """Open a market on a bundled or foreign case, a folder or a workbook, in a new ledger."""
         first_day = None if start is None else as_date(start)
         open_market(load_case(case), Path(ledger), first_day)
         return cls(ledger)

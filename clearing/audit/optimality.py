@@ -135,8 +135,8 @@ def _add_stores(moves: Moves, problem: DayProblem, result: DayResult, price: Flo
         own,
         free * room_mwh,
         free * spare_mwh,
-        worth * (owed_mwh > TOLERANCE_MW),
-        -worth * (owed_mwh > -TOLERANCE_MW),
+        np.where(owed_mwh > TOLERANCE_MW, worth, 0.0),
+        np.where(owed_mwh > -TOLERANCE_MW, -worth, 0.0),
     )
     balance = [
         (stored, np.ones(1)),

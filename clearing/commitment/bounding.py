@@ -4,7 +4,7 @@ from functools import reduce
 
 import numpy as np
 
-from clearing.arrays import Indices
+from clearing.arrays import Floats, Indices
 from clearing.budget import Budget
 from clearing.commitment.dual import Dual, Multipliers, Relaxation, with_network_duals
 from clearing.commitment.incumbent import Incumbent
@@ -35,12 +35,9 @@ class Bounding:
             before._multipliers if before else self.relaxation.starting_prices(dispatcher.unloaded)
         )
 
-    def watch(self, schedule: Schedule) -> bool:
-        """Add the gates that `schedule` loads heavily or holds back. True if it holds a new one."""
+    def watch(self, schedule: Schedule) -> None:
+        """Add the gates that `schedule` loads heavily or holds back."""
         solution = schedule.solution
-        is_news = not all(
-            np.isin(*pair).all() for pair in zip(solution.rows.gates, self._gates, strict=True)
-        )
         periods = zip(
             self._gates, solution.rows.gates, self._dispatcher.grids, solution.flow_mw, strict=True
         )
@@ -50,7 +47,6 @@ class Bounding:
         ]
         if self._all_day:
             self._gates = [reduce(np.union1d, self._gates)] * len(self._gates)
-        return is_news
 
     def rows_about(self, schedule: Schedule) -> NetworkRows:
         return NetworkRows.balances(schedule.solution.rows.points).watching(self._gates)
@@ -59,8 +55,10 @@ class Bounding:
         """The dual before there is any schedule to linearise about."""
         return self._maximise(self._dispatcher.unloaded, [], np.inf, iterations)
 
-    def raise_bound(self, best: Incumbent, iterations: int) -> Dual:
+    def raise_bound(self, best: Incumbent, iterations: int, flow_mw: Floats | None = None) -> Dual:
+        """With the losses linearised at `flow_mw`, or else at the best schedule."""
         solution, rows = best.schedule.solution, self.rows_about(best.schedule)
+        rows = rows if flow_mw is None else rows.about(flow_mw)
         dispatched = with_network_duals(
             self._multipliers, solution.rows, solution.model.network_part(solution.dual)
         )

@@ -5,13 +5,13 @@ Raise the dual, round it, and let HiGHS settle the unit-periods that it leaves i
 
 import numpy as np
 
-from clearing.arrays import Commitment, Flags
+from clearing.arrays import Commitment, Flags, Floats
 from clearing.budget import Budget
 from clearing.commitment.bounding import Bounding
 from clearing.commitment.dual import Dual
 from clearing.commitment.incumbent import NOTHING_LEFT, Incumbent
 from clearing.commitment.milp import close_gap
-from clearing.commitment.neighbourhood import best_near
+from clearing.commitment.neighbourhood import Neighbourhood
 from clearing.commitment.rounding import nearest_allowed, within_budgets
 from clearing.dispatch.day import Dispatcher
 from clearing.rules import Rules
@@ -19,63 +19,117 @@ from clearing.rules import Rules
 _ITERATIONS = 500
 _ROUNDING_THRESHOLDS = (0.1, 0.25)
 """Low, because a unit too many costs far less than one too few."""
-_DOUBT = 0.01
-_WIDTHS = (0.5, 1.0, 2.0)
-"""For each round: how many close calls are freed for each unit-period in doubt."""
-_LEAST_CLOSE_CALLS = 60
+_DOUBT = 0.02
+_CLOSE_CALLS = 200
+"""How many are freed besides the unit-periods in doubt, at a width of 1."""
+_DIVING_WIDTHS = (0.5, 1.0, 2.0)
+_NARROW, _WIDE = 0.5, 1.5
+_NEARLY = 1.2
+"""Within this multiple of the gap asked, raising the bound is quicker than lowering the cost."""
 _FEW_CHOICES = 1500
 """Up to this many unit-periods, looking for the best schedule is cheap whatever the gap asked."""
 
 
 def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumbent:
-    """The best schedule found, with `gap` certified if it can be."""
-    bounding, rules = Bounding(dispatcher, budget, all_day=False), dispatcher.rules
-    dual = bounding.without_network(_ITERATIONS)
-    first = nearest_allowed(rules, dual.share_on - _ROUNDING_THRESHOLDS[0])
-    best = Incumbent(dispatcher, within_budgets(dispatcher.problem, rules, first))
-    best.prove(dual.cautious_bound)
-    bounding.watch(best.schedule)
-    is_small = np.count_nonzero(~(rules.must_on | rules.must_off)) <= _FEW_CHOICES
-    aim = min(gap, NOTHING_LEFT) if is_small else gap
-
-    def is_done() -> bool:
-        # A little load shed fits within a gap, but users would not call that day cleared.
-        return best.is_within(min(aim, NOTHING_LEFT) if best.schedule.penalty else aim)
-
-    if not is_done():
-        # Starting near the top, this run's average is a far better guide than the first's.
-        dual = bounding.raise_bound(best, _ITERATIONS)
-    for threshold in _ROUNDING_THRESHOLDS:
-        if not is_done():
-            bounding.watch(best.propose(nearest_allowed(rules, dual.share_on - threshold)))
-    for width in _WIDTHS:
-        if is_done() or budget.is_spent():
-            return best
-        on, margin = best.schedule.on, aim * max(abs(best.schedule.allocation.cost), 1.0)
-        near = best_near(
-            bounding.problem,
-            rules,
-            on,
-            _in_doubt(rules, dual, on, width),
-            bounding.rows_about(best.schedule),
-            tolerance=margin / 5,
-            good_enough=dual.value + margin * (0.2 if best.schedule.penalty else 0.8),
-            budget=budget,
-        )
-        if bounding.watch(best.propose(near)) and not is_done():
-            dual = bounding.raise_bound(best, _ITERATIONS // 2)
-        elif best.is_within(gap) and not best.schedule.penalty:
-            return best
-    if not best.is_within(gap):
-        close_gap(best, bounding.problem, bounding.raise_bound(best, _ITERATIONS), gap, budget)
+    """Each step is dearer than the last, and is taken only if the gap is still open."""
+    search = _Search(dispatcher, gap, budget)
+    best = search.best
+    for step in (search.round_again, search.dive):
+        if not search.is_done:
+            step()
+    # With losses, a large day's gap is mostly beyond what branching can prove in useful time.
+    if dispatcher.is_lossy and not search.is_small:
+        return best
+    if not search.is_done and (search.is_fussy or not best.is_within(gap)):
+        search.branch(_NARROW)
+    if not (best.is_within(gap * _NEARLY) or budget.is_spent()):
+        search.branch(_WIDE)
+    if not (best.is_within(gap) or budget.is_spent()):
+        search.certify()
     return best
 
 
+class _Search:
+    def __init__(self, dispatcher: Dispatcher, gap: float, budget: Budget) -> None:
+        self._gap, self._budget, self._rules = gap, budget, dispatcher.rules
+        self._bounding = Bounding(dispatcher, budget, all_day=False)
+        self._dual = self._bounding.without_network(_ITERATIONS)
+        self._relaxed_flow_mw: Floats | None = None
+        first = self._rounded(_ROUNDING_THRESHOLDS[0])
+        self.best = Incumbent(dispatcher, within_budgets(dispatcher.problem, self._rules, first))
+        self.best.prove(self._dual.cautious_bound)
+        self._bounding.watch(self.best.schedule)
+        self.is_small = int(_has_choice(self._rules).sum()) <= _FEW_CHOICES
+
+    @property
+    def is_fussy(self) -> bool:
+        """A little load shed fits within a gap, but users would not call that day cleared."""
+        return self.is_small or self.best.schedule.penalty > 0
+
+    @property
+    def is_done(self) -> bool:
+        """Whether even the cheap steps have too little left to gain."""
+        aim = min(self._gap, NOTHING_LEFT) if self.is_fussy else self._gap / 2
+        return self.best.is_within(aim) or self._budget.is_spent()
+
+    def round_again(self) -> None:
+        """Starting near the top, this climb's average is a far better guide than the first's."""
+        self._raise_bound()
+        for threshold in _ROUNDING_THRESHOLDS[: 1 if self.best.dispatcher.is_lossy else None]:
+            if not self.is_done:
+                self._propose(self._rounded(threshold))
+
+    def dive(self) -> None:
+        """Again and wider, for as long as a dive closes much of the gap or load is still shed."""
+        for width in _DIVING_WIDTHS:
+            self._budget.report("rounding the units in doubt")
+            near, before = self._near(self._rounded(0.5), width), self.best.schedule
+            self._propose(near.by_diving(before.size, self._budget))
+            # The bound is tightest with the losses linearised where the relaxed day has them.
+            self._relaxed_flow_mw = near.relaxed_flows_mw()
+            if self.is_done:
+                return
+            self._raise_bound()
+            after = self.best.schedule
+            has_paid = before.objective - after.objective > (before.objective - self.best.bound) / 3
+            if self.is_done or not (has_paid or after.allocation.shed_mw.any()):
+                return
+
+    def branch(self, width: float) -> None:
+        schedule = self.best.schedule
+        margin = schedule.allowance(min(self._gap, NOTHING_LEFT) if self.is_small else self._gap)
+        good_enough = -np.inf if schedule.penalty else self.best.bound + 0.9 * margin
+        near = self._near(schedule.on, width)
+        self._propose(near.by_branching(schedule.on, margin / 5, good_enough, self._budget))
+
+    def certify(self) -> None:
+        close_gap(self.best, self._bounding.problem, self._dual, self._gap, self._budget)
+
+    def _raise_bound(self) -> None:
+        self._dual = self._bounding.raise_bound(self.best, _ITERATIONS, self._relaxed_flow_mw)
+
+    def _rounded(self, threshold: float) -> Commitment:
+        return nearest_allowed(self._rules, self._dual.share_on - threshold)
+
+    def _propose(self, on: Commitment | None) -> None:
+        if on is not None:
+            self._bounding.watch(self.best.propose(on))
+
+    def _near(self, on: Commitment, width: float) -> Neighbourhood:
+        free = _in_doubt(self._rules, self._dual, on, width)
+        rows = self._bounding.rows_about(self.best.schedule)
+        return Neighbourhood(self._bounding.problem, self._rules, on, free, rows)
+
+
+def _has_choice(rules: Rules) -> Flags:
+    return ~(rules.must_on | rules.must_off)
+
+
 def _in_doubt(rules: Rules, dual: Dual, on: Commitment, width: float) -> Flags:
-    """Where the dual disagrees with `on`, and the close calls: those that it would regret least."""
-    has_choice = ~(rules.must_on | rules.must_off)
+    """Where the dual disagrees with `on`, and the close calls: those it would regret least."""
+    has_choice = _has_choice(rules)
     free = has_choice & ((np.abs(dual.share_on - on) > _DOUBT) | (dual.on != on))
     others = np.flatnonzero(has_choice & ~free)
-    count = int(width * max(np.count_nonzero(free), 2 * _LEAST_CLOSE_CALLS))
+    count = int(width * _CLOSE_CALLS)
     free.flat[others[np.argsort(dual.regret.flat[others], kind="stable")[:count]]] = True
     return np.asarray(free)

@@ -1,11 +1,11 @@
-"""From the dual's fractional schedule to a good feasible one, where periods are tied together.
+"""The commitments that differ from a given one in a few unit-periods, as a small programme."""
 
-HiGHS decides the unit-periods that are in doubt, with all else held, on the linearised network.
-"""
+from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
-from clearing.arrays import Commitment, Flags
+from clearing.arrays import Commitment, Flags, Floats
 from clearing.budget import Budget
 from clearing.commitment.program import add_commitment
 from clearing.commitment.rounding import holding
@@ -13,37 +13,85 @@ from clearing.formulation.model import Model
 from clearing.network.rows import NetworkRows
 from clearing.problem import DayProblem
 from clearing.rules import Rules
+from clearing.solvers.diving import Dive, Rows
 from clearing.solvers.mixed_integer import branch_and_bound
 from clearing.solvers.program import Builder
 
 _MOST_NODES = 50
+_HARMLESS = 1e-4
+"""A share of the cost: a rounding that adds less is not worth weighing against its opposite."""
+_LOSS_SLACK = 2e-3
+"""Cuts stop when the losses still missing are this share of the period's losses."""
 
 
-def best_near(
-    problem: DayProblem,
-    rules: Rules,
-    on: Commitment,
-    free: Flags,
-    rows: NetworkRows,
-    *,
-    tolerance: float,
-    good_enough: float,
-    budget: Budget,
-) -> Commitment:
-    """A commitment that differs from `on` only where it is `free` to. The offers must be flat.
+class Neighbourhood:
+    """The network is linearised. Overloaded gates, and more tangents to the losses, come as cuts."""
 
-    The search ends within `tolerance` of the best such, or at an objective of `good_enough`.
-    """
-    builder = Builder()
-    switching, market = add_commitment(builder, problem, holding(rules, on, ~free))
-    model = Model.of(builder, market)
-    x = branch_and_bound(
-        model.on_network(rows),
-        absolute_gap=tolerance / problem.period_h,
-        good_enough=good_enough / problem.period_h,
-        most_nodes=_MOST_NODES,
-        seconds=budget.seconds_left,
-        start=(switching.on, on.astype(np.float64)),
-        watch=lambda *_: budget.report("deciding the units in doubt"),
-    ).x
-    return on if x is None else x[switching.on] > 0.5
+    def __init__(
+        self, problem: DayProblem, rules: Rules, on: Commitment, free: Flags, rows: NetworkRows
+    ) -> None:
+        """The offers must be flat."""
+        builder, self._rows, self._period_h = Builder(), rows, problem.period_h
+        switching, market = add_commitment(builder, problem, holding(rules, on, ~free))
+        whole = Model.of(builder, market)
+        self._model, self._reduced = whole.reduced(whole.program)
+        self._on, self._constant = switching.on, whole.program.objective(self._reduced.fixed)
+        self._binaries = np.flatnonzero(np.isin(self._reduced.columns, switching.on))
+        program = self._model.on_network(rows)
+        upper_mw = program.row_upper.copy()
+        # Generation must be free to exceed one tangent to the losses in order to meet another.
+        for point, numbers in zip(rows.points, rows.numbers, strict=True):
+            if point.grid.is_lossy:
+                self._model.network_part(upper_mw)[numbers[: point.grid.island_count]] = np.inf
+        self._dive = Dive(replace(program, row_upper=upper_mw), self._violated)
+
+    def relaxed_flows_mw(self) -> Floats | None:
+        """Period by line, when units may be partly on."""
+        x = self._dive.relaxed
+        return None if x is None else self._model.flows_mw(self._rows, x)
+
+    def by_diving(self, size: float, budget: Budget) -> Commitment | None:
+        x = self._dive.round(self._binaries, _HARMLESS * size / self._period_h, budget.is_spent)
+        return self._commitment(x)
+
+    def by_branching(
+        self, start: Commitment, tolerance: float, good_enough: float, budget: Budget
+    ) -> Commitment | None:
+        """Ends within `tolerance` of the best there is, or at an objective of `good_enough`."""
+        known = np.zeros(len(self._reduced.fixed))
+        known[self._on] = start
+        outcome = branch_and_bound(
+            self._dive.program,
+            absolute_gap=tolerance / self._period_h,
+            good_enough=good_enough / self._period_h - self._constant,
+            most_nodes=_MOST_NODES,
+            seconds=budget.seconds_left,
+            start=(self._binaries, known[self._reduced.columns][self._binaries]),
+            watch=lambda *_: budget.report("branching on the units in doubt"),
+        )
+        return self._commitment(outcome.x)
+
+    def _commitment(self, x: Floats | None) -> Commitment | None:
+        return None if x is None else self._reduced.restore(x)[self._on] > 0.5
+
+    def _violated(self, x: Floats) -> Rows | None:
+        model, known = self._model, self._rows
+        periods = list(zip(known.points, model.flows_mw(known, x), strict=True))
+        self._rows = known.watching([point.grid.strained(mw, -0.01) for point, mw in periods])
+        tangents = NetworkRows.balances([point.moved_to(mw) for point, mw in periods])
+        matrix, lower_mw, _ = tangents.over(model.injection, model.fixed_mw)
+        slack_mw = np.concatenate([
+            np.full(point.grid.island_count, _LOSS_SLACK * point.grid.losses_mw(mw).sum() + 1e-4)
+            for point, mw in periods
+        ])  # fmt: skip
+        short = np.flatnonzero(matrix @ x < lower_mw - slack_mw)
+        if not len(short) and len(self._rows) == len(known):
+            return None
+        gates, least_mw, most_mw = (
+            part[len(known) :] for part in self._rows.over(model.injection, model.fixed_mw)
+        )
+        return (
+            sparse.vstack([matrix[short], gates], format="csr"),
+            np.append(lower_mw[short], least_mw),
+            np.append(np.full(len(short), np.inf), most_mw),
+        )

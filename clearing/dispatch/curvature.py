@@ -5,6 +5,7 @@ between them, with several units marginal. Adding the curvature to the LP's answ
 iteration into sequential quadratic programming, which lands on that optimum.
 """
 
+from collections import deque
 from collections.abc import Iterator
 
 import numpy as np
@@ -42,21 +43,53 @@ def is_settled(program: Program, optimum: Vertex, x: Floats) -> bool:
     )
 
 
-def curved_step(
-    model: Model, rows: NetworkRows, program: Program, optimum: Vertex, x: Floats
+class Curvature:
+    """Steps towards the optimum, more cautiously in the periods whose flows swing to and fro.
+
+    They do when the LP prices losses at less than they are worth at the optimum.
+    """
+
+    def __init__(self, model: Model, rows: NetworkRows) -> None:
+        self._model, self._least_price = model, np.full(len(rows.points), _LEAST_LOSS_PRICE)
+        self._loss_per_mw2 = np.array([point.grid.loss_per_mw2 for point in rows.points])
+        self._flows_mw: deque[Floats] = deque(maxlen=3)
+
+    def step(self, rows: NetworkRows, program: Program, optimum: Vertex, x: Floats) -> Floats:
+        """The next point after `x`, about which the programme is linearised."""
+        price = rows.prices(self._model.network_part(optimum.dual))
+        self._flows_mw.append(np.array([point.flow_mw for point in rows.points]))
+        if len(self._flows_mw) == 3:
+            before_mw, latest_mw = np.diff(self._flows_mw, axis=0)
+            size, overlap = (
+                (self._loss_per_mw2 * before_mw * mw).sum(axis=1) for mw in (before_mw, latest_mw)
+            )
+            swings = (overlap < -0.4 * size) & (size > 1e-12)
+            firmer = np.maximum(3 * self._least_price, 1.0)
+            self._least_price = np.where(
+                swings, firmer, np.maximum(0.7 * self._least_price, _LEAST_LOSS_PRICE)
+            )
+        # At a negative price losses pay, the optimum is a corner, and the LP alone finds it.
+        price = np.maximum(price, self._least_price)
+        return _curved_step(self._model, rows, program, optimum, x, price)
+
+
+def _curved_step(
+    model: Model,
+    rows: NetworkRows,
+    program: Program,
+    optimum: Vertex,
+    x: Floats,
+    price: BusByPeriod,
 ) -> Floats:
-    """The next point after `x`, about which the programme is linearised."""
     gradient = program.gradient(x)
     distance = np.abs(optimum.reduced_cost) - price_tolerance(gradient)
     reach = _NEARLY_MARGINAL * np.abs(gradient) + program.curvature * (
         program.upper - program.lower
     )
     movable = np.flatnonzero((np.abs(optimum.x - x) > 1e-9) | (distance <= reach))
-    # At a negative price losses pay, the optimum is a corner, and the LP alone finds it.
-    price = rows.prices(model.network_part(optimum.dual))
     injection = model.injection[:, movable]
     hessian = sparse.diags_array(program.curvature[movable], format="csr")
-    if blocks := list(loss_hessians(rows, injection, price, _LEAST_LOSS_PRICE)):
+    if blocks := list(loss_hessians(rows, injection, price)):
         at_buses = injection[np.concatenate([places for places, _ in blocks])]
         hessian += at_buses.T @ sparse.block_diag([block for _, block in blocks], "csr") @ at_buses
 
@@ -68,14 +101,14 @@ def curved_step(
 
 
 def loss_hessians(
-    rows: NetworkRows, injection: sparse.csr_array, price: BusByPeriod, least_price: float
+    rows: NetworkRows, injection: sparse.csr_array, price: BusByPeriod
 ) -> Iterator[tuple[Indices, Floats]]:
     """For each lossy period: the rows of `injection` in use, and the cost of losses' curvature."""
     in_use = np.diff(injection.indptr).reshape(len(rows.points), -1) > 0
     for period, point in enumerate(rows.points):
         grid, buses = point.grid, np.flatnonzero(in_use[period])
         if grid.is_lossy and len(buses):
-            at_lines = np.maximum(grid.mean_at_ends(price[:, period]), least_price)
+            at_lines = grid.mean_at_ends(price[:, period])
             response = point.flow_response(buses)
             weighted = (2 * grid.loss_per_mw2 * at_lines)[:, None] * response
             yield period * grid.bus_count + buses, response.T @ weighted

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from clearing.arrays import BusByPeriod, Floats, Indices
-from clearing.dispatch.curvature import curved_step, is_settled
+from clearing.dispatch.curvature import Curvature, is_settled
 from clearing.dispatch.ties import Tier, share_ties
 from clearing.errors import ClearingError
 from clearing.formulation.model import Model
@@ -49,6 +49,7 @@ def optimise(
     is_linear = not (model.program.curvature.any() or any(p.grid.is_lossy for p in rows.points))
     solver, last = (LinearSolver(), None) if start is None else (start.solver, start.x)
     middle, has_shared = (model.program.lower + model.program.upper) / 2, False
+    curvature = Curvature(model, rows)
     for _ in range(_MOST_ROUNDS):
         program = model.on_network(rows)
         optimum = solver.minimise(program, program.gradient(middle if last is None else last))
@@ -58,11 +59,11 @@ def optimise(
         x, settled = optimum.x, is_linear
         if last is not None and not is_linear:
             settled = is_settled(program, optimum, last)
-            x = last if settled else curved_step(model, rows, program, optimum, last)
-        flow_mw = _flows_mw(model, rows, x)
+            x = last if settled else curvature.step(rows, program, optimum, last)
+        flow_mw = model.flows_mw(rows, x)
         if sharing := bool(settled and tiers and _is_tangent(rows, flow_mw)):
             x = share_ties(model, rows, program, optimum, x, tiers, free_losses=not has_shared)
-            flow_mw = _flows_mw(model, rows, x)
+            flow_mw = model.flows_mw(rows, x)
 
         if any(map(len, overloaded := _worst_overloads(rows, flow_mw))):
             rows = rows.watching(overloaded)
@@ -80,9 +81,7 @@ def optimise(
                 flow_mw=flow_mw,
                 solver=solver,
             )
-        rows = rows.about(
-            [point.moved_to(mw) for point, mw in zip(rows.points, flow_mw, strict=True)]
-        )
+        rows = rows.about(flow_mw)
         last, has_shared = x, has_shared or sharing
     raise ClearingError(
         "The dispatch does not settle. Check that r_pu and x_pu are per unit on the case's "
@@ -97,12 +96,7 @@ def _nearer_zero(rows: NetworkRows) -> NetworkRows:
             "No dispatch keeps the lines within their limits, even with all load shed. Check for "
             "phase shifts (shift_deg) that overload a line by themselves."
         )
-    return rows.about([p.grid.linearise(np.trunc(p.flow_mw / 2)) for p in rows.points])
-
-
-def _flows_mw(model: Model, rows: NetworkRows, x: Floats) -> Floats:
-    injection_mw = (model.injection @ x + model.fixed_mw).reshape(len(rows.points), -1)
-    return np.array([p.flows_mw(mw) for p, mw in zip(rows.points, injection_mw, strict=True)])
+    return rows.about(np.trunc([point.flow_mw / 2 for point in rows.points]))
 
 
 def _is_tangent(rows: NetworkRows, flow_mw: Floats) -> bool:

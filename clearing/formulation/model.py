@@ -47,6 +47,11 @@ class Model:
         """The programme with the network's rows after its own."""
         return self.program.with_rows(*rows.over(self.injection, self.fixed_mw))
 
+    def flows_mw(self, rows: NetworkRows, x: Floats) -> Floats:
+        """Period by line."""
+        injection_mw = (self.injection @ x + self.fixed_mw).reshape(len(rows.points), -1)
+        return np.array([p.flows_mw(mw) for p, mw in zip(rows.points, injection_mw, strict=True)])
+
     def network_part(self, dual: Floats) -> Floats:
         return dual[len(self.program.row_lower) :]
 

@@ -39,7 +39,9 @@ class NetworkRows:
             count += len(new)
         return NetworkRows(self.points, watched, numbers)
 
-    def about(self, points: Sequence[Linearisation]) -> "NetworkRows":
+    def about(self, flow_mw: Floats) -> "NetworkRows":
+        """Linearised at these flows, which are period by line."""
+        points = [point.moved_to(mw) for point, mw in zip(self.points, flow_mw, strict=True)]
         return NetworkRows(points, self.gates, self.numbers)
 
     @cached_property

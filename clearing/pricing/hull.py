@@ -120,11 +120,8 @@ class _Mix:
         while (
             optimum := LinearSolver(presolve=True).minimise(model.on_network(self._rows))
         ) is not None:
-            injection_mw = (model.injection @ optimum.x + model.fixed_mw).reshape(
-                len(self._rows.points), -1
-            )
-            periods = zip(self._rows.points, injection_mw, strict=True)
-            rows = self._rows.watching([p.grid.strained(p.flows_mw(mw)) for p, mw in periods])
+            periods = zip(self._rows.points, model.flows_mw(self._rows, optimum.x), strict=True)
+            rows = self._rows.watching([point.grid.strained(mw) for point, mw in periods])
             if len(rows) == len(self._rows):
                 objective = model.program.objective(optimum.x) * self._problem.period_h
                 return Duals.of(model, rows, optimum.dual), objective

@@ -11,10 +11,10 @@ from scipy.sparse.csgraph import connected_components
 
 from market.book import Book
 from market.checks.grouping import numbers, rows_where
+from market.curves import capacity_mw
 from market.events import Event, Submitted
 from market.files.schema import SUBMITTED, column_of
 from market.files.sheet import Sheet
-from market.problem import capacity_mw
 from market.register import Register
 
 _MOST_PLAUSIBLE = {
