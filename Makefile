@@ -7,7 +7,7 @@ demo: install  ## Simulate a week and show it
 	$(BIN)/gridclear demo $(ARGS)
 
 test: lint  ## Every check
-	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -25,7 +25,7 @@ _LOSS_SLACK = 2e-3
 
 
 class Neighbourhood:
-    """The network is linearised. Overloaded gates, and more tangents to the losses, come as cuts."""
+    """The network is linearised. Overloaded gates and further loss tangents come as cuts."""
 
     def __init__(
         self, problem: DayProblem, rules: Rules, on: Commitment, free: Flags, rows: NetworkRows

@@ -5,7 +5,7 @@ import pytest
 
 from clearing import marginal_cost_line, quadratic_to_steps
 from clearing.errors import ClearingError
-from tests.support.problems import VOLL, clear, line, problem, unit
+from tests.support.problems import VOLL, clear, line, problem, reserve, store, unit
 
 
 def first(array):
@@ -135,3 +135,40 @@ def test_an_outage_overrides_the_minimum_up_time_and_starts_the_down_time():
 def test_reactances_that_cancel_are_named():
     with pytest.raises(ClearingError, match="x_pu"):
         clear(problem([unit([(9, 9)])], {1: [1]}, [line(0, 1, x=0.1), line(0, 1, x=-0.1)]))
+
+
+@pytest.mark.parametrize("method", ["lagrangian", "milp"])
+def test_a_unit_above_its_shutdown_ramp_descends_before_it_stops(method):
+    slow = unit([(100, 90)], p_min=20, ramp_down=30, last=40, initial_mw=100, startup=1)
+    result = clear(problem([slow, unit([(100, 10)])], {0: [100] * 4}), method=method)
+    assert result.output_mw[0] == pytest.approx([70, 40, 0, 0])
+
+
+def test_a_ramp_gives_way_to_a_derating_that_it_cannot_meet_and_to_no_other():
+    derated = unit([(100, 10)], ramp_down=20, initial_mw=100, available=[50, 100, 100, 40])
+    result = clear(problem([derated, unit([(100, 50)])], {0: [100] * 4}))
+    assert result.output_mw[0] == pytest.approx([50, 80, 60, 40])
+
+
+def test_output_that_cannot_ramp_down_in_time_is_spilled():
+    result = clear(problem([unit([(100, 10)], ramp_down=20, initial_mw=100)], {0: [50, 60]}))
+    assert result.spilled_mw[0] == pytest.approx([30, 0])
+
+
+def test_equal_stores_share_and_stay_idle_without_a_gain():
+    units, stores = [unit([(100, 10), (100, 50)])], [store(20, 20), store(20, 20)]
+    result = clear(problem(units, {0: [50, 110, 50]}, stores=stores))
+    assert result.storage_mw == pytest.approx(np.tile([-5, 5, 0], (2, 1)))
+
+
+def test_equal_reserve_offers_share_in_proportion_to_their_size():
+    units = [unit([(100, 10)], reserve={"up": (mw, 3)}) for mw in (10, 30)]
+    result = clear(problem(units, {0: [50]}, reserves=[reserve([20])]))
+    assert first(result.reserve_mw[:, 0]) == [5, 15]
+    assert (first(result.output_mw), first(result.prices.reserve)) == ([25, 25], [3])
+
+
+def test_a_phase_shift_that_no_dispatch_can_carry_is_named():
+    lines = [line(0, 1, limit=10, shift=0.5), line(0, 1, limit=10)]
+    with pytest.raises(ClearingError, match="shift_deg"):
+        clear(problem([unit([(9, 9)])], {1: [1]}, lines))

@@ -1,0 +1,67 @@
+"""The general solvers, against HiGHS on the whole programme."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import sparse
+
+from clearing.solvers.diving import Dive
+from clearing.solvers.linear import LinearSolver
+from clearing.solvers.program import Builder
+from clearing.solvers.quadratic import minimise_quadratic
+from clearing.solvers.reduction import reduce
+
+seeds = st.integers(0, 2**32)
+
+
+def drawn_program(seed):
+    """In small whole numbers, so that many rows have no slack. Returns a feasible point too."""
+    random, builder = np.random.default_rng(seed), Builder()
+    x, matrix = (
+        random.integers(0, 4, 8),
+        random.integers(-2, 3, (6, 8)) * (random.random((6, 8)) < 0.3),
+    )
+    columns = builder.columns(
+        x - random.integers(0, 2, 8), x + random.integers(0, 3, 8), random.normal(size=8)
+    )
+    rows = builder.rows(
+        matrix @ x - random.integers(0, 2, 6), matrix @ x + random.integers(0, 3, 6)
+    )
+    builder.add(rows[:, None], columns, matrix)
+    return builder.program(), x.astype(float)
+
+
+@given(seeds)
+def test_reducing_a_programme_keeps_its_optimum(seed):
+    program = drawn_program(seed)[0]
+    reduced = reduce(program)
+    x = reduced.restore(LinearSolver().minimise(reduced.program).x)
+    assert x == pytest.approx(LinearSolver().minimise(program).x, abs=1e-7)
+
+
+@given(seeds)
+def test_no_direction_descends_from_the_quadratic_optimum(seed):
+    program, start = drawn_program(seed)
+    root = np.random.default_rng(seed).normal(size=(3, 8))
+    x = minimise_quadratic(sparse.csr_array(root.T @ root), program.cost, program, start)
+    slope = program.cost + root.T @ root @ (x - start)
+    assert slope @ x == pytest.approx(slope @ LinearSolver().minimise(program, slope).x, abs=1e-8)
+
+
+def test_a_dive_rounds_down_where_up_is_barred_and_obeys_its_cuts():
+    builder = Builder()
+    on = builder.columns(0.0, 1.0, [100.0, 30.0, 1.0])
+    builder.add(builder.rows([60.0], np.inf), on, [100.0, 60.0, 0.0])
+    builder.add(builder.rows(-np.inf, [0.9]), on[1])
+
+    def separate(x):
+        return (
+            None
+            if x[2] > 0.2
+            else (sparse.csr_array([[0, 0, 1.0]]), np.array([0.5]), np.array([np.inf]))
+        )
+
+    assert Dive(builder.program(), separate).round(on, 0.0, lambda: False) == pytest.approx(
+        [1, 0, 1]
+    )
