@@ -1,8 +1,9 @@
-"""Tables that a result may lack, because it had no use for them or is older than they are."""
+"""What a result may lack, because it had no use for it or is older than it is."""
 
 from collections.abc import Callable, Collection
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from db.columns import Table
 
@@ -15,11 +16,37 @@ _OPTIONAL = {
     "make_whole_convex_hull lost_opportunity_convex_hull",
 }
 
+# Each newer column, from the columns that every result has. NaN: it cannot be known.
+_NEWER_COLUMNS: dict[str, dict[str, Callable[[Table], ArrayLike]]] = {
+    "schedule": {
+        "least_mw": lambda _: np.nan,
+        "curtailed_mw": lambda _: np.nan,
+        "reserve_cost": lambda _: 0.0,
+    },
+    "flows": {
+        "rent_per_h": lambda flows: flows["shadow_price"] * np.abs(flows["mw"]),
+        "in_service": lambda _: True,
+    },
+    "offers": {"price_end": lambda offers: offers["price"]},
+    "bids": {"price_end": lambda bids: bids["price"]},
+}
+NEWER_FIGURES = {
+    "curtailed_mwh": None,
+    "reserve_payments": 0.0,
+    "reserve_short_mwh": 0.0,
+    "lost_opportunity": None,
+    "price_accuracy": None,
+}
+"""What a summary that lacks them would have said. None: it cannot be known."""
+
 
 def complete(
     read: Callable[[Collection[str] | None], dict[str, Table]], only: Collection[str] | None
 ) -> dict[str, Table]:
-    """The tables that `read` gives, and those of `only` that it does not."""
+    """The tables that `read` gives, and the tables and columns of `only` that it does not.
+
+    A result that is read whole gains no columns, so that an audit judges only what was recorded.
+    """
     tables = read(only)
     for name in (*_OPTIONAL, "constraints"):
         if name in tables or not (only is None or name in only):
@@ -30,6 +57,11 @@ def complete(
             }
         elif len(sources := read(["flows", "shift_factors"])) == 2:
             tables[name] = _constraints(**sources)
+    for name in _NEWER_COLUMNS.keys() & tables.keys():
+        for column, derive in _NEWER_COLUMNS[name].items():
+            if column not in tables[name] and {name, f"{name}/{column}"} & set(only or ()):
+                recorded = read([name])[name]
+                tables[name][column] = np.full(len(recorded["mw"]), derive(recorded))
     return tables
 
 

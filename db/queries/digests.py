@@ -12,7 +12,7 @@ from db.reader import Reader
 
 _NEEDED = (
     *("prices/bus", "prices/lmp", "consumption/bus", "consumption/mw", "consumption/period"),
-    *("flows/line", "flows/mw", "flows/shadow_price", "accounts", "market_power"),
+    *("flows/line", "flows/rent_per_h", "flows/shadow_price", "accounts", "market_power"),
     *("settlement/participant", "settlement/charge", "settlement/cents"),
 )
 
@@ -40,7 +40,7 @@ def digest(reader: Reader, row: DayRow) -> Digest:
 
     binds = flows["shadow_price"] > 0
     lines, line, count = np.unique(flows["line"][binds], return_inverse=True, return_counts=True)
-    rent_per_h = np.bincount(line, (flows["shadow_price"] * np.abs(flows["mw"]))[binds])
+    rent_per_h = np.bincount(line, flows["rent_per_h"][binds])
     return Digest(
         row,
         {

@@ -1,13 +1,21 @@
 """Why a price is what it is."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from db.models import DayRow
-from db.queries.frames import day_frames
+from db.queries.frames import day_frames, in_period, limit_names
+from db.queries.registered import registered
+from db.queries.setters import held_units, price_setters, responses
 from db.reader import Reader
+
+_NEEDED = (
+    *("prices", "marginal_prices", "schedule", "consumption", "offers", "storage"),
+    *("reserve_awards", "flows", "constraints", "shift_factors"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -18,6 +26,7 @@ class Explanation:
     period: int
     bus: str
     lmp: float
+    """The price settled, by the rule that `pricing` names."""
     energy: float
     loss: float
     congestion: float
@@ -28,14 +37,33 @@ class Explanation:
     delivery_factor: float
     """MW that reach the reference for each MW injected at this bus."""
     setters: pd.DataFrame
-    """resource, participant, bus, role, mw, price, and response: its MW for one more MW here."""
+    """resource, participant, bus, role, mw, price, and response: its MW for one more MW here.
+
+    The response is blank where this period alone does not determine it.
+    """
     lines: pd.DataFrame
-    """line, from_bus, to_bus, mw, shadow_price, shift_factor and contribution to the price."""
+    """line, from_bus, to_bus, mw, shadow_price, shift_factor, contribution and outage.
+
+    With an outage, the limit binds after the loss of that line, and `mw` is the flow then.
+    """
+    pricing: str
+    """`lmp` or `convex-hull`."""
+    marginal_price: float
+    """The LMP, whichever rule is settled."""
+    held: pd.DataFrame
+    """resource, participant, bus, mw, reserve_mw, price (as offered) and opportunity_cost."""
+    links: pd.DataFrame
+    """link, from_bus, to_bus, mw and shadow_price, which is 0 unless the link is full."""
 
     def parts(self) -> list[tuple[str, float, str]]:
         """Each part and then their sum: its name, its amount and the reason in words."""
         at = f"bus {self.reference_bus}" if self.reference_bus else "the loads, on average"
-        lines = ", ".join(self.lines["line"])
+        lines = ", ".join(limit_names(self.lines))
+        meaning = (
+            "What one more MW of demand here would cost."
+            if self.pricing == "lmp"
+            else f"A convex-hull price. The LMP here is {self.marginal_price:z,.3f}."
+        )
         cap = " It is capped at the value of lost load." if self.above_cap > 1e-6 else ""
         return [
             ("Energy", self.energy, f"The price at the reference: {at}."),
@@ -43,27 +71,74 @@ class Explanation:
             (
                 "Congestion",
                 self.congestion,
-                f"At their limits: {lines}." if lines else "No limit binds.",
+                f"At their limits: {lines}." if lines else "No line's limit binds.",
             ),
-            ("Price", self.lmp, f"What one more MW of demand here would cost.{cap}"),
+            ("Price", self.lmp, meaning + cap),
         ]
+
+    def notes(self) -> Iterator[str]:
+        """What the parts and the setters leave unsaid."""
+        if self.pricing != "lmp":
+            yield (
+                "Convex-hull prices leave the least lost opportunity over the day. They can "
+                "include start-up and fixed costs, so no step need be at this price."
+            )
+        elif len(self.held):
+            causes = "ramps, reserve" if self.held["reserve_mw"].any() else "ramps"
+            yield (
+                f"{'' if len(self.setters) else 'No step is at this price. '}Held inside a step "
+                f"of another price by {causes} or energy budgets: "
+                f"{', '.join(self.held['resource'])}. The difference is an opportunity cost: "
+                "what moving the unit would cost elsewhere in the day's schedule."
+            )
+        elif self.setters.empty:
+            yield "No step is at this price: any price in a range would clear the market."
+        for store in self.setters["resource"][self.setters["role"] == "store"]:
+            yield f"{store} has no offer: its price is what its energy is worth in other periods."
+        for link in self.links.to_dict("records"):
+            ends = f"{link['from_bus']} and {link['to_bus']}"
+            yield (
+                f"Link {link['link']} is full, so prices at {ends} differ by "
+                f"{link['shadow_price']:,.3f}."
+                if link["shadow_price"] > 0
+                else f"Link {link['link']} gives {ends} one price."
+            )
 
 
 def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
-    names = "prices", "schedule", "consumption", "flows", "shift_factors"
     now = {
-        name: table[table["period"] == period]
-        for name, table in day_frames(reader, day, *names).items()
+        name: in_period(table, period) for name, table in day_frames(reader, day, *_NEEDED).items()
     }
-    prices = now["prices"].set_index("bus")
-    here = prices.loc[[bus]].iloc[0]
-    island = prices[prices["island"] == here["island"]]
-    flows = now["flows"][now["flows"]["from_bus"].isin(island.index)]
-    factors = now["shift_factors"][now["shift_factors"]["line"].isin(flows["line"])]
+    prices, flows = now["prices"].set_index("bus"), now["flows"]
+    here, is_hull = prices.loc[[bus]].iloc[0], "marginal_prices" in now
+    is_link = flows["line"].isin(registered(reader, "links", "link")["link"])
+    links = flows[is_link & flows["in_service"]].rename(columns={"line": "link"})
+    free_links = links[links["shadow_price"] == 0]
+    area = prices[prices["island"].isin(_joined_islands(prices["island"], free_links, bus))]
 
-    lines = flows.merge(factors[factors["bus"] == bus], on="line")
-    lines = lines[["line", "from_bus", "to_bus", "mw", "shadow_price", "shift_factor"]]
-    setters = _setters(now["schedule"], now["consumption"], island)
+    limits = now["constraints"].merge(flows[["line", "from_bus", "to_bus"]], "left", on="line")
+    factors = pd.DataFrame(
+        now["shift_factors"]["shift_factor"].to_numpy().reshape(-1, len(prices)),
+        columns=prices.index,
+    )
+    limits = limits.assign(
+        shift_factor=factors[bus], contribution=-limits["shadow_price"] * factors[bus]
+    )
+    on_island = limits["from_bus"].map(prices["island"]) == here["island"]
+    columns = ["line", "from_bus", "to_bus", "mw", "shadow_price", "shift_factor", "contribution"]
+
+    setters, held = price_setters(now, area["lmp"]), held_units(now, area["lmp"])
+    if is_hull or len(held) or (setters["role"] == "store").any():
+        setters["response"] = np.nan
+    else:
+        setters["response"] = responses(
+            setters,
+            area,
+            factors[limits["from_bus"].isin(area.index)],
+            free_links[free_links["from_bus"].isin(area.index)],
+            bus,
+        )
+    links = links[links["from_bus"].isin(area.index) | links["to_bus"].isin(area.index)]
     return Explanation(
         day=day.day.isoformat(),
         period=period,
@@ -75,35 +150,22 @@ def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
         above_cap=float(here["above_cap"]),
         reference_bus=here["reference_bus"],
         delivery_factor=float(here["delivery_factor"]),
-        setters=setters.assign(response=_response(setters, island, factors, bus)),
-        lines=lines.assign(contribution=-lines["shadow_price"] * lines["shift_factor"]),
+        setters=setters,
+        lines=limits[on_island][[*columns, "outage"]].reset_index(drop=True),
+        pricing="convex-hull" if is_hull else "lmp",
+        marginal_price=float(
+            now.get("marginal_prices", now["prices"]).set_index("bus")["lmp"][bus]
+        ),
+        # Hull prices differ from a running unit's step without anything holding it.
+        held=held.head(0) if is_hull else held,
+        links=links[["link", "from_bus", "to_bus", "mw", "shadow_price"]].reset_index(drop=True),
     )
 
 
-def _setters(schedule: pd.DataFrame, loads: pd.DataFrame, island: pd.DataFrame) -> pd.DataFrame:
-    unit_role = np.where(schedule["marginal"], "marginal unit", "unit at a step's end")
-    units = schedule.assign(
-        resource=schedule["unit"], role=np.where(schedule["spilled_mw"] > 0, "spilling", unit_role)
-    )
-    loads = loads.assign(
-        resource=loads["load"], role=np.where(loads["shed_mw"] > 0, "load shed", "bid")
-    )
-    both = pd.concat([units, loads], ignore_index=True)
-    both = both[both["sets_price"] & both["bus"].isin(island.index)]
-    both = both.assign(price=both["bus"].map(island["lmp"]))
-    return both[["resource", "participant", "bus", "role", "mw", "price"]].reset_index(drop=True)
-
-
-def _response(
-    setters: pd.DataFrame, island: pd.DataFrame, factors: pd.DataFrame, bus: str
-) -> pd.Series:
-    """The moves that serve one more MW at `bus` and keep each binding line at its limit.
-
-    They are determined only with exactly one more price-setter than binding lines.
-    """
-    shifts = factors.pivot_table("shift_factor", "line", "bus") if len(factors) else pd.DataFrame()
-    rows = pd.concat([island[["delivery_factor"]].T, shifts])
-    system = rows[setters["bus"]].to_numpy(dtype=float)
-    if len(setters) != len(rows) or np.linalg.matrix_rank(system, tol=1e-7) < len(rows):
-        return pd.Series(np.nan, setters.index)
-    return pd.Series(np.linalg.solve(system, rows[bus].to_numpy(dtype=float)), setters.index)
+def _joined_islands(island: pd.Series, free_links: pd.DataFrame, bus: str) -> set[int]:
+    """The bus's island, and those that links with room tie to its price."""
+    ends = zip(island[free_links["from_bus"]], island[free_links["to_bus"]], strict=True)
+    pairs, joined = [set(pair) for pair in ends], {int(island[bus])}
+    for _ in pairs:
+        joined = joined.union(*(pair for pair in pairs if pair & joined))
+    return joined

@@ -8,23 +8,29 @@ import pandas as pd
 from db.columns import WHOLE_DAY
 from db.models import DayRow
 from db.reader import Reader
+from db.upcasting import NEWER_FIGURES
 
 _ADDITIVE = (
     *("cost", "true_cost", "consumption_mwh", "losses_mwh", "unserved_mwh", "spilled_mwh"),
-    *("congestion_rent", "loss_surplus", "uplift"),
+    *("congestion_rent", "loss_surplus", "uplift", "curtailed_mwh", "reserve_payments"),
 )
 
 
 def summary_frame(days: Iterable[DayRow]) -> pd.DataFrame:
     summary = pd.DataFrame(
-        [{"day": row.day.isoformat(), **json.loads(row.summary)} for row in days]
+        [{"day": row.day.isoformat(), **_figures(row)} for row in days]
     )
     return summary.astype(dict.fromkeys(summary.columns.difference(["day", "status"]), float))
 
 
+def _figures(day: DayRow) -> dict[str, object]:
+    recorded: dict[str, object] = json.loads(day.summary)
+    return recorded | {name: v for name, v in NEWER_FIGURES.items() if name not in recorded}
+
+
 def totals(summary: pd.DataFrame) -> dict[str, float]:
     """The summary's figures over all of its days."""
-    figures = {name: float(summary[name].sum()) for name in _ADDITIVE}
+    figures = {name: float(summary[name].sum(skipna=False)) for name in _ADDITIVE}
     paid, bought_mwh = (
         (summary["mean_price"] * summary["consumption_mwh"]).sum(),
         figures["consumption_mwh"],
@@ -41,6 +47,19 @@ def day_frames(reader: Reader, day: DayRow, *names: str) -> dict[str, pd.DataFra
         if name == "settlement":
             table["amount"] = table["cents"] / 100
     return frames
+
+
+def in_period(table: pd.DataFrame, period: int) -> pd.DataFrame:
+    """The rows that hold in a period, those for the whole day included."""
+    return table[table["period"].isna() | table["period"].isin([period])]
+
+
+def limit_names(constraints: pd.DataFrame) -> list[str]:
+    """Each limit's line, with the outage after which it binds."""
+    return [
+        f"{line} after losing {outage}" if outage else line
+        for line, outage in zip(constraints["line"], constraints["outage"], strict=True)
+    ]
 
 
 def frame(

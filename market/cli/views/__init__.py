@@ -2,8 +2,16 @@
 
 from pathlib import Path
 
+import pandas as pd
+
 from db.ledger import Ledger
 from market.replay import read_register
+
+Tables = dict[str, pd.DataFrame]
+
+
+def price_title(tables: Tables) -> str:
+    return "Convex-hull prices" if len(tables["opportunity"]) else "Prices"
 
 
 def currency_of(ledger: Path) -> str:

@@ -3,21 +3,22 @@
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from db.ledger import Ledger
 from db.queries.frames import day_frames, summary_frame
+from db.queries.registered import registered
 from market.api import cleared_days, require_period
-from market.cli.terminal import few, number, percent, print_json, print_table, say, spans
-from market.cli.views import titled
+from market.cli.terminal import few, number, percent, print_json, print_table, say
+from market.cli.views import Tables, price_title, titled
+from market.cli.views.money import show_opportunity, show_settlement
+from market.cli.views.network import show_network
+from market.cli.views.period import show_period
+from market.cli.views.resources import show_reserves, show_storage, show_units
 from market.events import DayCleared, from_row
-from market.register import natural_order
 from market.replay import read_register
 from market.results.published import RESULT_COLUMNS, published
 
-Tables = dict[str, pd.DataFrame]
-_BARS = "▁▂▃▄▅▆▇█"
 
 
 def show_day(
@@ -32,6 +33,7 @@ def show_day(
         row, settings = cleared_days(reader, day)[-1], read_register(reader).settings
         event = from_row(reader.results(row.day)[-1])
         tables = {"summary": summary_frame([row]), **day_frames(reader, row, *RESULT_COLUMNS)}
+        tables["links"] = registered(reader, "links", "link")
         if period is not None:
             require_period(reader, row, period)
     assert isinstance(event, DayCleared)
@@ -46,14 +48,17 @@ def show_day(
     currency = settings.currency
     say(f"{settings.title}, {row.day}: {event.summary['status']}", "bold")
     if period is not None:
-        return _one_period(tables, period, currency)
+        return show_period(tables, period, currency)
     _headline(event, currency)
     _stages(tables, currency)
     if not brief:
         _prices(tables, currency)
-        _schedule(tables["schedule"], settings.period_h)
-        _congestion(tables["flows"], settings.period_h, currency)
-        _settlement(tables["settlement"], currency)
+        show_units(tables, settings.period_h)
+        show_storage(tables["storage"], settings.period_h)
+        show_reserves(tables["reserves"], currency)
+        show_network(tables, settings.period_h, currency)
+        show_settlement(tables["settlement"], currency)
+        show_opportunity(tables["opportunity"], currency)
         _market_power(tables["market_power"], event.summary)
     return None
 
@@ -66,6 +71,11 @@ def _headline(event: DayCleared, currency: str) -> None:
     how = "given commitment" if event.commitment_given else event.options.method
     cut = ", cut short by the time limit" if event.cut_short else ""
     say(f"{line} ({how}, {summary['seconds']:.2f} s{cut})")
+    if summary.get("price_accuracy") is not None:
+        say(
+            f"Convex-hull prices leave a lost opportunity of {number(summary['lost_opportunity'])}"
+            f", within {number(summary['price_accuracy'])} of the least."
+        )
 
 
 def _stages(tables: Tables, currency: str) -> None:
@@ -101,56 +111,7 @@ def _prices(tables: Tables, currency: str) -> None:
             few(units["unit"][units["marginal"]].tolist(), 3), few(binding["line"].tolist(), 3),
         ])  # fmt: skip
     headers = "Period>", "Load MW>", "Lowest>", "at", "Highest>", "at", "Marginal units", "Binding"
-    print_table(titled("Prices", currency, "MWh"), headers, rows)
-
-
-def _schedule(schedule: pd.DataFrame, period_h: float) -> None:
-    rows, idle = [], []
-    for unit, own in schedule.groupby("unit", sort=False):
-        if not own["on"].any():
-            idle.append(str(unit))
-            continue
-        level = np.rint(own["mw"] / own["available_mw"].max() * (len(_BARS) - 1)).astype(int)
-        chart = "".join(_BARS[n] if on else "·" for n, on in zip(level, own["on"], strict=True))
-        energy_mwh, peak_mw = own["mw"].sum() * period_h, own["mw"].max()
-        rows.append(
-            [unit, own["participant"].iloc[0], number(energy_mwh, 1), number(peak_mw, 1), chart]
-        )
-    print_table("Schedule", ["Unit", "Owner", "MWh>", "Peak MW>", "Output by period"], rows)
-    if idle:
-        say(f"Off all day: {few(idle, 30)}")
-
-
-def _congestion(flows: pd.DataFrame, period_h: float, currency: str) -> None:
-    rows = [
-        [line, f"{own['from_bus'].iloc[0]} - {own['to_bus'].iloc[0]}",
-         number(own["mw"].abs().max(), 1), number(own["shadow_price"].max()),
-         number((own["shadow_price"] * own["mw"].abs()).sum() * period_h), spans(own["period"])]
-        for line, own in flows[flows["shadow_price"] > 0].groupby("line", sort=False)
-    ]  # fmt: skip
-    headers = "Line", "Buses", "Limit MW>", "Top shadow price>", "Rent>", "Binding in periods"
-    if rows:
-        print_table(titled("Congestion", currency), headers, rows)
-    elif len(flows):
-        say("\nNo line's limit moved a price.")
-
-
-def _settlement(settlement: pd.DataFrame, currency: str) -> None:
-    if settlement.empty:
-        return
-    # The operator's charges share one column, so that the table fits a terminal.
-    own = settlement["charge"].isin(["congestion_rent", "loss_surplus", "rounding"])
-    cents = settlement.assign(charge=settlement["charge"].mask(own, "network")).pivot_table(
-        "cents", "participant", "charge", aggfunc="sum"
-    )
-    cents = cents.reindex(sorted(cents.index, key=natural_order)).assign(net=cents.sum(axis=1))
-    rows = [[name, *(number(c / 100) for c in row)] for name, row in cents.iterrows()]
-    rows.append(["Total", *(number(c / 100) for c in cents.sum())])
-    headers = [f"{charge.replace('_', '-').capitalize()}>" for charge in cents.columns]
-    print_table(titled("Settlement", currency), ["Participant", *headers], rows, total=True)
-    if own.any():
-        kept = settlement[own].groupby("charge")["cents"].sum() / 100
-        say("Network: " + ", ".join(f"{n} {number(v)}".replace("_", " ") for n, v in kept.items()))
+    print_table(titled(price_title(tables), currency, "MWh"), headers, rows)
 
 
 def _market_power(sellers: pd.DataFrame, summary: dict[str, Any]) -> None:
@@ -165,34 +126,3 @@ def _market_power(sellers: pd.DataFrame, summary: dict[str, Any]) -> None:
     say(line + (f". Pivotal: {few(pivotal, 6)}." if pivotal else "."))
 
 
-def _one_period(tables: Tables, period: int, currency: str) -> None:
-    parts = ["lmp", "energy", "loss", "congestion"]
-    print_table(
-        titled(f"Prices in period {period}", currency, "MWh"),
-        ["Bus", "LMP>", "Energy>", "Loss>", "Congestion>"],
-        (
-            [p["bus"], *(number(p[part], 3) for part in parts)]
-            for _, p in tables["prices"].iterrows()
-        ),
-    )
-    running = tables["schedule"][tables["schedule"]["on"] > 0]
-    print_table(
-        "Units on",
-        ["Unit", "Owner", "Bus", "MW>", "Available MW>", "Marginal"],
-        (
-            [u["unit"], u["participant"], u["bus"], number(u["mw"], 1),
-             number(u["available_mw"], 1), "yes" if u["marginal"] else ""]
-            for _, u in running.iterrows()
-        ),
-    )  # fmt: skip
-    if len(flows := tables["flows"]):
-        busiest = flows.loc[(flows["mw"].abs() / flows["limit_mw"]).fillna(1).nlargest(10).index]
-        print_table(
-            "Most loaded lines",
-            ["Line", "From", "To", "MW>", "Limit MW>", "Shadow price>"],
-            (
-                [f["line"], f["from_bus"], f["to_bus"], number(f["mw"], 1),
-                 number(f["limit_mw"], 1).replace("inf", ""), number(f["shadow_price"], 3)]
-                for _, f in busiest.iterrows()
-            ),
-        )  # fmt: skip

@@ -35,6 +35,11 @@ def show_days(ledger: Path, summary: pd.DataFrame) -> None:
         f"Mean HHI {number(summary['hhi'].mean(), 0) or 'unknown'}, "
         f"mean mark-up {percent(summary['markup'].mean(), 1) or 'unknown'}."
     )
+    total = totals(summary)
+    if total["curtailed_mwh"] > 0:
+        say(f"Wind and sun curtailed: {number(total['curtailed_mwh'], 0)} MWh.")
+    if total["reserve_payments"] > 0:
+        say(f"Paid for reserve: {number(total['reserve_payments'], 0)}.")
     for status, days in summary[summary["status"] != "cleared"].groupby("status"):
         say(f"Days of {status}: {few(days['day'].tolist(), 6)}", "yellow")
 

@@ -8,8 +8,43 @@ from db.queries.comparison import Comparison
 from db.queries.statement import Statement
 from market.cli.terminal import number, print_table, say
 from market.cli.views import currency_of, titled
+from market.register import natural_order
 
 _MOST_BUSES = 10
+_RULES = {"lmp": "LMP", "convex_hull": "hull"}
+
+
+def show_settlement(settlement: pd.DataFrame, currency: str) -> None:
+    if settlement.empty:
+        return
+    # The operator's charges share a column, as do those for reserve, to fit a terminal.
+    own = settlement["charge"].isin(["congestion_rent", "loss_surplus", "rounding"])
+    column = settlement["charge"].mask(own, "network").replace("reserve_charge", "reserve")
+    cents = settlement.assign(charge=column).pivot_table(
+        "cents", "participant", "charge", aggfunc="sum"
+    )
+    cents = cents.reindex(sorted(cents.index, key=natural_order)).assign(net=cents.sum(axis=1))
+    rows = [[name, *(number(c / 100) for c in row)] for name, row in cents.iterrows()]
+    rows.append(["Total", *(number(c / 100) for c in cents.sum())])
+    headers = [f"{charge.replace('_', '-').capitalize()}>" for charge in cents.columns]
+    print_table(titled("Settlement", currency), ["Participant", *headers], rows, total=True)
+    if own.any():
+        kept = settlement[own].groupby("charge")["cents"].sum() / 100
+        say("Network: " + ", ".join(f"{n} {number(v)}".replace("_", " ") for n, v in kept.items()))
+    if paid := settlement["cents"][settlement["charge"] == "reserve"].sum():
+        say(f"Reserve: {number(paid / 100)} paid to providers, and charged to loads")
+
+
+def show_opportunity(opportunity: pd.DataFrame, currency: str) -> None:
+    """Only convex-hull pricing records it."""
+    if opportunity.empty:
+        return
+    names = opportunity["resource"].replace("", "(network)")
+    columns = [f"{w}_{rule}" for w in ("make_whole", "lost_opportunity") for rule in _RULES]
+    money = opportunity.set_index(names)[columns]
+    headers = [f"{what} {rule}>" for what in ("Make-whole", "Lost") for rule in _RULES.values()]
+    title = titled("Make-whole and lost opportunity under each rule", currency)
+    _print_with_total(title, ["Resource", *headers], money[money.round(2).any(axis=1)])
 
 
 def show_statement(ledger: Path, participant: str, day: str | None, bill: Statement) -> None:

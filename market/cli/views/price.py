@@ -21,13 +21,24 @@ def show_explanation(ledger: Path, price: Explanation) -> None:
             for *names, mw, offer, response in price.setters.itertuples(index=False)
         )
         print_table("Set by", headers[:shown], setters)
-    else:
-        say("\nNo step is at this price: any price in a range would clear the market.")
+
+    if len(price.held):
+        headers = ["Resource", "Owner", "Bus", "MW>", "Reserve MW>", "Offer>", "Opportunity cost>"]
+        held = (
+            [*names, number(mw, 1), number(reserve, 1), number(offer, 3), number(cost, 3, sign="+")]
+            for *names, mw, reserve, offer, cost in price.held.itertuples(index=False)
+        )
+        print_table("Held", headers, held)
 
     if len(price.lines):
         headers = ["Line", "From", "To", "MW>", "Shadow price>", "Shift factor>", "Adds>"]
+        headers += ["After losing"] if any(price.lines["outage"]) else []
         lines = (
-            [*names, number(mw, 1), number(shadow, 3), number(shift, 3), number(adds, 3, sign="+")]
-            for *names, mw, shadow, shift, adds in price.lines.itertuples(index=False)
-        )
+            [*names, number(mw, 1), number(shadow, 3), number(shift, 3),
+             number(adds, 3, sign="+"), outage][: len(headers)]
+            for *names, mw, shadow, shift, adds, outage in price.lines.itertuples(index=False)
+        )  # fmt: skip
         print_table("Moved by", headers, lines)
+
+    for note in price.notes():
+        say(f"\n{note}")

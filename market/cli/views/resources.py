@@ -1,0 +1,66 @@
+"""A day's units, stores and reserves."""
+
+import numpy as np
+import pandas as pd
+
+from market.cli.terminal import few, number, print_table, say, spans
+from market.cli.views import Tables, titled
+
+_BARS = "▁▂▃▄▅▆▇█"
+
+
+def show_units(tables: Tables, period_h: float) -> None:
+    schedule = tables["schedule"][~tables["schedule"]["unit"].isin(tables["storage"]["unit"])]
+    rows, idle = [], []
+    for unit, own in schedule.groupby("unit", sort=False):
+        if not own["on"].any():
+            idle.append(str(unit))
+            continue
+        bars = zip(_bars(own["mw"], own["available_mw"].max()), own["on"], strict=True)
+        chart = "".join(bar if on else "·" for bar, on in bars)
+        energy_mwh, peak_mw = own["mw"].sum() * period_h, own["mw"].max()
+        rows.append(
+            [unit, own["participant"].iloc[0], number(energy_mwh, 1), number(peak_mw, 1), chart]
+        )
+    print_table("Schedule", ["Unit", "Owner", "MWh>", "Peak MW>", "Output by period"], rows)
+    if idle:
+        say(f"Off all day: {few(idle, 30)}")
+    curtailed_mwh = schedule.groupby("unit")["curtailed_mw"].sum() * period_h
+    if len(most := curtailed_mwh[curtailed_mwh > 0].sort_values(ascending=False)):
+        each = [f"{unit} {number(mwh, 1)}" for unit, mwh in most.items()]
+        say(f"Curtailed: {number(most.sum(), 1)} MWh ({few(each)})")
+
+
+def show_storage(storage: pd.DataFrame, period_h: float) -> None:
+    rows = [
+        [store, number(-own["mw"].clip(upper=0).sum() * period_h, 1),
+         number(own["mw"].clip(lower=0).sum() * period_h, 1), number(own["stored_mwh"].iloc[-1], 1),
+         _bars(own["stored_mwh"], own["stored_mwh"].max())]
+        for store, own in storage.groupby("unit", sort=False)
+    ]  # fmt: skip
+    if rows:
+        print_table("Storage (MWh)", ["Store", "In>", "Out>", "Left>", "Held by period"], rows)
+
+
+def show_reserves(reserves: pd.DataFrame, currency: str) -> None:
+    by_requirement = reserves.groupby(["product", "direction", "zone"], sort=False)
+    rows = [
+        [product, direction, zone or "all", number(own["required_mw"].max(), 1),
+         number(own["price"].mean()), number(own["price"].max()), _shortage(own)]
+        for (product, direction, zone), own in by_requirement
+    ]  # fmt: skip
+    headers = "Product", "Way", "Zone", "Peak MW>", "Mean price>", "Top price>", "Short"
+    if rows:
+        print_table(titled("Reserves", currency, "MW per hour"), headers, rows)
+
+
+def _shortage(requirement: pd.DataFrame) -> str:
+    short = requirement[requirement["short_mw"] > 0]
+    if short.empty:
+        return "no"
+    return f"up to {number(short['short_mw'].max(), 1)} MW in {spans(short['period'])}"
+
+
+def _bars(values: pd.Series, full: float) -> str:
+    level = np.rint(values / max(full, 1e-9) * (len(_BARS) - 1)).astype(int)
+    return "".join(_BARS[n] for n in level)
