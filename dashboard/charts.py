@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from dash import dcc
 from numpy.typing import ArrayLike
 
@@ -57,12 +58,12 @@ def colour_bar(title: str, **more: Any) -> Spec:
     return {"title": heading, "thickness": 10, "outlinewidth": 0, "xpad": 4, **more}
 
 
-def staircase(width_mw: ArrayLike, price: ArrayLike, name: str, colour: str) -> Spec:
-    """Steps stacked from 0 MW."""
-    edge_mw = np.concatenate([[0.0], np.cumsum(width_mw)])
+def staircase(steps: pd.DataFrame, name: str, colour: str) -> Spec:
+    """Steps stacked from 0 MW, each `mw` wide and running from `price` to `price_end`."""
+    edge_mw = np.concatenate([[0.0], steps["mw"].cumsum()])
     return {
         "x": np.repeat(edge_mw, 2)[1:-1].tolist(),
-        "y": np.repeat(price, 2).tolist(),
+        "y": steps[["price", "price_end"]].to_numpy().ravel().tolist(),
         "name": name,
         "mode": "lines",
         "line": {"color": colour, "width": 2},

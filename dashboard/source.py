@@ -16,6 +16,7 @@ from db.errors import LedgerError
 from db.ledger import Ledger
 from db.models import DayRow
 from db.queries.digests import Digest, digest
+from db.queries.registered import registered
 from db.reader import Head, Reader
 
 
@@ -35,6 +36,8 @@ class Source:
                     pd.DataFrame(opening[f"{table}_registered"]["rows"])
                     for table in ("buses", "lines", "units", "loads")
                 )
+                self.links = registered(reader, "links", "link", "from_bus", "to_bus")
+                self.stores = registered(reader, "storage", "unit", "participant")
             except (KeyError, ValueError) as error:
                 raise LedgerError(f"{path} is damaged. Run `gridclear verify`.") from error
             # Done now, so that the first page of a long ledger is as quick as the rest.
@@ -43,7 +46,10 @@ class Source:
         self.title: str = settings["title"]
         self.currency: str = settings["currency"]
         self.period_h: float = settings["period_minutes"] / 60
-        owners = [*self.units["participant"], *self.loads["participant"], "operator"]
+        owners = [
+            *(owner for of in (self.units, self.stores, self.loads) for owner in of["participant"]),
+            "operator",
+        ]
         self.participants: list[str] = list(dict.fromkeys(owners))
 
     @property
@@ -55,12 +61,22 @@ class Source:
         return f"{self.currency}/MWh" if self.currency else "per MWh"
 
     @property
+    def reserve_price_unit(self) -> str:
+        return f"{self.currency}/MW per hour" if self.currency else "per MW per hour"
+
+    @property
     def period_name(self) -> str:
         return "Hour" if self.period_h == 1 else "Period"
 
     @cached_property
+    def branches(self) -> pd.DataFrame:
+        """The lines, then the links: line, from_bus and to_bus."""
+        links = self.links.rename(columns={"link": "line"})
+        return pd.concat([self.lines.reindex(columns=links.columns), links]).astype(str)
+
+    @cached_property
     def positions(self) -> dict[str, NDArray[np.float64]]:
-        return bus_positions(self.buses, self.lines)
+        return bus_positions(self.buses, self.branches)
 
     def digests(self, reader: Reader, days: Sequence[DayRow]) -> list[Digest]:
         for row in days:

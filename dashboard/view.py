@@ -10,7 +10,7 @@ import pandas as pd
 from dashboard.source import Source
 from db.models import DayRow
 from db.queries.digests import Digest
-from db.queries.frames import day_frames
+from db.queries.frames import day_frames, in_period
 from db.reader import Reader
 
 SHARED = ("from", "to", "day", "period")
@@ -90,6 +90,11 @@ class View:
         dearest = int(self._digest.tables["periods"]["price"].argmax()) + 1
         return self.whole("period", self.period_count, dearest)
 
+    @cached_property
+    def price_name(self) -> str:
+        """What the chosen day was settled at."""
+        return "Convex-hull price" if len(self.tables("opportunity")[0]) else "LMP"
+
     @property
     def moment(self) -> str:
         day = self.day.day
@@ -111,7 +116,7 @@ class View:
 
     def now(self, table: pd.DataFrame) -> pd.DataFrame:
         """The rows that hold in the chosen period."""
-        return table[table["period"].isna() | table["period"].isin([self.period])]
+        return in_period(table, self.period)
 
     @property
     def _digest(self) -> Digest:

@@ -5,7 +5,16 @@ from typing import Literal, NamedTuple
 
 from dash.development.base_component import Component
 
-from dashboard.pages import compare, congestion, ledger, overview, prices, schedule, settlement
+from dashboard.pages import (
+    compare,
+    congestion,
+    flexibility,
+    ledger,
+    overview,
+    prices,
+    schedule,
+    settlement,
+)
 from dashboard.view import View
 
 
@@ -20,6 +29,7 @@ PAGES = {
     "/": Page("Overview", overview.draw, "range"),
     "/schedule": Page("Schedule", schedule.draw, "day"),
     "/prices": Page("Prices", prices.draw, "day"),
+    "/flexibility": Page("Flexibility", flexibility.draw, "day"),
     "/congestion": Page("Congestion", congestion.draw, "range"),
     "/settlement": Page("Settlement", settlement.draw, "range"),
     "/ledger": Page("Ledger", ledger.draw, "ledger"),

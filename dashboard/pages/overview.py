@@ -20,6 +20,11 @@ _UNUSUAL = 2.0
 def draw(view: View) -> list[Component]:
     source, summary = view.source, summary_frame(view.days)
     total, periods, money = totals(summary), joined(view.digests, "periods"), source.currency
+    curtailed_mwh, reserve = total["curtailed_mwh"], total["reserve_payments"]
+    occasional = (
+        (("Curtailed", number(curtailed_mwh), "MWh"), curtailed_mwh),
+        (("Paid for reserve", number(reserve), money), reserve),
+    )
     return [
         figures(
             ("Cost", number(total["cost"]), money),
@@ -28,6 +33,7 @@ def draw(view: View) -> list[Component]:
             ("Losses", number(total["losses_mwh"]), "MWh"),
             ("Uplift", number(total["uplift"]), money),
             ("Unserved", number(total["unserved_mwh"], 1), "MWh"),
+            *(figure for figure, amount in occasional if amount > 0),
             ("Largest gap", number(100 * summary["gap"].max(), 2), "%"),
         ),
         card(
@@ -94,6 +100,7 @@ def _attention(view: View, summary: pd.DataFrame, periods: pd.DataFrame) -> Comp
     checks = [
         (days["unserved_mwh"], 0.0, "/prices", "{:,.1f} MWh of load shed", ""),
         (days["spilled_mwh"], 0.0, "/schedule", "{:,.1f} MWh of output spilled", ""),
+        (days["reserve_short_mwh"], 0.0, "/flexibility", "{:,.1f} MWh of reserve short", ""),
         (days["corrected"], 0.0, "/settlement", "corrected and resettled", ""),
         (days["gap"], 0.005001, "/schedule", "a gap of {:.2%}", ""),
         (

@@ -14,8 +14,8 @@ from dashboard.charts import (
     period_axis,
     period_marker,
     price_colours,
-    staircase,
 )
+from dashboard.supply import supply_and_demand
 from dashboard.view import View, spelt
 from dashboard.widgets import card, column, listing, number, picker, row, table
 from db.queries.explanation import Explanation, explain
@@ -33,7 +33,7 @@ def draw(view: View) -> list[Component]:
     parts = {part: (f"{part.capitalize()} ({unit})", ",.3f") for part in _PARTS}
     return [
         card(
-            f"Prices by bus, {spelt(view.day.day)}",
+            f"{view.price_name} by bus, {spelt(view.day.day)}",
             _heat_map(view, prices, buses, bus),
             note="Click a cell to have it explained.",
         ),
@@ -45,8 +45,8 @@ def draw(view: View) -> list[Component]:
             ),
             card(
                 f"Supply and demand, {view.moment}",
-                _curves(view, now["lmp"]),
-                note="The running units' steps, minimum outputs first.",
+                supply_and_demand(view, now["lmp"]),
+                note="The running units' steps, after minimum outputs and what stores give.",
             ),
         ),
         card(
@@ -65,7 +65,7 @@ def draw(view: View) -> list[Component]:
                 prices,
                 period=(view.source.period_name, "d"),
                 bus="Bus",
-                lmp=(f"LMP ({unit})", ",.3f"),
+                lmp=(f"{view.price_name} ({unit})", ",.3f"),
                 **parts,
             ),
             wide=True,
@@ -118,10 +118,23 @@ def _explanation(view: View, price: Explanation) -> list[Component]:
             [[f"and {len(price.setters) - 8} more", "", "", ""]] if len(price.setters) > 8 else []
         )
         content.append(listing(["Set by", "Its price", "MW per extra MW", "Role"], rows, "setters"))
+    if len(price.held):
+        rows = [
+            [
+                f"{h['resource']} ({h['participant']})",
+                number(h["price"], 3),
+                number(h["opportunity_cost"], 3, sign="+"),
+                number(h["reserve_mw"], 1),
+            ]
+            for h in price.held.head(8).to_dict("records")
+        ]
+        headers = ["Held", "Its offer", "Opportunity cost", "Reserve (MW)"]
+        content.append(listing(headers, rows, "held"))
     if len(price.lines):
         rows = [
             [
-                f"{f['line']} ({f['from_bus']}–{f['to_bus']})",
+                f"{f['line']} ({f['from_bus']}–{f['to_bus']})"
+                + (f" after losing {f['outage']}" if f["outage"] else ""),
                 number(f["contribution"], 3, sign="+"),
                 number(f["shadow_price"], 3),
                 number(f["shift_factor"], 3),
@@ -136,7 +149,7 @@ def _explanation(view: View, price: Explanation) -> list[Component]:
         dcc.Link("Who paid?", view.link("/settlement", **here, bus=price.bus), className="button"),
         dcc.Link("See the network", view.link("/congestion", **here), className="button"),
     ]
-    return [*content, html.P(links)]
+    return [*content, *(html.P(note, className="note") for note in price.notes()), html.P(links)]
 
 
 def _parts(view: View, prices: pd.DataFrame, place: int) -> Component:
@@ -153,7 +166,7 @@ def _parts(view: View, prices: pd.DataFrame, place: int) -> Component:
     ]
     total = shared | {
         "y": prices["lmp"].tolist(),
-        "name": "LMP",
+        "name": view.price_name,
         "mode": "markers",
         "marker": {"color": palette.INK},
     }
@@ -167,50 +180,4 @@ def _parts(view: View, prices: pd.DataFrame, place: int) -> Component:
         xaxis=period_axis(view),
         yaxis=axis(f"Bus {prices['bus'].iloc[0]} ({view.source.price_unit})"),
         shapes=[period_marker(view.period)],
-    )
-
-
-def _curves(view: View, lmp: pd.Series) -> Component:
-    units, loads, offers, bids = map(
-        view.now, view.tables("schedule", "consumption", "offers", "bids")
-    )
-    running = units[units["on"] > 0].set_index("unit")
-    steps = offers[offers["unit"].isin(running.index)]
-    p_min_mw = (
-        view.source.units.set_index("unit")
-        .reindex(columns=["p_min_mw"])["p_min_mw"]
-        .astype(float)
-        .fillna(0)
-    )
-    end_mw = steps.groupby("unit")["mw"].cumsum()
-    low_mw = np.maximum(end_mw - steps["mw"], steps["unit"].map(p_min_mw).astype(float))
-    free_mw = np.minimum(end_mw, steps["unit"].map(running["available_mw"]).astype(float)) - low_mw
-    steps = steps.assign(mw=free_mw).query("mw > 1e-9").sort_values("price")
-    bids = bids.sort_values("price", ascending=False)
-
-    prices = [*steps["price"], *bids["price"], lmp.min(), lmp.max()]
-    margin = max(0.1 * (max(prices) - min(prices)), 1.0)
-    floor, ceiling = min(prices) - margin, max(prices) + margin
-    # Minimum outputs and firm demand have no price, so they run off the chart's edges.
-    below, above = floor - margin, ceiling + margin
-    supply = [p_min_mw[running.index].sum(), *steps["mw"], 0], [below, *steps["price"], above]
-    lost_mw = (units["mw"] - units["spilled_mw"]).sum() - loads["mw"].sum()
-    demand = [loads["demand_mw"].sum() + lost_mw, *bids["mw"], 0], [above, *bids["price"], below]
-    spread = {
-        "x": [units["mw"].sum()] * 2,
-        "y": [lmp.min(), lmp.max()],
-        "name": "Bus prices",
-        "mode": "lines+markers",
-        "line": {"color": palette.ENERGY, "width": 3},
-    }
-    return chart(
-        "curves",
-        [
-            staircase(*supply, "Supply", palette.SUPPLY),
-            staircase(*demand, "Demand and losses", palette.DEMAND),
-            spread,
-        ],
-        height=280,
-        xaxis=axis("Power (MW)", tickformat=",d"),
-        yaxis=axis(f"Price ({view.source.price_unit})", range=[floor, ceiling]),
     )

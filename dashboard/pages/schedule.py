@@ -27,7 +27,8 @@ def draw(view: View) -> list[Component]:
     names = "schedule", "consumption", "offers", "prices", "stages", "stage_lines", "convergence"
     schedule, loads, offers, prices, stages, tight, history = view.tables(*names)
     grouping = view.choice("by", ["owner", "kind"], "owner")
-    units, now = schedule["unit"].unique().tolist(), view.now(schedule)
+    generating = schedule[~schedule["unit"].isin(view.source.stores["unit"])]
+    units, now = generating["unit"].unique().tolist(), view.now(generating)
     unit = view.choice("unit", units, now.sort_values(["marginal", "mw"])["unit"].iloc[-1])
     return [
         card(
@@ -38,7 +39,7 @@ def draw(view: View) -> list[Component]:
         ),
         card(
             "Units on",
-            _on_off(view, schedule, units),
+            _on_off(view, generating, units),
             note="▶ marks a start. Click a cell to see that unit's offer.",
         ),
         column(
@@ -69,7 +70,8 @@ def _stack(view: View, schedule: pd.DataFrame, loads: pd.DataFrame, grouping: st
     group, colours = schedule["participant"], palette.category_colours(source.participants)
     if grouping == "kind":
         kind = source.units.set_index("unit").reindex(columns=["kind"])["kind"].fillna("other")
-        group, colours = schedule["unit"].map(kind), palette.category_colours(sorted(set(kind)))
+        group = schedule["unit"].map(kind).fillna("storage")
+        colours = palette.category_colours(sorted(set(group)))
     bars = [
         {
             "type": "bar",
@@ -95,7 +97,7 @@ def _stack(view: View, schedule: pd.DataFrame, loads: pd.DataFrame, grouping: st
         "stack",
         [*bars, demand],
         link={"path": "/schedule", "parameters": {"period": "x"}},
-        barmode="stack",
+        barmode="relative",
         bargap=0.08,
         legend={"orientation": "h", "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
         xaxis=period_axis(view),
@@ -175,7 +177,7 @@ def _offer(
     }
     return chart(
         "offer",
-        [staircase(steps["mw"], steps["price"], "Offer", palette.SUPPLY), price, point],
+        [staircase(steps, "Offer", palette.SUPPLY), price, point],
         height=260,
         xaxis=axis("Output (MW)"),
         yaxis=axis(f"Price ({view.source.price_unit})"),

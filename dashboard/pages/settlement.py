@@ -41,12 +41,14 @@ def draw(view: View) -> list[Component]:
                 hourly[hourly["resource"].isin(there)] if bus else hourly,
                 participant="Participant",
                 resource="Resource",
+                charge="Charge",
                 **lines,
             ),
             note="Amounts are positive when the participant is paid.",
         ),
         card(f"Who paid whom, {view.span}", _flow("range", view, charges)),
         card(f"Profit by unit, {view.span}", _profits(view, accounts)),
+        *_opportunity(view),
         card(
             f"Statement of {participant}",
             row(picker(view, "participant", "Participant", source.participants, participant)),
@@ -129,7 +131,8 @@ def _flow(name: str, view: View, charges: pd.DataFrame) -> Component:
 
 
 def _profits(view: View, accounts: pd.DataFrame) -> Component:
-    owner = view.source.units.set_index("unit")["participant"]
+    sellers = pd.concat([view.source.units[view.source.stores.columns], view.source.stores])
+    owner = sellers.set_index("unit")["participant"]
     units = accounts[accounts["participant"] == accounts["resource"].map(owner)]
     profit = units.groupby("resource")["profit"].sum().sort_values(ascending=False)
     colours = palette.category_colours(view.source.participants)
@@ -153,6 +156,27 @@ def _profits(view: View, accounts: pd.DataFrame) -> Component:
         xaxis=names_axis("Unit", categoryarray=labels(profit.index), tickfont={"size": 10}),
         yaxis=axis(f"Income less true cost ({view.source.money_unit})"),
     )
+
+
+def _opportunity(view: View) -> list[Component]:
+    [rows] = view.tables("opportunity")
+    if rows.empty:
+        return []
+    money = {
+        f"{figure}_{rule}": (f"{figure_name}, {rule_name}", ",.2f")
+        for figure, figure_name in (("make_whole", "Make-whole"), ("lost_opportunity", "Lost"))
+        for rule, rule_name in (("lmp", "LMP"), ("convex_hull", "convex hull"))
+    }
+    total, summary = rows[list(money)].sum(), summary_frame([view.day]).iloc[0]
+    note = (
+        f"Lost opportunity is {number(total['lost_opportunity_lmp'], 2)} under LMPs and "
+        f"{number(total['lost_opportunity_convex_hull'], 2)} under convex-hull prices, which is "
+        f"within {number(summary['price_accuracy'], 2)} of the least. "
+        "The operator's is the network's."
+    )
+    grid = table("opportunity", rows, participant="Participant", resource="Resource", **money)
+    title = f"Make-whole and lost opportunity ({view.source.money_unit}), {spelt(view.day.day)}"
+    return [card(title, grid, note=note, wide=True)]
 
 
 def _resources(view: View, accounts: pd.DataFrame) -> Component:

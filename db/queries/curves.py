@@ -1,5 +1,6 @@
 """Reading the recorded steps of offers."""
 
+import numpy as np
 import pandas as pd
 
 
@@ -16,3 +17,26 @@ def steps_between(offers: pd.DataFrame, least_mw: pd.Series, most_mw: pd.Series)
         price=steps["price"] + slope * (low_mw - start_mw).where(slope != 0, 0.0),
         price_end=steps["price"] + slope * (high_mw - start_mw).where(slope != 0, 0.0),
     )[high_mw >= low_mw]
+
+
+def merit_order(steps: pd.DataFrame, *, falling: bool = False) -> pd.DataFrame:
+    """Many owners' steps as one curve of mw, price and price_end. Slopes that overlap add up.
+
+    >>> steps = pd.DataFrame({"mw": [10, 5], "price": [0, 4], "price_end": [10, 4]})
+    >>> merit_order(steps).to_numpy().tolist()
+    [[4.0, 0.0, 4.0], [5.0, 4.0, 4.0], [6.0, 4.0, 10.0]]
+    """
+    sign, mw = -1.0 if falling else 1.0, steps["mw"].to_numpy(float)
+    start, end = (sign * steps[name].to_numpy(float) for name in ("price", "price_end"))
+    levels, sloped = np.unique([start, end]), end - start > 1e-9
+    first, last = np.searchsorted(levels, start), np.searchsorted(levels, end)
+    mw_per_price = np.divide(mw, end - start, out=np.zeros(len(mw)), where=sloped)
+    change = np.bincount(first, mw_per_price, len(levels))
+    change -= np.bincount(last, mw_per_price, len(levels))
+    # The flat part at each level, then the slope up to the next.
+    width_mw = np.zeros(2 * len(levels))
+    width_mw[::2] = np.bincount(first[~sloped], mw[~sloped], len(levels))
+    width_mw[1:-1:2] = change.cumsum()[:-1] * np.diff(levels)
+    price = sign * np.repeat(levels, 2)
+    curve = pd.DataFrame({"mw": width_mw[:-1], "price": price[:-1], "price_end": price[1:]})
+    return curve[curve["mw"] > 1e-9]

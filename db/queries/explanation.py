@@ -94,7 +94,10 @@ class Explanation:
         elif self.setters.empty:
             yield "No step is at this price: any price in a range would clear the market."
         for store in self.setters["resource"][self.setters["role"] == "store"]:
-            yield f"{store} has no offer: its price is what its energy is worth in other periods."
+            yield (
+                f"{store} has no offer. Short of its power limit, it values its energy at this "
+                "price, which it may carry from or to other periods."
+            )
         for link in self.links.to_dict("records"):
             ends = f"{link['from_bus']} and {link['to_bus']}"
             yield (

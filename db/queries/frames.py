@@ -17,9 +17,7 @@ _ADDITIVE = (
 
 
 def summary_frame(days: Iterable[DayRow]) -> pd.DataFrame:
-    summary = pd.DataFrame(
-        [{"day": row.day.isoformat(), **_figures(row)} for row in days]
-    )
+    summary = pd.DataFrame([{"day": row.day.isoformat(), **_figures(row)} for row in days])
     return summary.astype(dict.fromkeys(summary.columns.difference(["day", "status"]), float))
 
 

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from dashboard.pages import PAGES
 from market import Market
 from tests.support.cli import write_town
+from tests.support.days import EVERYTHING, cleared
 
 TUESDAY = "2026-01-06"
 SCRIPT, LINK = "<script>alert(1)</script>", "[x](y)"
@@ -195,3 +196,20 @@ def test_an_empty_ledger_fills_as_days_clear_and_names_stay_text(page, serve, tm
         assert download(page, "period")["amount"].min() < 0
         expect(page.locator("main a[href='y'], main script")).to_have_count(0)
         page.goto("about:blank")
+
+
+def test_stores_links_and_reserves_are_drawn_and_their_names_stay_text(page, serve, cli):
+    names = {"Battery": SCRIPT, "spin": "<b>spin</b>", "Cable": LINK}
+    tables = {
+        table: re.sub("|".join(names), lambda found: names[found[0]], text)
+        for table, text in EVERYTHING.items()
+    }
+    cleared(tables, secure=True, pricing="convex-hull")
+    with serve("market.db") as url:
+        page.goto(url)
+        for path in PAGES:
+            visit(page, path)
+        visit(page, "/flexibility")
+        expect(page.locator(".chart-storage-energy .legendtext")).to_have_text(SCRIPT)
+        expect(page.locator(".chart-reserve-prices .legendtext")).to_have_text("<b>spin</b>, south")
+        assert download(page, "reserves")["Required (MW)"].tolist() == [10, 10, 10]

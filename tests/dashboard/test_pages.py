@@ -1,6 +1,5 @@
 """Pages and guards, without a browser."""
 
-import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -17,15 +16,7 @@ from dashboard.pages import PAGES
 from market import Market
 from market.files.bundled import bundled_cases
 from tests.support.cli import write, write_case, write_town
-
-
-def drawn(url, other=None):
-    client = server.create_site(Path("market.db"), other).test_client()
-    response = client.post(
-        "/_dash-update-component", json=draw_request(client.get("/_dash-dependencies").json, url)
-    )
-    assert response.status_code == 200
-    return json.dumps(response.json["response"]["page"], ensure_ascii=False)
+from tests.support.pages import drawn
 
 
 @pytest.fixture
@@ -58,7 +49,7 @@ def test_every_page_and_command_copes_with_an_odd_case(cli, tables):
     cli("simulate --days 1 --vary 1 --bidder A=learn")
     before = Path("market.db").read_bytes()
     helpful = {path for path in PAGES if "Nothing to show" in drawn(path, Path("market.db"))}
-    assert helpful == {"/congestion"}
+    assert helpful == {"/congestion", "/flexibility"}
     assert "has no network" in drawn("/congestion")
     assert Path("market.db").read_bytes() == before
 

@@ -20,7 +20,6 @@ from market.replay import read_register
 from market.results.published import RESULT_COLUMNS, published
 
 
-
 def show_day(
     ledger: Path,
     day: str | None,
@@ -124,5 +123,3 @@ def _market_power(sellers: pd.DataFrame, summary: dict[str, Any]) -> None:
         line += f", mark-up {percent(summary['markup'], 1)}"
     pivotal = sellers["participant"][sellers["pivotal_periods"] > 0].tolist()
     say(line + (f". Pivotal: {few(pivotal, 6)}." if pivotal else "."))
-
-

@@ -10,7 +10,13 @@ def show_period(tables: Tables, period: int, currency: str) -> None:
     parts = ["lmp", "energy", "loss", "congestion"]
     print_table(
         titled(f"{price_title(tables)} in period {period}", currency, "MWh"),
-        ["Bus", "Price>" if len(tables["opportunity"]) else "LMP>", "Energy>", "Loss>", "Congestion>"],
+        [
+            "Bus",
+            "Price>" if len(tables["opportunity"]) else "LMP>",
+            "Energy>",
+            "Loss>",
+            "Congestion>",
+        ],
         (
             [p["bus"], *(number(p[part], 3) for part in parts)]
             for _, p in tables["prices"].iterrows()

@@ -1,0 +1,61 @@
+"""The chart of supply against demand in the chosen period."""
+
+import pandas as pd
+from dash.development.base_component import Component
+
+from dashboard import palette
+from dashboard.charts import axis, chart, staircase
+from dashboard.view import View
+from db.queries.curves import merit_order, steps_between
+
+
+def supply_and_demand(view: View, lmp: pd.Series) -> Component:
+    schedule, loads, offers, bids = map(
+        view.now, view.tables("schedule", "consumption", "offers", "bids")
+    )
+    is_store = schedule["unit"].isin(view.source.stores["unit"])
+    running = schedule[(schedule["on"] > 0) & ~is_store].set_index("unit")
+    least_mw = _least_mw(view, running)
+    steps = merit_order(steps_between(offers, least_mw, running["available_mw"]))
+    bids = merit_order(bids, falling=True)
+
+    prices = [*lmp, *pd.concat([steps, bids])[["price", "price_end"]].to_numpy().ravel()]
+    margin = max(0.1 * (max(prices) - min(prices)), 1.0)
+    floor, ceiling = min(prices) - margin, max(prices) + margin
+    # Minimum outputs, stores and firm demand have no price, so they run off the chart's edges.
+    below, above = floor - margin, ceiling + margin
+    given_mw = least_mw.sum() + schedule["mw"][is_store].clip(lower=0).sum()
+    supplied_mw = schedule["mw"].clip(lower=0).sum()
+    other_use_mw = supplied_mw - schedule["spilled_mw"].sum() - loads["mw"].sum()
+    supply = pd.concat([_flat(given_mw, below), steps, _flat(0.0, above)])
+    firm_mw = loads["demand_mw"].sum() + other_use_mw
+    demand = pd.concat([_flat(firm_mw, above), bids, _flat(0.0, below)])
+    spread = {
+        "x": [supplied_mw] * 2,
+        "y": [lmp.min(), lmp.max()],
+        "name": "Bus prices",
+        "mode": "lines+markers",
+        "line": {"color": palette.ENERGY, "width": 3},
+    }
+    uses = "Demand, charging and losses" if is_store.any() else "Demand and losses"
+    return chart(
+        "curves",
+        [
+            staircase(supply, "Supply", palette.SUPPLY),
+            staircase(demand, uses, palette.DEMAND),
+            spread,
+        ],
+        height=280,
+        xaxis=axis("Power (MW)", tickformat=",d"),
+        yaxis=axis(f"Price ({view.source.price_unit})", range=[floor, ceiling]),
+    )
+
+
+def _least_mw(view: View, running: pd.DataFrame) -> pd.Series:
+    """Where a result does not record it, the least output is the registered one."""
+    units = view.source.units.set_index("unit").reindex(columns=["p_min_mw"])
+    return running["least_mw"].fillna(units["p_min_mw"].astype(float)).fillna(0.0)
+
+
+def _flat(mw: float, price: float) -> pd.DataFrame:
+    return pd.DataFrame({"mw": [mw], "price": price, "price_end": price})

@@ -1,0 +1,53 @@
+"""Stores, links, reserves, outages and hull prices on the pages."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+from dashboard.pages import PAGES
+from tests.support.days import EVERYTHING, FORMAT_1, TRIANGLE, cleared
+from tests.support.pages import component, drawn, traces
+
+
+def test_every_page_shows_a_day_with_every_feature(cli):
+    market = cleared(EVERYTHING, secure=True, pricing="convex-hull")
+    assert not [path for path in PAGES if "Nothing to show" in drawn(path, Path("market.db"))]
+    storage = market.table("storage")
+    assert traces("/flexibility", "storage-energy")["Battery"]["y"] == list(storage["stored_mwh"])
+    assert traces("/schedule?by=kind", "stack")["storage"]["y"] == list(storage["mw"])
+    assert traces("/flexibility", "curtailment")["Wind"]["y"][1] == pytest.approx(200 - 110)
+    assert "Out of service" in traces("/congestion?period=3", "network")
+    assert {"HVDC link, full", "At limit after an outage"} <= {
+        *traces("/congestion?period=2", "network")
+    }
+    assert "AC after losing" in drawn("/prices?period=2&bus=C")
+    assert "Convex-hull price by bus" in drawn("/prices")
+    assert len(component("/settlement?participant=Cells", "table-opportunity")["rowData"]) == 5
+
+
+def test_rent_is_that_of_the_flow_after_the_outage(cli):
+    cleared(TRIANGLE, secure=True)
+    [line] = component("/congestion", "table-binding")["rowData"]
+    assert line["rent"] == pytest.approx(100 * 30)
+
+
+def test_links_alone_make_a_network(cli):
+    tables = {name: text for name, text in TRIANGLE.items() if name != "lines"}
+    cleared(tables | {"links": "link,from_bus,to_bus,limit_mw / Cable,A,C,500"})
+    assert "HVDC link" in traces("/congestion", "network")
+
+
+def test_sloped_offers_add_up_in_the_supply_curve(cli):
+    offers = "unit,mw,price,price_end / A,100,10,30 / B,50,20,30"
+    cleared({"units": "unit / A / B", "offers": offers, "demand": "period,mw / 1,100"})
+    supply = traces("/prices", "curves")["Supply"]
+    assert supply["x"][2:-2] == pytest.approx([0, 50, 50, 150])
+    assert supply["y"][2:-2] == pytest.approx([10, 20, 20, 30])
+    assert traces("/schedule?unit=B", "offer")["Offer"]["y"] == [20, 30]
+
+
+def test_a_format_1_ledger_shows_on_every_page(cli):
+    shutil.copy(FORMAT_1, "market.db")
+    empty = [path for path in PAGES if "Nothing to show" in drawn(path, Path("market.db"))]
+    assert empty == ["/flexibility"]

@@ -1,0 +1,28 @@
+"""The dashboard's pages for `market.db`, without a browser."""
+
+import json
+from pathlib import Path
+
+from benchmarks.dashboard import draw_request
+from dashboard import server
+
+
+def drawn(url, other=None):
+    client = server.create_site(Path("market.db"), other).test_client()
+    response = client.post(
+        "/_dash-update-component", json=draw_request(client.get("/_dash-dependencies").json, url)
+    )
+    assert response.status_code == 200
+    return json.dumps(response.json["response"]["page"], ensure_ascii=False)
+
+
+def component(url, identity):
+    """The properties of the page's component that has this id."""
+    found = []
+    json.loads(drawn(url), object_hook=lambda node: found.append(node) or node)
+    return next(node for node in found if node.get("id") == identity)
+
+
+def traces(url, chart):
+    figure = component(url, {"chart": chart})["figure"]
+    return {trace.get("name"): trace for trace in figure["data"]}
