@@ -23,11 +23,9 @@ _STYLES = {
 _MOST_BUSES_NAMED = 150
 
 
-def network_map(
-    view: View, flows: pd.DataFrame, prices: pd.DataFrame, constraints: pd.DataFrame
-) -> Component:
+def network_map(view: View, flows: pd.DataFrame, prices: pd.DataFrame) -> Component:
     positions, now = view.source.positions, view.now(prices)
-    styles = _styles(view, flows, constraints)
+    styles = _styles(view, flows)
     traces = [
         trace
         for name in _STYLES
@@ -65,10 +63,14 @@ def network_map(
     )
 
 
-def _styles(view: View, flows: pd.DataFrame, constraints: pd.DataFrame) -> pd.Series:
+def _styles(view: View, flows: pd.DataFrame) -> pd.Series:
     """The name of each line's style."""
     is_link = flows["line"].isin(view.source.links["link"])
     is_full = flows["loading"] >= 1 - 1e-6
+    # Hull prices may put a price on a limit that the schedule does not reach.
+    [constraints] = map(
+        view.now, view.tables("marginal_constraints" if view.has_hull_prices else "constraints")
+    )
     guarded = constraints["line"][constraints["outage"] != ""]
     conditions = {
         "Out of service": ~flows["in_service"],

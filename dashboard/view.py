@@ -91,9 +91,13 @@ class View:
         return self.whole("period", self.period_count, dearest)
 
     @cached_property
+    def has_hull_prices(self) -> bool:
+        return not self.tables("opportunity")[0].empty
+
+    @property
     def price_name(self) -> str:
         """What the chosen day was settled at."""
-        return "Convex-hull price" if len(self.tables("opportunity")[0]) else "LMP"
+        return "Convex-hull price" if self.has_hull_prices else "LMP"
 
     @property
     def moment(self) -> str:

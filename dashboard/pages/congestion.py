@@ -23,7 +23,7 @@ def draw(view: View) -> list[Component]:
     return [
         card(
             f"The network in {view.moment}",
-            html.Div(network_map(view, flows, prices, view.now(constraints)), className="map"),
+            html.Div(network_map(view, flows, prices), className="map"),
             note="Arrows show the direction of flow. Click a bus to have its price explained.",
             wide=True,
         ),

@@ -97,9 +97,11 @@ def _reserves(view: View, reserves: pd.DataFrame, awards: pd.DataFrame) -> list[
                 period=period,
                 requirement="Requirement",
                 required_mw=("Required (MW)", ",.1f"),
+                mw=("Held (MW)", ",.1f"),
                 short_mw=("Short (MW)", ",.1f"),
                 price=price,
             ),
+            wide=True,
         ),
         card(
             "Awards",
@@ -112,6 +114,7 @@ def _reserves(view: View, reserves: pd.DataFrame, awards: pd.DataFrame) -> list[
                 mw=("MW", ",.1f"),
                 price=price,
             ),
+            wide=True,
         ),
     ]
 

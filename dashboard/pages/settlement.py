@@ -42,7 +42,7 @@ def draw(view: View) -> list[Component]:
                 participant="Participant",
                 resource="Resource",
                 charge="Charge",
-                **lines,
+                **{"amount": amount} | lines,
             ),
             note="Amounts are positive when the participant is paid.",
         ),

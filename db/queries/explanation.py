@@ -53,12 +53,13 @@ class Explanation:
     held: pd.DataFrame
     """resource, participant, bus, mw, reserve_mw, price (as offered) and opportunity_cost."""
     links: pd.DataFrame
-    """link, from_bus, to_bus, mw and shadow_price, which is 0 unless the link is full."""
+    """link, from_bus, to_bus, mw and shadow_price, the difference between its ends' prices."""
 
     def parts(self) -> list[tuple[str, float, str]]:
         """Each part and then their sum: its name, its amount and the reason in words."""
         at = f"bus {self.reference_bus}" if self.reference_bus else "the loads, on average"
         lines = ", ".join(limit_names(self.lines))
+        state = "At their limits" if self.pricing == "lmp" else "Limits with a price"
         meaning = (
             "What one more MW of demand here would cost."
             if self.pricing == "lmp"
@@ -71,7 +72,7 @@ class Explanation:
             (
                 "Congestion",
                 self.congestion,
-                f"At their limits: {lines}." if lines else "No line's limit binds.",
+                f"{state}: {lines}." if lines else "No line's limit binds.",
             ),
             ("Price", self.lmp, meaning + cap),
         ]
@@ -81,7 +82,8 @@ class Explanation:
         if self.pricing != "lmp":
             yield (
                 "Convex-hull prices leave the least lost opportunity over the day. They can "
-                "include start-up and fixed costs, so no step need be at this price."
+                "include start-up and fixed costs, so no step need be at this price, and a limit "
+                "may have a price without being reached."
             )
         elif len(self.held):
             causes = "ramps, reserve" if self.held["reserve_mw"].any() else "ramps"
@@ -100,8 +102,9 @@ class Explanation:
             )
         for link in self.links.to_dict("records"):
             ends = f"{link['from_bus']} and {link['to_bus']}"
+            state = "is full" if self.pricing == "lmp" else "has a priced limit"
             yield (
-                f"Link {link['link']} is full, so prices at {ends} differ by "
+                f"Link {link['link']} {state}, so prices at {ends} differ by "
                 f"{link['shadow_price']:,.3f}."
                 if link["shadow_price"] > 0
                 else f"Link {link['link']} gives {ends} one price."
