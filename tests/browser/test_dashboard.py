@@ -74,7 +74,7 @@ def test_every_page_opens_and_fits(page, site, width):
     page.goto(site)
     for path in PAGES:
         visit(page, path)
-        expect(page.locator("#message")).to_have_count(0)
+        expect(page.locator("#message")).to_have_count(int(path == "/flexibility"))
         assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
@@ -212,4 +212,6 @@ def test_stores_links_and_reserves_are_drawn_and_their_names_stay_text(page, ser
         visit(page, "/flexibility")
         expect(page.locator(".chart-storage-energy .legendtext")).to_have_text(SCRIPT)
         expect(page.locator(".chart-reserve-prices .legendtext")).to_have_text("<b>spin</b>, south")
-        assert download(page, "reserves")["Required (MW)"].tolist() == [10, 10, 10]
+        assert download(page, "reserves")["required_mw"].tolist() == [10, 10, 10]
+        # Or the page would go on polling a server that is gone.
+        page.goto("about:blank")
