@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from clearing.arrays import Commitment, LineByPeriod
+from clearing.arrays import RESIDUE_MW, Commitment, LineByPeriod
 from clearing.audit import audit
 from clearing.budget import Budget, Report
 from clearing.commitment.coupled import commit_coupled
@@ -153,11 +153,18 @@ def _losses_mw(day: DayProblem, best: Incumbent, schedule: Schedule) -> LineByPe
 
 def _stage(day: DayProblem, model: NetworkModel, best: Incumbent, schedule: Schedule) -> Stage:
     allocation = schedule.allocation.first(day.period_count)
+    flow_mw = schedule.solution.flow_mw[: day.period_count]
+    after_outage_mw = np.full(flow_mw.shape, np.nan)
+    for period, (grid, mw) in enumerate(zip(best.dispatcher.grids, flow_mw, strict=False)):
+        gates = grid.strained(mw, RESIDUE_MW)
+        gates = gates[gates >= grid.line_count]
+        after_outage_mw[period, grid.parts_of(gates)[0]] = grid.gate_flows_mw(mw, gates)
     return Stage(
         network=model,
         cost=allocation.cost,
         losses_mwh=float(_losses_mw(day, best, schedule).sum()) * day.period_h,
         unserved_mwh=float(allocation.shed_mw.sum()) * day.period_h,
-        flow_mw=schedule.solution.flow_mw[: day.period_count].T,
+        flow_mw=flow_mw.T,
+        after_outage_mw=after_outage_mw.T,
         history=np.array(best.history),
     )

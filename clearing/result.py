@@ -91,6 +91,8 @@ class Stage:
     losses_mwh: float
     unserved_mwh: float
     flow_mw: LineByPeriod
+    after_outage_mw: LineByPeriod
+    """The flow after a guarded outage, where that is at the line's limit. NaN elsewhere."""
     history: Floats
     """A row of best objective and best bound for each time that either improved."""
 

@@ -36,7 +36,8 @@ def submit(ledger: Ledger, register: Register, files: Sequence[Path], day: date 
         gap = "\n" if error.faults[1:] else " "
         raise InputError(f"{error}{gap}Nothing was submitted.") from None
     for sheet in sheets:
-        log.info(f"{sheet.source}: {len(sheet):,} rows of {sheet.spec.name} recorded.")
+        rows = "1 row" if len(sheet) == 1 else f"{len(sheet):,} rows"
+        log.info(f"{sheet.source}: {rows} of {sheet.spec.name} recorded.")
 
 
 def read_tables(files: Sequence[Path], register: Register, day: date | None) -> list[Sheet]:

@@ -103,5 +103,6 @@ def validated(model: type[Model], values: Mapping[str, Any], where: str) -> Mode
             fault = "it is missing. Add it."
         else:
             cure = first["msg"].removeprefix("Value error, ").replace("Input", "it")
-            fault = f"{first['input']!r} will not do: {cure}."
+            given = "it" if isinstance(first["input"], bool) else repr(first["input"])
+            fault = f"{given} will not do: {cure}."
         raise InputError(f"{where}{name}: {fault}") from None

@@ -12,8 +12,6 @@ from clearing.dispatch.day import Dispatcher, Schedule
 from clearing.network.rows import NetworkRows
 from clearing.tangents import COMMITMENT_PIECES, stepped
 
-_WATCHED_LOADING = 0.85
-
 
 class Bounding:
     """With `all_day`, a gate that is watched in one period is watched in all."""
@@ -42,7 +40,7 @@ class Bounding:
             self._gates, solution.rows.gates, self._dispatcher.grids, solution.flow_mw, strict=True
         )
         self._gates = [
-            np.unique(np.concatenate([watched, held, grid.strained(flow_mw / _WATCHED_LOADING)]))
+            np.unique(np.concatenate([watched, held, grid.heavily_loaded(flow_mw)]))
             for watched, held, grid, flow_mw in periods
         ]
         if self._all_day:

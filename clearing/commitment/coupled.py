@@ -26,8 +26,10 @@ _DIVING_WIDTHS = (0.5, 1.0, 2.0)
 _NARROW, _WIDE = 0.5, 1.5
 _NEARLY = 1.2
 """Within this multiple of the gap asked, raising the bound is quicker than lowering the cost."""
-_FEW_CHOICES = 1500
+_FEW_CHOICES = 300
 """Up to this many unit-periods, looking for the best schedule is cheap whatever the gap asked."""
+_MOST_CHOICES_WITH_LOSSES = 1500
+"""Past this many, branching with losses proves too little for the time that it takes."""
 
 
 def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumbent:
@@ -37,8 +39,7 @@ def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumb
     for step in (search.round_again, search.dive):
         if not search.is_done:
             step()
-    # With losses, a large day's gap is mostly beyond what branching can prove in useful time.
-    if dispatcher.is_lossy and not search.is_small:
+    if dispatcher.is_lossy and _has_choice(dispatcher.rules).sum() > _MOST_CHOICES_WITH_LOSSES:
         return best
     if not search.is_done and (search.is_fussy or not best.is_within(gap)):
         search.branch(_NARROW)
@@ -100,7 +101,11 @@ class _Search:
         margin = schedule.allowance(min(self._gap, NOTHING_LEFT) if self.is_small else self._gap)
         good_enough = -np.inf if schedule.penalty else self.best.bound + 0.9 * margin
         near = self._near(schedule.on, width)
-        self._propose(near.by_branching(schedule.on, margin / 5, good_enough, self._budget))
+        self._propose(
+            near.by_branching(
+                schedule.on, margin / 5, good_enough, self._budget, is_small=self.is_small
+            )
+        )
 
     def certify(self) -> None:
         close_gap(self.best, self._bounding.problem, self._dual, self._gap, self._budget)

@@ -55,7 +55,13 @@ class Neighbourhood:
         return self._commitment(x)
 
     def by_branching(
-        self, start: Commitment, tolerance: float, good_enough: float, budget: Budget
+        self,
+        start: Commitment,
+        tolerance: float,
+        good_enough: float,
+        budget: Budget,
+        *,
+        is_small: bool,
     ) -> Commitment | None:
         """Ends within `tolerance` of the best there is, or at an objective of `good_enough`."""
         known = np.zeros(len(self._reduced.fixed))
@@ -64,7 +70,9 @@ class Neighbourhood:
             self._dive.program,
             absolute_gap=tolerance / self._period_h,
             good_enough=good_enough / self._period_h - self._constant,
-            most_nodes=_MOST_NODES,
+            # On a small day, HiGHS's heuristics take far longer than the branching that they save.
+            most_nodes=_MOST_NODES * (20 if is_small else 1),
+            heuristics=not is_small,
             seconds=budget.seconds_left,
             start=(self._binaries, known[self._reduced.columns][self._binaries]),
             watch=lambda *_: budget.report("branching on the units in doubt"),

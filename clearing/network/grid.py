@@ -17,6 +17,7 @@ from clearing.topology import guarded_outages, islands, topologies
 
 INTACT = -1
 """The outage of a gate that has none."""
+_HEAVY_LOADING = 0.85
 _OUTAGES_AT_ONCE = 256
 _MOST_FACTORS_KEPT = 30_000_000
 
@@ -111,6 +112,9 @@ class Grid:
         excess_mw = np.concatenate([excess_mw, worst_mw[failing]])
         tight = np.flatnonzero(excess_mw > -slack_mw)
         return np.asarray(gates[tight[np.argsort(-excess_mw[tight], kind="stable")]])
+
+    def heavily_loaded(self, flow_mw: ByLine) -> Indices:
+        return self.strained(flow_mw / _HEAVY_LOADING)
 
     def _outage_factors(self, block: int) -> Floats:
         """Line by outage of the block: the line outage distribution factors."""

@@ -6,12 +6,13 @@ forth further schedules until none is new. The LP's value is an upper limit on t
 gives the accuracy. Losses stay linearised at the dispatch.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from clearing.arrays import Commitment, Flags, Indices
-from clearing.commitment.dual import with_network_duals
+from clearing.arrays import Commitment, Flags, Floats, Indices
+from clearing.commitment.dual import Relaxation, with_network_duals
 from clearing.commitment.rounding import nearest_allowed
 from clearing.dispatch.allocation import Allocation, penalty, startup_costs
 from clearing.dispatch.day import Dispatcher, Schedule
@@ -34,10 +35,10 @@ from clearing.solvers.program import ABSENT, Builder
 from clearing.tangents import most_error, stepped
 
 _PIECES = 40
-_ITERATIONS = 600
-_ROUNDING_THRESHOLDS = (0.1, 0.5, 0.9)
+_ITERATIONS = 500
+_ROUNDING_THRESHOLDS = (0.05, 0.25, 0.5, 0.75, 0.95)
 _MOST_ROUNDS = 40
-_ENOUGH = 1e-7
+_ENOUGH = 1e-6
 """A share of the cost: rounds stop at this accuracy."""
 
 
@@ -61,17 +62,13 @@ def hull_prices(
         return duals, lost_opportunity(day, duals, scheduled, best, flow_mw), on
 
     objective = _objective(day, scheduled)
-    tolerance = _ENOUGH * max(abs(objective), 1.0)
+    tolerance = _ENOUGH * max(abs(scheduled.cost), 1.0)
     duals, lost_at_marginal, on = judge(marginal)
     lost, least_lost = lost_at_marginal, 0.0
     if lost.total > tolerance:
-        start = responses.relaxation.starting_prices(marginal.rows)
-        starts = [start, with_network_duals(start, marginal.rows, marginal.network)]
-        dual = responses.relaxation.maximise(marginal.rows, starts, objective, _ITERATIONS)
         mix.admit(scheduled.on)
-        for threshold in _ROUNDING_THRESHOLDS:
-            mix.admit(nearest_allowed(flat.rules, dual.share_on - threshold))
-        mix.admit(dual.on)
+        for likely in _likely_commitments(responses.relaxation, marginal, flow_mw, objective):
+            mix.admit(likely)
     for _ in range(_MOST_ROUNDS):
         if lost.total - least_lost <= tolerance or (cheapest := mix.cheapest()) is None:
             break
@@ -86,6 +83,21 @@ def hull_prices(
         marginal=lmps, lost=lost, lost_at_marginal=lost_at_marginal, accuracy=accuracy
     )
     return nodal_prices(day, scheduled, flow_mw, duals, options), hull
+
+
+def _likely_commitments(
+    relaxation: Relaxation, marginal: Duals, flow_mw: Floats, objective: float
+) -> Iterator[Commitment]:
+    periods = zip(marginal.rows.points, flow_mw, strict=False)
+    rows = marginal.rows.watching([point.grid.heavily_loaded(mw) for point, mw in periods])
+    start = relaxation.starting_prices(rows)
+    starts = [start, with_network_duals(start, marginal.rows, marginal.network)]
+    for _ in range(2):
+        dual = relaxation.maximise(rows, starts, objective, _ITERATIONS)
+        starts = [dual.multipliers]
+    yield dual.on
+    for threshold in _ROUNDING_THRESHOLDS:
+        yield nearest_allowed(relaxation.rules, dual.share_on - threshold)
 
 
 def _own_day(horizon: DayProblem, scheduled: Allocation) -> DayProblem:
@@ -116,10 +128,8 @@ class _Mix:
 
     def cheapest(self) -> tuple[Duals, float] | None:
         """Its prices and its least objective."""
-        model = self._model()
-        while (
-            optimum := LinearSolver(presolve=True).minimise(model.on_network(self._rows))
-        ) is not None:
+        model, solver = self._model(), LinearSolver(presolve=True)
+        while (optimum := solver.minimise(model.on_network(self._rows))) is not None:
             periods = zip(self._rows.points, model.flows_mw(self._rows, optimum.x), strict=True)
             rows = self._rows.watching([point.grid.strained(mw) for point, mw in periods])
             if len(rows) == len(self._rows):

@@ -76,6 +76,7 @@ def restore_result(
                 losses_mwh=event.summary["losses_mwh"],
                 unserved_mwh=event.summary["unserved_mwh"],
                 flow_mw=flow_mw[:lines],
+                after_outage_mw=np.full((lines, problem.period_count), np.nan),
                 history=np.zeros((0, 2)),
             ),
         ),

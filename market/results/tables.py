@@ -179,7 +179,8 @@ def _states(problem: DayProblem, result: DayResult) -> Table:
 
 def _stages(network: Network, result: DayResult) -> dict[str, Table]:
     stages, names = result.stages, np.array([str(stage.network) for stage in result.stages])
-    flow_mw = np.array([stage.flow_mw for stage in stages])
+    after_mw = np.array([stage.after_outage_mw for stage in stages])
+    flow_mw = np.where(np.isnan(after_mw), [stage.flow_mw for stage in stages], after_mw)
     limit_mw = _limit_facing(network, flow_mw)
     excess_mw = np.abs(flow_mw) - limit_mw
     stage, line, period = tight = np.nonzero(excess_mw >= -RESIDUE_MW)
@@ -197,7 +198,11 @@ def _stages(network: Network, result: DayResult) -> dict[str, Table]:
             "line": np.array(network.lines, dtype=str)[line],
             "mw": flow_mw[tight],
             "limit_mw": limit_mw[tight],
-            "state": np.where(excess_mw[tight] > RESIDUE_MW, "overloaded", "binding"),
+            "state": np.select(
+                [~np.isnan(after_mw[tight]), excess_mw[tight] > RESIDUE_MW],
+                ["binding after an outage", "overloaded"],
+                "binding",
+            ),
         },
         "convergence": {
             "stage": np.repeat(names, [len(stage.history) for stage in stages]),

@@ -60,8 +60,9 @@ def search_warnings(options: ClearingOptions, result: DayResult) -> Iterator[str
     elif result.gap is None or result.gap > options.gap + 1e-6:
         proved = "no bound" if result.gap is None else f"only a gap of {result.gap:.2%}"
         yield (
-            f"{proved} could be proved. Bounds are loose where prices can be negative, with "
-            "losses or stores, and slightly so with sloped offers. The schedule passed the audit."
+            f"{proved} could be proved. With losses, bounds are loose at negative prices and on "
+            "large days with ramps or reserves; with sloped offers, slightly so. The schedule "
+            "itself passed the audit."
         )
 
 
@@ -70,13 +71,7 @@ def input_warnings(book: Book, problem: DayProblem, options: ClearingOptions) ->
     if seen_h < options.lookahead:
         yield f"the look-ahead is {seen_h:g} h, not {options.lookahead:g}: the data ends there."
     if options.secure:
-        network, day = problem.network, problem.without_lookahead()
-        splits = np.any([bridges(network, in_service) for in_service, _ in topologies(day)], axis=0)
-        if lines := [network.lines[line] for line in np.flatnonzero(splits & network.may_fail)]:
-            yield (
-                f"islanding: losing {_some(lines)} would cut off a bus, which no schedule can "
-                f"survive. {'That outage is' if len(lines) == 1 else 'Those outages are'} left out."
-            )
+        yield from _islanding_warnings(problem.without_lookahead())
     if strays := sorted({product for _, product in book.reserve_offers} - book.products.keys()):
         yield f"reserve is offered as {_some(strays)}, which the day does not require."
     patchy = (book.offers > 0).any(axis=1) & ((book.offers == 0) & ~book.withdrawn).any(axis=1)
@@ -85,6 +80,23 @@ def input_warnings(book: Book, problem: DayProblem, options: ClearingOptions) ->
             f"{_some([problem.units.names[unit] for unit in units])}: with no cost curve, periods "
             "without an offer are offered at a price of 0. Offer 0 MW to stay off in them."
         )
+
+
+def _islanding_warnings(day: DayProblem) -> Iterator[str]:
+    network = day.network
+    for in_service, periods in topologies(day):
+        splits = bridges(network, in_service) & network.may_fail
+        if lines := [network.lines[line] for line in np.flatnonzero(splits)]:
+            when = (
+                ""
+                if len(periods) == day.period_count
+                else f" in period {_some([str(p + 1) for p in periods])}"
+            )
+            subject = "That outage is" if len(lines) == 1 else "Those outages are"
+            yield (
+                f"islanding{when}: losing {_some(lines)} would cut off a bus, which no schedule "
+                f"can survive. {subject} left out."
+            )
 
 
 def _shortage_cause(problem: DayProblem, result: DayResult, period: int, buses: Flags) -> str:
