@@ -14,6 +14,7 @@ from clearing.commitment.incumbent import Incumbent
 from clearing.commitment.lagrangian import Lagrangian
 from clearing.commitment.milp import commit_by_milp
 from clearing.commitment.rounding import least_running, nearest_allowed, within_budgets
+from clearing.dispatch.allocation import first_periods
 from clearing.dispatch.day import Dispatcher, Schedule
 from clearing.errors import ClearingError
 from clearing.limits import with_budgets_for
@@ -47,7 +48,10 @@ def clear_day(
     outcomes = {b.dispatcher: (b, b.dispatcher.share_ties(b.schedule)) for b in bests}
     stages = tuple(_stage(day, model, *outcomes[d]) for model, d in by_model.items())
     best, schedule = outcomes[dispatchers[-1]]
-    allocation, margin = schedule.allocation.first(day.period_count), _margin(best, schedule)
+    allocation, margin = (
+        first_periods(schedule.allocation, day.period_count),
+        _margin(best, schedule),
+    )
     duals, flow_mw = marginal_duals(problem, schedule), schedule.solution.flow_mw
     result = DayResult(
         **vars(allocation),
@@ -152,7 +156,7 @@ def _losses_mw(day: DayProblem, best: Incumbent, schedule: Schedule) -> LineByPe
 
 
 def _stage(day: DayProblem, model: NetworkModel, best: Incumbent, schedule: Schedule) -> Stage:
-    allocation = schedule.allocation.first(day.period_count)
+    allocation = first_periods(schedule.allocation, day.period_count)
     flow_mw = schedule.solution.flow_mw[: day.period_count]
     after_outage_mw = np.full(flow_mw.shape, np.nan)
     for period, (grid, mw) in enumerate(zip(best.dispatcher.grids, flow_mw, strict=False)):

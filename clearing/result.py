@@ -98,7 +98,9 @@ class Stage:
 
 
 @dataclass(frozen=True, kw_only=True)
-class DayResult:
+class Allocation:
+    """What each resource does."""
+
     on: Commitment
     output_mw: UnitByPeriod
     spilled_mw: UnitByPeriod
@@ -111,8 +113,6 @@ class DayResult:
     """Store by period. Negative while charging."""
     stored_mwh: Floats
     """At each period's end."""
-    held_direction: Indices
-    """Store by period: -1 if it was only allowed to charge, 1 if only to discharge, else 0."""
     link_mw: Floats
     reserve_mw: Floats
     """Provider by product by period."""
@@ -120,6 +120,17 @@ class DayResult:
     """Provider by period, as offered."""
     reserve_short_mw: Floats
     """Requirement by period."""
+
+    @property
+    def cost(self) -> float:
+        """As offered, start-ups and reserve included."""
+        return float(self.running_cost.sum() + self.startup_cost.sum() + self.reserve_cost.sum())
+
+
+@dataclass(frozen=True, kw_only=True)
+class DayResult(Allocation):
+    held_direction: Indices
+    """Store by period: -1 if it was only allowed to charge, 1 if only to discharge, else 0."""
     flow_mw: LineByPeriod
     loss_mw: LineByPeriod
     is_secure: bool
@@ -137,11 +148,6 @@ class DayResult:
     """`cost - bound` as a share of the cost, with any penalties and look-ahead added to it."""
     cut_short: bool
     """Whether the time limit ended the search, so that another run may differ."""
-
-    @property
-    def cost(self) -> float:
-        """As offered, start-ups and reserve included."""
-        return float(self.running_cost.sum() + self.startup_cost.sum() + self.reserve_cost.sum())
 
     @property
     def marginal_prices(self) -> Prices:

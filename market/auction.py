@@ -18,7 +18,7 @@ def load_engine() -> None:
     # Imported late: numba and HiGHS take longer to load than most commands take to run.
     from clearing.warm_up import warm_up
 
-    warm_up(lambda: log.info("Compiling the engine. This takes about half a minute, once."))
+    warm_up(lambda: log.info("Compiling the engine. This takes under a minute, once."))
 
 
 def run_auction(

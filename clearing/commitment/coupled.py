@@ -81,7 +81,7 @@ class _Search:
                 self._propose(self._rounded(threshold))
 
     def dive(self) -> None:
-        """Again and wider, for as long as a dive closes much of the gap or load is still shed."""
+        """Again and wider, for as long as a dive closes much of the gap or leaves it wide."""
         for width in _DIVING_WIDTHS:
             self._budget.report("rounding the units in doubt")
             near, before = self._near(self._rounded(0.5), width), self.best.schedule
@@ -93,7 +93,8 @@ class _Search:
             self._raise_bound()
             after = self.best.schedule
             has_paid = before.objective - after.objective > (before.objective - self.best.bound) / 3
-            if self.is_done or not (has_paid or after.allocation.shed_mw.any()):
+            is_poor = after.allocation.shed_mw.any() or not self.best.is_within(3 * self._gap)
+            if self.is_done or not (has_paid or is_poor):
                 return
 
     def branch(self, width: float) -> None:

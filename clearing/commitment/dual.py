@@ -9,7 +9,7 @@ from scipy import sparse
 from clearing.arrays import BusByPeriod, Commitment, Floats, UnitByPeriod
 from clearing.commitment.fleet import Fleet
 from clearing.commitment.response import Workings, regrets
-from clearing.commitment.volume import Averages, Compressed, Priced, Relaxed, ascend, relax
+from clearing.commitment.volume import Averages, Compressed, Priced, Relaxed, ascend
 from clearing.formulation.market import add_market
 from clearing.formulation.model import Model
 from clearing.formulation.units import Output
@@ -99,13 +99,18 @@ class Relaxation:
         out = Relaxed(
             net_cost, x, np.zeros(shape, np.bool_), np.zeros(len(priced.row_lower)), self._work
         )
-        problem = self._fleet, self.rules, priced
-        multiplier = max(
-            (np.append(start.own, rows.carried(start.network, start.rows)) for start in starts),
-            key=lambda start: relax(*problem, start, out),
+        averages = Averages(np.zeros(shape), *np.zeros((4, len(priced.row_lower))))
+
+        def climb(start: Floats, steps: int = 0) -> float:
+            return ascend(
+                self._fleet, self.rules, priced, start, ceiling / period_h, steps, out, averages
+            )
+
+        carried = (
+            np.append(start.own, rows.carried(start.network, start.rows)) for start in starts
         )
-        averages = Averages(np.zeros(shape), *np.zeros((4, len(multiplier))))
-        value = ascend(*problem, multiplier, ceiling / period_h, iterations, out, averages)
+        multiplier = max(carried, key=climb)
+        value = climb(multiplier, iterations)
         on, regret = out.on.copy(), np.zeros(shape)
         regrets(self._fleet, self.rules, net_cost, on, self._work, regret)
 
@@ -115,7 +120,7 @@ class Relaxation:
         return Dual(
             value=value * period_h,
             bound=(value - overstated.sum()) * period_h,
-            cautious_bound=relax(*problem, cautious, out) * period_h,
+            cautious_bound=climb(cautious) * period_h,
             multipliers=Multipliers(multiplier[:own_count], rows, multiplier[own_count:]),
             on=on,
             share_on=averages.share_on,

@@ -56,8 +56,8 @@ class Averages(NamedTuple):
     latest: Floats
 
 
-@kernel
-def relax(fleet: Fleet, rules: Rules, priced: Priced, multiplier: Floats, out: Relaxed) -> float:
+@subroutine
+def _relax(fleet: Fleet, rules: Rules, priced: Priced, multiplier: Floats, out: Relaxed) -> float:
     """The dual function at `multiplier`. The answers go to `out`."""
     value, net_cost, x = 0.0, out.net_cost, out.x
     _blend(net_cost, priced.cost, 1.0)
@@ -89,7 +89,9 @@ def ascend(
 
     `out` receives the answers at the best multipliers.
     """
-    best = relax(fleet, rules, priced, multiplier, out)
+    best = _relax(fleet, rules, priced, multiplier, out)
+    if iterations == 0:
+        return best
     _, mean, trial, direction, latest = averages
     _average(averages, out, 1.0)
     boldness, most_weight, failures = 0.1, 0.1, 0
@@ -100,7 +102,7 @@ def ascend(
             break
         step = boldness * min(ceiling - best, 0.05 * abs(best) + 1.0) / length
         _move(priced, multiplier, direction, step, trial)
-        value = relax(fleet, rules, priced, trial, out)
+        value = _relax(fleet, rules, priced, trial, out)
 
         # Give the new answer the weight that makes the averaged shortfall smallest.
         _shortfall(priced, multiplier, out.activity, latest)
@@ -120,7 +122,7 @@ def ascend(
                 boldness = max(boldness * 0.66, 1e-6)
         if iteration % 100 == 0:
             most_weight = max(most_weight * 0.7, 0.01)
-    return relax(fleet, rules, priced, multiplier, out)
+    return _relax(fleet, rules, priced, multiplier, out)
 
 
 @subroutine

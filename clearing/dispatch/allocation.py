@@ -1,39 +1,16 @@
 """What each resource does, read from a programme's solution."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from clearing.arrays import Commitment, Floats, LoadByPeriod, UnitByPeriod, without_residue
+from clearing.arrays import Commitment, Floats, UnitByPeriod, without_residue
 from clearing.formulation.market import Market
 from clearing.problem import DayProblem
+from clearing.result import Allocation
 from clearing.solvers.program import values_of
 
 
-@dataclass(frozen=True, kw_only=True)
-class Allocation:
-    """The fields mean what those of `DayResult` do."""
-
-    on: Commitment
-    output_mw: UnitByPeriod
-    spilled_mw: UnitByPeriod
-    running_cost: UnitByPeriod
-    startup_cost: UnitByPeriod
-    consumption_mw: LoadByPeriod
-    shed_mw: LoadByPeriod
-    storage_mw: Floats
-    stored_mwh: Floats
-    link_mw: Floats
-    reserve_mw: Floats
-    reserve_cost: Floats
-    reserve_short_mw: Floats
-
-    @property
-    def cost(self) -> float:
-        return float(self.running_cost.sum() + self.startup_cost.sum() + self.reserve_cost.sum())
-
-    def first(self, period_count: int) -> "Allocation":
-        return Allocation(**{name: a[..., :period_count] for name, a in vars(self).items()})
+def first_periods(allocation: Allocation, count: int) -> Allocation:
+    return Allocation(**{name: array[..., :count] for name, array in vars(allocation).items()})
 
 
 def allocation_at(problem: DayProblem, market: Market, on: Commitment, x: Floats) -> Allocation:

@@ -22,6 +22,7 @@ _NEARLY_MARGINAL = 0.003
 """Steps within this share of their bus's price may move, besides those that the LP moved."""
 _LEAST_LOSS_PRICE = 0.01
 """Where losses cost nothing, this much curvature keeps the flows from wandering."""
+_STEPS_AT_FULL_PRECISION = 12
 
 
 def price_tolerance(price: Floats) -> Floats:
@@ -29,13 +30,15 @@ def price_tolerance(price: Floats) -> Floats:
     return 2e-8 + 2e-9 * np.abs(price)
 
 
-def is_settled(program: Program, optimum: Vertex, x: Floats) -> bool:
+def is_settled(program: Program, optimum: Vertex, x: Floats, step_count: int) -> bool:
     """Whether `x` is feasible, and optimal at the prices of the LP linearised about it."""
     activity = program.matrix @ x
     above = np.concatenate([x - program.lower, activity - program.row_lower])
     below = np.concatenate([program.upper - x, program.row_upper - activity])
     pull = np.concatenate([optimum.reduced_cost, optimum.dual])
     tolerance = price_tolerance(np.append(program.gradient(x), np.zeros(len(activity))))
+    # Rounding can hold the LP's prices just outside the tolerance. It widens, within the audit's.
+    tolerance *= np.clip(step_count - _STEPS_AT_FULL_PRECISION, 1, 25)
     misplaced = np.where(pull > 0, above, below) > RESIDUE_MW / 2
     return not (
         np.any(np.minimum(above, below) < -RESIDUE_MW / 20)

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from clearing.arrays import RESIDUE_MW, Commitment, Flags, Floats, Indices
-from clearing.dispatch.allocation import Allocation, allocation_at, penalty
+from clearing.dispatch.allocation import allocation_at, penalty
 from clearing.dispatch.iteration import Solution, optimise
 from clearing.dispatch.ties import Tier, tiers_of
 from clearing.formulation.market import add_market
@@ -19,6 +19,7 @@ from clearing.network.grid import grids_by_period
 from clearing.network.rows import NetworkRows
 from clearing.options import NetworkModel
 from clearing.problem import DayProblem
+from clearing.result import Allocation
 from clearing.rules import commitment_rules
 from clearing.solvers.mixed_integer import branch_and_bound
 from clearing.solvers.program import ABSENT, Builder, Program, values_of

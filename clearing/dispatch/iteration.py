@@ -50,7 +50,7 @@ def optimise(
     solver, last = (LinearSolver(), None) if start is None else (start.solver, start.x)
     middle, has_shared = (model.program.lower + model.program.upper) / 2, False
     curvature = Curvature(model, rows)
-    for _ in range(_MOST_ROUNDS):
+    for round_number in range(_MOST_ROUNDS):
         program = model.on_network(rows)
         optimum = solver.minimise(program, program.gradient(middle if last is None else last))
         if optimum is None:
@@ -58,7 +58,7 @@ def optimise(
             continue
         x, settled = optimum.x, is_linear
         if last is not None and not is_linear:
-            settled = is_settled(program, optimum, last)
+            settled = is_settled(program, optimum, last, round_number)
             x = last if settled else curvature.step(rows, program, optimum, last)
         flow_mw = model.flows_mw(rows, x)
         if sharing := bool(settled and tiers and _is_tangent(rows, flow_mw)):

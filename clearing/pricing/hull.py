@@ -14,7 +14,7 @@ import numpy as np
 from clearing.arrays import Commitment, Flags, Floats, Indices
 from clearing.commitment.dual import Relaxation, with_network_duals
 from clearing.commitment.rounding import nearest_allowed
-from clearing.dispatch.allocation import Allocation, penalty, startup_costs
+from clearing.dispatch.allocation import first_periods, penalty, startup_costs
 from clearing.dispatch.day import Dispatcher, Schedule
 from clearing.formulation.market import add_market
 from clearing.formulation.model import Model
@@ -28,7 +28,7 @@ from clearing.pricing.duals import Duals
 from clearing.pricing.nodal import nodal_prices
 from clearing.pricing.opportunity import Responses, lost_opportunity
 from clearing.problem import DayProblem
-from clearing.result import HullPricing, LostOpportunity, Prices
+from clearing.result import Allocation, HullPricing, LostOpportunity, Prices
 from clearing.rules import commitment_rules
 from clearing.solvers.linear import LinearSolver
 from clearing.solvers.program import ABSENT, Builder
@@ -47,7 +47,7 @@ def hull_prices(
 ) -> tuple[Prices, HullPricing]:
     """For the day's own periods. `marginal` are the duals behind `lmps`."""
     count = horizon.period_count - horizon.lookahead_count
-    scheduled, flow_mw = schedule.allocation.first(count), schedule.solution.flow_mw
+    scheduled, flow_mw = first_periods(schedule.allocation, count), schedule.solution.flow_mw
     day, held, marginal = (
         _own_day(horizon, scheduled),
         schedule.held_direction[:, :count],

@@ -3,9 +3,9 @@
 import numpy as np
 
 from clearing.arrays import RESIDUE_MW, BusByPeriod, Flags, Floats
-from clearing.dispatch.allocation import Allocation
 from clearing.limits import operating_limits
 from clearing.problem import DayProblem, Steps
+from clearing.result import Allocation
 from clearing.topology import islands_by_period
 
 SAME_PRICE = 1e-6

@@ -3,7 +3,6 @@
 import numpy as np
 
 from clearing.arrays import ByBus, Floats
-from clearing.dispatch.allocation import Allocation
 from clearing.dispatch.day import Schedule
 from clearing.network.grid import INTACT, Grid
 from clearing.options import Options
@@ -12,7 +11,7 @@ from clearing.pricing.lowest import lowest_duals
 from clearing.pricing.margins import SAME_PRICE, Margins
 from clearing.pricing.reference import choose_reference
 from clearing.problem import DayProblem
-from clearing.result import BindingLine, Prices
+from clearing.result import Allocation, BindingLine, Prices
 
 
 def marginal_duals(problem: DayProblem, schedule: Schedule) -> Duals:

@@ -5,14 +5,14 @@ import numpy as np
 from clearing.arrays import Commitment, Flags, Floats, Indices
 from clearing.commitment.dual import Relaxation
 from clearing.commitment.program import add_commitment
-from clearing.dispatch.allocation import Allocation, allocation_at, owed_penalties
+from clearing.dispatch.allocation import allocation_at, owed_penalties
 from clearing.dispatch.day import Dispatcher
 from clearing.errors import ClearingError
 from clearing.formulation.model import Model
 from clearing.limits import most_reserve_mw
 from clearing.pricing.duals import Duals
 from clearing.problem import DayProblem
-from clearing.result import LostOpportunity
+from clearing.result import Allocation, LostOpportunity
 from clearing.rules import commitment_rules
 from clearing.solvers.linear import LinearSolver
 from clearing.solvers.mixed_integer import branch_and_bound

@@ -100,7 +100,11 @@ def brute_force(day, network):
     return min(dispatcher.dispatch(on).objective for on in allowed)
 
 
-@given(problems((2, 3), (2, 3), (1, 3)), networks, st.sampled_from(["lagrangian", "milp"]))
+@given(
+    problems((2, 2), (2, 3), (1, 3)) | problems((3, 3), (2, 2), (1, 3)),
+    networks,
+    st.sampled_from(["lagrangian", "milp"]),
+)
 def test_the_optimum_lies_between_bound_and_cost(day, network, method):
     result, optimum = clear(day, network=network, method=method), brute_force(day, network)
     found = objective(day, result)

@@ -13,7 +13,8 @@ from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, 
 
 from market import InputError, Market
 from tests.support.cli import assert_same_tables, write, write_town
-from tests.support.problems import VOLL, problems
+from tests.support.problems import VOLL
+from tests.support.strategies import problems
 
 FEWER = settings(max_examples=settings().max_examples // 3)
 
@@ -35,7 +36,6 @@ def case_tables(day):
         return wide.melt(var_name="period", value_name="mw", ignore_index=False).reset_index()
 
     unit_columns = (
-        "p_min_mw",
         "startup_cost",
         "startup_cold_cost",
         "cooling_h",
@@ -51,6 +51,7 @@ def case_tables(day):
         }
         | {c: getattr(network, c) for c in ("from_bus", "to_bus", "limit_mw", "reverse_limit_mw")},
         "units": {"unit": units.names, "cost_fixed": units.fixed_cost_per_h[:, 0]}
+        | {"p_min_mw": units.p_min_mw[:, 0]}
         | {c: getattr(units, c) for c in ("bus", "initial_h", "must_run", *unit_columns)},
         "loads": {"load": loads.names, "bus": loads.bus},
         "offers": steps("unit", units.names, units.offers),

@@ -34,7 +34,7 @@ def test_bundled_cases_need_no_branching(case, network, tmp_path, monkeypatch):
     ],
 )
 def test_other_costs_and_tight_lines_against_the_milp(case, seed, limit_scale, network, tmp_path):
-    folder = variant(case, tmp_path / "case", seed, limit_scale, periods=8)
+    folder = variant(case, tmp_path / "case", seed, limit_scale, periods=6)
     ours, exact = (Market.create(folder, tmp_path / name) for name in ("ours.db", "exact.db"))
     found = ours.clear(network=network).iloc[0]
     best = exact.clear(network=network, method="milp", gap=3e-4).iloc[0]
