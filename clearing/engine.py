@@ -48,10 +48,8 @@ def clear_day(
     outcomes = {b.dispatcher: (b, b.dispatcher.share_ties(b.schedule)) for b in bests}
     stages = tuple(_stage(day, model, *outcomes[d]) for model, d in by_model.items())
     best, schedule = outcomes[dispatchers[-1]]
-    allocation, margin = (
-        first_periods(schedule.allocation, day.period_count),
-        _margin(best, schedule),
-    )
+    allocation = first_periods(schedule.allocation, day.period_count)
+    margin = _margin(best, schedule)
     duals, flow_mw = marginal_duals(problem, schedule), schedule.solution.flow_mw
     result = DayResult(
         **vars(allocation),
