@@ -21,56 +21,55 @@ def to_cents(amount: ArrayLike) -> Indices:
 
 def settle(register: Register, problem: DayProblem, result: DayResult, prices: Prices) -> Table:
     """The day's charges. Each period's sum to zero, and so do the daily ones."""
-    names, owners = map(np.array, register.accounts)
-    unit_count, load_count = len(problem.units.names), len(problem.loads.names)
-    loads, providers = (
-        unit_count + np.arange(load_count),
-        np.delete(np.arange(len(names)), np.s_[unit_count : unit_count + load_count]),
-    )
-
-    def by_period(
-        charge: str, accounts: Indices, cents: Indices, mwh: Floats, price: Floats
-    ) -> Table:
-        period, row = np.nonzero((np.abs(mwh.T) > 1e-9) | (cents.T != 0))
-        who, at = accounts[row], (row, period)
-        return _rows(
-            period + 1, owners[who], names[who], charge, cents[at], np.abs(mwh[at]), price[at]
-        )
-
-    def daily(charge: str, accounts: Indices, cents: Indices, mwh: Floats) -> Table:
-        who = accounts[cents != 0]
-        return _rows(WHOLE_DAY, owners[who], names[who], charge, cents[cents != 0], mwh[cents != 0])
-
-    sold_mwh = sold_mw(result) * problem.period_h
+    to, sold_mwh = _Accounts(register), sold_mw(result) * problem.period_h
     price = prices.lmp[np.concatenate([problem.units.bus, problem.loads.bus, problem.storage.bus])]
-    cents = to_cents(sold_mwh * price)
-    energy = by_period("energy", np.arange(len(names)), cents, sold_mwh, price)
-    operator = _kept_by_operator(
-        problem, result, prices, -(sold_mwh * price).sum(axis=0), -cents.sum(axis=0)
-    )
+    energy_cents, surplus = to_cents(sold_mwh * price), -(sold_mwh * price).sum(axis=0)
+    bought_mwh = -sold_mwh[to.loads]
 
     earned = (award_prices(problem, prices) * result.reserve_mw).sum(axis=1) * problem.period_h
-    held_mwh, reserve_cents = result.reserve_mw.sum(axis=1) * problem.period_h, to_cents(earned)
-    held_mwh *= reserve_cents != 0
+    reserve_cents = to_cents(earned)
+    held_mwh = result.reserve_mw.sum(axis=1) * problem.period_h * (reserve_cents != 0)
     billed_cents = -_shares_of_reserve(problem, result, prices, reserve_cents.sum(axis=0))
-    billed_mwh = sold_mwh[loads] * (billed_cents != 0)
-    reserve = [
-        by_period("reserve", providers, reserve_cents, held_mwh, _per_mwh(earned, held_mwh)),
-        by_period(
-            "reserve_charge",
-            loads,
-            billed_cents,
-            billed_mwh,
-            _per_mwh(billed_cents / 100, billed_mwh),
-        ),
-    ]
+    billed_mwh = -bought_mwh * (billed_cents != 0)
 
-    units, bought_mwh = np.arange(unit_count), -sold_mwh[loads].sum(axis=1)
-    income = (cents[units] + reserve_cents[units]).sum(axis=1)
-    owed = np.maximum(to_cents(offered_costs(result)[units]) - income, 0)
-    make_whole = daily("make_whole", units, owed, np.full(unit_count, np.nan))
-    uplift = daily("uplift", loads, -apportion(int(owed.sum()), bought_mwh), bought_mwh)
-    return _joined([energy, *operator, *reserve, make_whole, uplift])
+    income_cents = (energy_cents[to.units] + reserve_cents[to.units]).sum(axis=1)
+    owed_cents = np.maximum(to_cents(offered_costs(result)[to.units]) - income_cents, 0)
+    uplift_cents = -apportion(int(owed_cents.sum()), bought_mwh.sum(axis=1))
+    billed_price = _per_mwh(billed_cents / 100, billed_mwh)
+    charges = [
+        to.by_period("energy", to.all, energy_cents, sold_mwh, price),
+        *_kept_by_operator(problem, result, prices, surplus, -energy_cents.sum(axis=0)),
+        to.by_period("reserve", to.sellers, reserve_cents, held_mwh, _per_mwh(earned, held_mwh)),
+        to.by_period("reserve_charge", to.loads, billed_cents, billed_mwh, billed_price),
+        to.daily("make_whole", to.units, owed_cents, np.full(len(owed_cents), np.nan)),
+        to.daily("uplift", to.loads, uplift_cents, bought_mwh.sum(axis=1)),
+    ]
+    return _joined(charges)
+
+
+class _Accounts:
+    """The units, loads and stores, and the rows that charge some of them."""
+
+    def __init__(self, register: Register) -> None:
+        self._names, self._owners = map(np.array, register.accounts)
+        self.all = np.arange(len(self._names))
+        ends = np.cumsum([len(register.units.names), len(register.loads.names)])
+        self.units, self.loads, stores = np.split(self.all, ends)
+        self.sellers = np.concatenate([self.units, stores])
+
+    def by_period(
+        self, charge: str, accounts: Indices, cents: Indices, mwh: Floats, price: Floats
+    ) -> Table:
+        period, row = np.nonzero((np.abs(mwh.T) > 1e-9) | (cents.T != 0))
+        at, who = (row, period), self._labels(accounts[row])
+        return _rows(period + 1, *who, charge, cents[at], np.abs(mwh[at]), price[at])
+
+    def daily(self, charge: str, accounts: Indices, cents: Indices, mwh: Floats) -> Table:
+        due = cents != 0
+        return _rows(WHOLE_DAY, *self._labels(accounts[due]), charge, cents[due], mwh[due])
+
+    def _labels(self, accounts: Indices) -> tuple[ArrayLike, ArrayLike]:
+        return self._owners[accounts], self._names[accounts]
 
 
 def sold_mw(result: DayResult) -> Floats:

@@ -28,8 +28,8 @@ _NEARLY = 1.2
 """Within this multiple of the gap asked, raising the bound is quicker than lowering the cost."""
 _FEW_CHOICES = 300
 """Up to this many unit-periods, looking for the best schedule is cheap whatever the gap asked."""
-_MOST_CHOICES_WITH_LOSSES = 1500
-"""Past this many, branching with losses proves too little for the time that it takes."""
+_MOST_CHOICES_ON_A_NETWORK = 1500
+"""Past this many, branching can take an hour to prove little, so it waits for a time limit."""
 
 
 def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumbent:
@@ -39,7 +39,11 @@ def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumb
     for step in (search.round_again, search.dive):
         if not search.is_done:
             step()
-    if dispatcher.is_lossy and _has_choice(dispatcher.rules).sum() > _MOST_CHOICES_WITH_LOSSES:
+    has_network = any(grid.is_lossy or grid.has_limits for grid in dispatcher.grids)
+    is_large = _has_choice(dispatcher.rules).sum() > _MOST_CHOICES_ON_A_NETWORK
+    if has_network and is_large and budget.seconds_left == np.inf:
+        if best.schedule.allocation.shed_mw.any() and not best.is_within(NOTHING_LEFT):
+            search.branch(_NARROW)
         return best
     if not search.is_done and (search.is_fussy or not best.is_within(gap)):
         search.branch(_NARROW)
@@ -76,12 +80,13 @@ class _Search:
     def round_again(self) -> None:
         """Starting near the top, this climb's average is a far better guide than the first's."""
         self._raise_bound()
+        # With losses, a dispatch is too dear to spend on a second rounding.
         for threshold in _ROUNDING_THRESHOLDS[: 1 if self.best.dispatcher.is_lossy else None]:
             if not self.is_done:
                 self._propose(self._rounded(threshold))
 
     def dive(self) -> None:
-        """Again and wider, for as long as a dive closes much of the gap or leaves it wide."""
+        """Again and wider, for as long as a dive closes much of the gap or leaves it open."""
         for width in _DIVING_WIDTHS:
             self._budget.report("rounding the units in doubt")
             near, before = self._near(self._rounded(0.5), width), self.best.schedule
@@ -93,7 +98,7 @@ class _Search:
             self._raise_bound()
             after = self.best.schedule
             has_paid = before.objective - after.objective > (before.objective - self.best.bound) / 3
-            is_poor = after.allocation.shed_mw.any() or not self.best.is_within(3 * self._gap)
+            is_poor = after.allocation.shed_mw.any() or not self.best.is_within(self._gap)
             if self.is_done or not (has_paid or is_poor):
                 return
 

@@ -18,6 +18,7 @@ from clearing.solvers.program import Program
 _MOST_ROUNDS = 300
 _GATES_ADDED_AT_ONCE = 30
 _CLOSE = 1e-5
+"""The second-order term of a step that is too small to matter: in MW lost, or cost per hour."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -60,9 +60,9 @@ def search_warnings(options: ClearingOptions, result: DayResult) -> Iterator[str
     elif result.gap is None or result.gap > options.gap + 1e-6:
         proved = "no bound" if result.gap is None else f"only a gap of {result.gap:.2%}"
         yield (
-            f"{proved} could be proved. With losses, bounds are loose at negative prices and on "
-            "large days with ramps or reserves; with sloped offers, slightly so. The schedule "
-            "itself passed the audit."
+            f"{proved} could be proved. The schedule passed the audit. A large day with ramps or "
+            "reserves on a network is searched further only under --time-limit, and bounds are "
+            "loose with losses at negative prices."
         )
 
 
