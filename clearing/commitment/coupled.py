@@ -29,7 +29,7 @@ _NEARLY = 1.2
 _FEW_CHOICES = 300
 """Up to this many unit-periods, looking for the best schedule is cheap whatever the gap asked."""
 _MOST_CHOICES_ON_A_NETWORK = 1500
-"""Past this many, branching can take an hour to prove little, so it waits for a time limit."""
+"""Past this many, branching takes minutes to prove little, so it waits for a time limit."""
 
 
 def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumbent:
