@@ -48,23 +48,20 @@ def hull_prices(
     """For the day's own periods. `marginal` are the duals behind `lmps`."""
     count = horizon.period_count - horizon.lookahead_count
     scheduled, flow_mw = first_periods(schedule.allocation, count), schedule.solution.flow_mw
-    day, held, marginal = (
-        _own_day(horizon, scheduled),
-        schedule.held_direction[:, :count],
-        marginal.first(count),
-    )
+    day, held = _own_day(horizon, scheduled), schedule.held_direction[:, :count]
+    marginal = marginal.first(count)
     flat = Dispatcher(stepped(day, _PIECES), options.network, secure=options.secure)
     responses, mix = Responses(flat, held), _Mix(flat.problem, held, marginal.rows)
 
-    def judge(duals: Duals) -> tuple[Duals, LostOpportunity, Commitment]:
+    def judge(duals: Duals) -> tuple[LostOpportunity, Commitment]:
         on = responses.commitment(duals)
         best = responses.allocation(day, duals, on)
-        return duals, lost_opportunity(day, duals, scheduled, best, flow_mw), on
+        return lost_opportunity(day, duals, scheduled, best, flow_mw), on
 
     objective = _objective(day, scheduled)
     tolerance = _ENOUGH * max(abs(scheduled.cost), 1.0)
-    duals, lost_at_marginal, on = judge(marginal)
-    lost, least_lost = lost_at_marginal, 0.0
+    lost_at_marginal = judge(marginal)[0]
+    duals, lost, least_lost = marginal, lost_at_marginal, 0.0
     if lost.total > tolerance:
         mix.admit(scheduled.on)
         for likely in _likely_commitments(responses.relaxation, marginal, flow_mw, objective):
@@ -72,13 +69,14 @@ def hull_prices(
     for _ in range(_MOST_ROUNDS):
         if lost.total - least_lost <= tolerance or (cheapest := mix.cheapest()) is None:
             break
-        trial, trial_lost, on = judge(cheapest[0])
-        least_lost = max(objective - cheapest[1], 0.0)
+        trial, mixed_objective = cheapest
+        trial_lost, on = judge(trial)
+        least_lost = max(objective - mixed_objective, 0.0)
         if trial_lost.total < lost.total - tolerance / 2:
             duals, lost = trial, trial_lost
         if not mix.admit(on):
             break
-    accuracy = min(max(lost.total - least_lost, 0.0), lost.total) + 2 * most_error(day, _PIECES)
+    accuracy = max(lost.total - least_lost, 0.0) + 2 * most_error(day, _PIECES)
     hull = HullPricing(
         marginal=lmps, lost=lost, lost_at_marginal=lost_at_marginal, accuracy=accuracy
     )
