@@ -10,6 +10,7 @@ class NetworkModel(StrEnum):
     COPPERPLATE = "copperplate"
     DC = "dc"
     LOSSES = "losses"
+    AC = "ac"
 
 
 class Method(StrEnum):
@@ -19,6 +20,14 @@ class Method(StrEnum):
 
 class Design(StrEnum):
     NODAL = "nodal"
+    REDISPATCH = "redispatch"
+    ZONAL = "zonal"
+    FLOW_BASED = "flow-based"
+    ISOLATED = "isolated"
+    PROFIT = "profit"
+    EXPECTED_WIND = "expected-wind"
+    STOCHASTIC = "stochastic"
+    BILEVEL = "bilevel"
 
 
 class Pricing(StrEnum):
@@ -37,6 +46,9 @@ class Reference(StrEnum):
 class Options:
     network: NetworkModel = NetworkModel.LOSSES
     secure: bool = False
+    dumping: bool = False
+    """Whether surplus power may be thrown away for nothing after an outage, under AC."""
+    design: Design = Design.NODAL
     method: Method = Method.LAGRANGIAN
     pricing: Pricing = Pricing.LMP
     gap: float = 0.005

@@ -86,6 +86,10 @@ class Units:
     bus: Indices
     offers: Steps
     p_min_mw: UnitByPeriod
+    """While on: `own_min_mw`, or as much of `contracted_mw` as the unit can give."""
+    own_min_mw: UnitByPeriod
+    contracted_mw: UnitByPeriod
+    """Sold under physical contracts. The unit runs for them whenever it can."""
     p_max_mw: UnitByPeriod
     """The least of capacity, availability and the width offered. 0 is an outage."""
     fixed_cost_per_h: UnitByPeriod
@@ -108,6 +112,12 @@ class Units:
     shutdown_ramp_mw: ByUnit
     budget_mwh: Floats
     """Unit by day: the day itself, then the look-ahead if there is one."""
+    up_mw: ByUnit
+    """The most that it offers to rise from its schedule when the system is balanced."""
+    up_price: ByUnit
+    """NaN: along its offer."""
+    down_mw: ByUnit
+    down_price: ByUnit
 
     def __getitem__(self, units: Indices) -> Self:
         arrays = {f.name: getattr(self, f.name)[units] for f in fields(self) if f.name != "names"}
@@ -136,6 +146,10 @@ class Loads:
     bus: Indices
     demand_mw: LoadByPeriod
     bids: Steps
+
+    def frozen_at(self, mw: LoadByPeriod) -> Self:
+        """Firm demand of `mw`, and no bids."""
+        return replace(self, demand_mw=mw, bids=Steps(*np.zeros((3, *mw.shape, 1))))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -225,6 +239,11 @@ class DayProblem:
         )
         return replace(self, units=self.units[units], reserves=reserves)
 
+    def without_contracts(self) -> Self:
+        units = self.units
+        free = replace(units, p_min_mw=units.own_min_mw, contracted_mw=0 * units.contracted_mw)
+        return replace(self, units=free)
+
     def without_lookahead(self) -> Self:
         """The periods that the result covers."""
         if not self.lookahead_count:
@@ -239,6 +258,8 @@ class DayProblem:
                 units,
                 offers=units.offers[own],
                 p_min_mw=units.p_min_mw[own],
+                own_min_mw=units.own_min_mw[own],
+                contracted_mw=units.contracted_mw[own],
                 p_max_mw=units.p_max_mw[own],
                 fixed_cost_per_h=units.fixed_cost_per_h[own],
                 budget_mwh=units.budget_mwh[:, :1],

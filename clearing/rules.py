@@ -40,10 +40,9 @@ def commitment_rules(problem: DayProblem) -> Rules:
     must_on = held & initially_on[:, None] & ~np.logical_or.accumulate(outage, axis=1)
     limits = operating_limits(problem)
     must_on |= limits.too_high_to_stop
-    for unit in np.flatnonzero(
-        units.must_run | _runs_for_nothing(problem, min_down, limits.is_ramped)
-    ):
-        must_on[unit] = _whenever_possible(must_off[unit], initially_on[unit], min_down[unit])
+    always = units.must_run | _runs_for_nothing(problem, min_down, limits.is_ramped)
+    obliged = always[:, None] | (units.contracted_mw > 0)
+    must_on |= obliged & _whenever_possible(must_off, initially_on, min_down)
 
     elapsed_h = np.tile(period * period_h, (len(units.names), 1))
     off_before_h = np.maximum(-units.initial_h, 0.0)[:, None]
@@ -75,10 +74,9 @@ def _runs_for_nothing(problem: DayProblem, min_down: Indices, is_ramped: Flags) 
     )
 
 
-def _whenever_possible(must_off: Flags, was_on: bool, min_down: int) -> Flags:
-    on, free_from = np.zeros_like(must_off), 0
-    for period, barred in enumerate(must_off):
-        if was_on and barred:
-            free_from = period + min_down
-        on[period] = was_on = not barred and period >= free_from
+def _whenever_possible(must_off: Flags, was_on: Flags, min_down: Indices) -> Flags:
+    on, free_from = np.zeros_like(must_off), np.zeros_like(min_down)
+    for period, barred in enumerate(must_off.T):
+        free_from = np.where(was_on & barred, period + min_down, free_from)
+        on[:, period] = was_on = ~barred & (period >= free_from)
     return on

@@ -15,6 +15,7 @@ from db.chain import GENESIS
 from db.columns import Table, unpack
 from db.errors import damaged
 from db.models import DayRow, EventRow
+from db.sequels import RESULT_KINDS, merged
 from db.upcasting import complete
 
 _WITHOUT_TABLES: Any = defer(EventRow.tables)  # type: ignore[arg-type]
@@ -72,9 +73,10 @@ class Reader:
             str(day) for day in self._session.exec(select(col(EventRow.day)).distinct()) if day
         )
 
-    def events_bearing_on(self, *days: date) -> list[EventRow]:
-        """The standing events and those dated for `days`, in order."""
-        return self._listed(or_(col(EventRow.day).is_(None), col(EventRow.day).in_(days)))
+    def events_bearing_on(self, *days: date, kinds: Collection[str] = ()) -> list[EventRow]:
+        """The standing events and those dated for `days`, in order: of `kinds`, or else all."""
+        dated = or_(col(EventRow.day).is_(None), col(EventRow.day).in_(days))
+        return self._listed(dated, *([col(EventRow.kind).in_(kinds)] if kinds else []))
 
     def days(self, first: date = date.min, last: date = date.max) -> list[DayRow]:
         query = select(DayRow).where(col(DayRow.day).between(first, last))
@@ -90,15 +92,34 @@ class Reader:
 
     def results(self, day: date | None = None) -> list[EventRow]:
         """The events that cleared or corrected a day, or any day, in order."""
-        return self._listed(col(EventRow.tables).is_not(None), *EventFilter(day=day).conditions())
+        return [row for row in self._with_tables(day) if row.kind in RESULT_KINDS]
+
+    def sequels(self, day: date | None = None) -> list[EventRow]:
+        """The events that add a later stage to a day's result, or to any day's, in order."""
+        return [row for row in self._with_tables(day) if row.kind not in RESULT_KINDS]
 
     def tables(self, sequence: int, only: Collection[str] | None = None) -> dict[str, Table]:
-        """The tables of the result that this event recorded."""
+        """The tables that this one event recorded."""
+        return complete(partial(self._unpacked, sequence), only)
+
+    def day_tables(self, day: DayRow, only: Collection[str] | None = None) -> dict[str, Table]:
+        """The result in force, with all that its sequels add."""
+        if day.sequence == day.gate_sequence:
+            return self.tables(day.sequence, only)
+        rows = [row for row in self._with_tables(day.day) if row.sequence <= day.sequence]
+        result = max(row.sequence for row in rows if row.kind in RESULT_KINDS)
+        stages = [result, *(row.sequence for row in rows if row.kind not in RESULT_KINDS)]
+        return complete(lambda names: merged([self._unpacked(s, names) for s in stages]), only)
+
+    def _unpacked(self, sequence: int, only: Collection[str] | None) -> dict[str, Table]:
         query = select(EventRow.tables).where(EventRow.sequence == sequence)
         try:
-            return complete(partial(unpack, self._session.exec(query).first() or b""), only)
+            return unpack(self._session.exec(query).first() or b"", only)
         except (EOFError, TypeError, ValueError, BadZipFile, zlib.error) as error:
             raise damaged(sequence) from error
+
+    def _with_tables(self, day: date | None) -> list[EventRow]:
+        return self._listed(col(EventRow.tables).is_not(None), *EventFilter(day=day).conditions())
 
     def _listed(
         self, *conditions: Any, offset: int = 0, limit: int | None = None

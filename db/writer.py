@@ -29,7 +29,7 @@ class Draft:
     participant: str | None
     payload: str
     tables: Mapping[str, Table] | None = None
-    """An event with tables is its day's result, and its payload has a `summary`."""
+    """Makes it a result or a sequel. Its payload's `summary` then updates the day's."""
 
 
 class Writer(Reader):
@@ -90,5 +90,5 @@ def _day_row(result: EventRow, earlier: DayRow | None) -> DayRow:
         day=result.day,
         gate_sequence=result.sequence if earlier is None else earlier.gate_sequence,
         sequence=result.sequence,
-        summary=json.dumps(summary),
+        summary=json.dumps(summary if earlier is None else json.loads(earlier.summary) | summary),
     )

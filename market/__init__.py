@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from clearing.errors import ClearingError
     from db.errors import LedgerError
-    from market.api import Market
+    from market.api.market import Market
     from market.errors import InputError
     from market.simulation.protocol import Bid, BidderView, Offer
     from market.simulation.sweep import sweep
@@ -28,7 +28,7 @@ _HOMES = {
     "ClearingError": "clearing.errors",
     "InputError": "market.errors",
     "LedgerError": "db.errors",
-    "Market": "market.api",
+    "Market": "market.api.market",
     "Offer": "market.simulation.protocol",
     "sweep": "market.simulation.sweep",
 }

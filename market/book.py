@@ -52,6 +52,9 @@ class Book:
         self.reserve_offers: dict[tuple[str, str], Floats] = {}
         """By seller and product: period by MW and price."""
         self.out_of_service: dict[str, Flags] = {}
+        self.sale_price = np.full(self.period_count, np.nan)
+        self.contracts: dict[str, list[Row | None]] = {}
+        """The terms in each period."""
         for event in events:
             if isinstance(event, Submitted):
                 self._apply(event)
@@ -70,7 +73,7 @@ class Book:
         for cell in sorted(cells, key=lambda cell: (cell[0] is not None, cell[1] is not None)):
             when = np.full(self.period_count, True) if cell[1] is None else numbers == cell[1]
             match spec.key:
-                case "unit" if "product" not in spec.qualifiers:
+                case "unit" if not spec.qualifiers:
                     self._write_unit(event, cells[cell], when)
                 case "load":
                     self._write_load(event, cells[cell], when)
@@ -107,6 +110,11 @@ class Book:
     def _write_other(self, event: Submitted, row: Row, when: Flags) -> None:
         count = self.period_count
         match event.table:
+            case "prices":
+                self.sale_price[when] = row["price"]
+            case "contracts":
+                terms = self.contracts.setdefault(row["contract"], [None] * count)
+                terms[:] = (row if now else old for old, now in zip(terms, when, strict=True))
             case "outages":
                 out = self.out_of_service.setdefault(row["line"], np.zeros(count, dtype=bool))
                 out[when] = not row.get("in_service")

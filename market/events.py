@@ -104,6 +104,8 @@ KINDS: dict[str, type[Event]] = (
     | {f"{table}_registered": Registered for table in REGISTERED}
     | {f"{table}_submitted": Submitted for table in SUBMITTED}
 )
+GATE_KINDS = [kind for kind, model in KINDS.items() if model in (Submitted, OfferWithdrawn)]
+"""Those that a day's clearing reads."""
 
 
 def from_row(row: EventRow) -> Event:

@@ -8,8 +8,10 @@ import numpy as np
 from clearing.arrays import ByUnit, Flags, Floats
 from clearing.problem import DayProblem, Links, Loads, Reserves, Storage, Units
 from market.book import Book
+from market.contracts.floors import contracted_mw
 from market.curves import bid_curves, capacity_mw, joined, offered_curves
 from market.register import Register, natural_order
+from market.settings import ClearingOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +54,7 @@ def day_problem(
     today: Book,
     state: State,
     final_mwh: Floats,
-    steps: int,
+    options: ClearingOptions,
     tomorrow: Book | None = None,
     lookahead: int = 0,
 ) -> DayProblem:
@@ -68,7 +70,7 @@ def day_problem(
             **vars(register.branches(links)),
             in_service=horizon.in_service(links.names),
         ),
-        units=_units(horizon, state, steps),
+        units=_units(horizon, state, options),
         loads=Loads(
             names=register.loads.names,
             bus=register.buses.positions_of(register.loads["bus"]),
@@ -91,9 +93,9 @@ def day_problem(
     )
 
 
-def _units(horizon: _Horizon, state: State, steps: int) -> Units:
+def _units(horizon: _Horizon, state: State, options: ClearingOptions) -> Units:
     books, listed = horizon.books, horizon.register.units
-    offers = joined([offered_curves(book, steps) for book in books])[:, : horizon.count]
+    offers = joined([offered_curves(book, options.steps) for book in books])[:, : horizon.count]
     p_min_mw = np.maximum(
         listed.numbers("p_min_mw")[:, None], horizon.joined([b.least_mw for b in books])
     )
@@ -102,6 +104,8 @@ def _units(horizon: _Horizon, state: State, steps: int) -> Units:
     offered_mw = np.where(np.isclose(offered_mw, p_min_mw, 1e-12), p_min_mw, offered_mw)
     p_max_mw = np.minimum(horizon.joined([capacity_mw(book) for book in books]), offered_mw)
     is_fixed = listed.numbers("fixed_output") > 0
+    own_min_mw = np.where(is_fixed[:, None], np.maximum(p_min_mw, p_max_mw), p_min_mw)
+    sold_mw = options.contract_scale * horizon.joined([contracted_mw(book) for book in books])
     tier_off_h, tier_cost, has_tiers = _startup_tiers(horizon.register)
     # A look-ahead over part of a day gets that part of its budget.
     seen = [1.0, *((horizon.count - books[0].period_count) / b.period_count for b in books[1:])]
@@ -109,7 +113,9 @@ def _units(horizon: _Horizon, state: State, steps: int) -> Units:
         names=listed.names,
         bus=horizon.register.buses.positions_of(listed["bus"]),
         offers=offers,
-        p_min_mw=np.where(is_fixed[:, None], np.maximum(p_min_mw, p_max_mw), p_min_mw),
+        p_min_mw=np.maximum(own_min_mw, np.minimum(sold_mw, p_max_mw)),
+        own_min_mw=own_min_mw,
+        contracted_mw=sold_mw,
         p_max_mw=p_max_mw,
         fixed_cost_per_h=listed.numbers("cost_fixed")[:, None]
         * horizon.joined([b.fuel_factor for b in books]),
@@ -128,6 +134,10 @@ def _units(horizon: _Horizon, state: State, steps: int) -> Units:
         startup_ramp_mw=listed.numbers("startup_ramp_mw"),
         shutdown_ramp_mw=listed.numbers("shutdown_ramp_mw"),
         budget_mwh=np.column_stack([book.budget_mwh for book in books]) * seen,
+        up_mw=listed.numbers("up_mw"),
+        up_price=listed.numbers("up_price"),
+        down_mw=listed.numbers("down_mw"),
+        down_price=listed.numbers("down_price"),
     )
 
 

@@ -11,7 +11,7 @@ from db.reader import Reader
 from market.book import Book
 from market.calendar import ONE_DAY
 from market.errors import InputError
-from market.events import Event, Submitted, from_row
+from market.events import GATE_KINDS, Event, Submitted, from_row
 from market.problem import State, day_problem
 from market.register import Register
 from market.settings import ClearingOptions
@@ -38,7 +38,7 @@ class Gate:
             raise InputError(f"There is no demand for {self.day}. Submit demand or bids for it.")
         lookahead = math.ceil(options.lookahead / self.register.settings.period_h)
         tomorrow = self.book(self.day + ONE_DAY) if lookahead else None
-        return day_problem(today, self.state, self.final_mwh, options.steps, tomorrow, lookahead)
+        return day_problem(today, self.state, self.final_mwh, options, tomorrow, lookahead)
 
 
 def read_register(reader: Reader) -> Register:
@@ -59,7 +59,7 @@ def replay(reader: Reader, register: Register, day: date, as_of: int | None = No
     closed = results[0].sequence if results else math.inf
     rows = [
         row
-        for row in reader.events_bearing_on(day, day + ONE_DAY)
+        for row in reader.events_bearing_on(day, day + ONE_DAY, kinds=GATE_KINDS)
         if row.sequence < (latest if row.day == day else min(closed, latest))
     ]
     if day == register.start:

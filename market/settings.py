@@ -51,7 +51,7 @@ class ClearingOptions(Strict):
 
     network: NetworkModel = _ENGINE.network
     secure: bool = _ENGINE.secure
-    design: Design = Design.NODAL
+    design: Design = _ENGINE.design
     method: Method = _ENGINE.method
     pricing: Pricing = _ENGINE.pricing
     gap: Annotated[float, Field(ge=0, lt=1)] = _ENGINE.gap
@@ -60,6 +60,8 @@ class ClearingOptions(Strict):
     lookahead: Annotated[float, Field(ge=0, le=24)] = 0.0
     reference: Reference = _ENGINE.reference
     reference_bus: str | None = None
+    dumping: bool = _ENGINE.dumping
+    contract_scale: Annotated[float, Field(ge=0, le=1e6)] = 1.0
 
     @field_validator("secure")
     @classmethod
@@ -74,6 +76,8 @@ class ClearingOptions(Strict):
         return Options(
             network=self.network,
             secure=self.secure,
+            dumping=self.dumping,
+            design=self.design,
             method=self.method,
             pricing=self.pricing,
             gap=self.gap,

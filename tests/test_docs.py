@@ -28,8 +28,9 @@ def test_the_input_reference_is_current():
 
 
 def test_every_result_column_and_kind_of_event_is_documented():
+    manual = "".join(page(path.name) for path in ROOT.glob("docs/*.md"))
     for name, columns in RESULT_COLUMNS.items():
-        assert f"| `{name}.csv` | {', '.join(columns[1:])} |" in page("results.md")
+        assert f"| `{name}.csv` | {', '.join(columns[1:])} |" in manual
     assert all(f"`{kind}`" in page("ledger.md") for kind in KINDS)
 
 

@@ -10,6 +10,7 @@ from clearing.audit.findings import TOLERANCE_MW, require, within_mw
 from clearing.limits import energy_by_day_mwh, least_output_mw, operating_limits
 from clearing.problem import DayProblem
 from clearing.result import DayResult
+from clearing.rules import commitment_rules
 
 
 def switching_rules(problem: DayProblem, on: Commitment) -> list[tuple[Flags, str]]:
@@ -20,12 +21,14 @@ def switching_rules(problem: DayProblem, on: Commitment) -> list[tuple[Flags, st
     may_start = (before_h > 0) | (-before_h >= units.min_down_h[:, None] - 1e-6)
     could_run = units.available & may_start
     too_high = operating_limits(problem).too_high_to_stop & (before_h > 0)
+    contracted = (units.contracted_mw > 0) & commitment_rules(problem).must_on
     return [
         (units.available | ~on, "is on while it is unavailable"),
         (on | may_stop, "stops before its min_up_h has passed"),
         (on | ~too_high, "stops before it can ramp down to its shutdown_ramp_mw"),
         (~on | may_start, "starts before its min_down_h has passed"),
         (on | ~could_run | ~units.must_run[:, None], "is off though it must run"),
+        (on | ~contracted, "is off though it has a physical contract"),
     ]
 
 

@@ -29,7 +29,7 @@ class Digest:
 
 
 def digest(reader: Reader, row: DayRow) -> Digest:
-    tables = reader.tables(row.sequence, _NEEDED)
+    tables = reader.day_tables(row, _NEEDED)
     prices, loads, flows = tables["prices"], tables["consumption"], tables["flows"]
     period_count = int(loads["period"].max())
     lmp = prices["lmp"].reshape(period_count, -1)

@@ -38,7 +38,7 @@ def totals(summary: pd.DataFrame) -> dict[str, float]:
 
 def day_frames(reader: Reader, day: DayRow, *names: str) -> dict[str, pd.DataFrame]:
     frames = {}
-    for name, columns in reader.tables(day.sequence, names).items():
+    for name, columns in reader.day_tables(day, names).items():
         table = frames[name] = pd.DataFrame({"day": day.day.isoformat(), **columns})
         if name in ("settlement", "offers", "bids"):
             table["period"] = table["period"].astype("Int64").mask(table["period"] == WHOLE_DAY)

@@ -10,7 +10,7 @@ from market.files.case_settings import SETTING_NAMES, read_toml, settings_of, se
 from market.files.grid import grid_of, no_header, read_pages
 from market.files.headers import folded, table_named, vocabulary
 from market.files.page import Page
-from market.files.schema import SETTINGS, TABLES, UNSUPPORTED_TABLES, TableSpec
+from market.files.schema import SETTINGS, TABLES, TableSpec
 from market.files.sheet import Sheet, read_grid, typed
 from market.files.text import legible, read_bytes
 from market.files.workbook import is_workbook, workbook_pages
@@ -110,10 +110,7 @@ def _by_table(named: Iterable[tuple[str, Place]], faults: list[InputError]) -> d
     places: dict[str, Place] = {}
     for name, place in named:
         spec, source = table_named(name), _source(place)
-        if unsupported := UNSUPPORTED_TABLES.get(folded(name)):
-            fault = f"gridclear does not model {unsupported}. Take it out to do without them."
-            faults.append(InputError(f"{source}: {fault}"))
-        elif spec is None or (_is_toml(place) and spec != SETTINGS):
+        if spec is None or (_is_toml(place) and spec != SETTINGS):
             advice = suggestion(folded(name), TABLES)
             log.warning(f"{source} is ignored: it is no table of a case. {advice}")
         elif (first := places.setdefault(spec.name, place)) is not place:

@@ -10,19 +10,24 @@ from market.files.schema import (
     AVAILABILITY,
     BIDS,
     BUDGETS,
+    CONTRACTS,
     DEMAND,
     FUEL,
     OFFERS,
     OUTAGES,
+    PRICES,
     REGISTERED,
     RESERVE_OFFERS,
     RESERVES,
+    SCENARIOS,
     SUBMITTED,
     TableSpec,
 )
 
 SUBMITTED_NAMES = vocabulary(OFFERS, *SUBMITTED.values())
 _TELLTALES = {
+    "contract": CONTRACTS,
+    "scenario": SCENARIOS,
     "fuel_factor": FUEL,
     "direction": RESERVES,
     "product": RESERVE_OFFERS,
@@ -63,6 +68,8 @@ def _by_columns(names: Collection[str | None]) -> TableSpec:
     for telltale, table in _TELLTALES.items():
         if telltale in names:
             return table
+    if "price" in names and set(names) <= PRICES.known.keys():
+        return PRICES
     if "price" in names:
         return BIDS if "load" in names and "unit" not in names else OFFERS
     if "energy_mwh" in names:

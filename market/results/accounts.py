@@ -4,30 +4,46 @@ from collections import Counter
 
 import numpy as np
 
-from clearing.arrays import Indices
+from clearing.arrays import Floats, Indices
 from clearing.problem import DayProblem, Steps
 from clearing.result import DayResult, HullPricing
 from db.columns import Table
 from market.register import OPERATOR, Register
-from market.settlement import offered_costs, settle, sold_mw, to_cents
+from market.settlement.cents import to_cents
+from market.settlement.pool import offered_costs, settle, sold_mw
 
 
 def accounts(
     register: Register, problem: DayProblem, result: DayResult, costs: Steps, settlement: Table
 ) -> Table:
     """A row for each unit, load and store, and the operator. `mwh` is negative if bought."""
-    income, offered = _by_account(register, settlement), np.append(offered_costs(result), 0.0)
+    offered = offered_costs(result)
     markup_per_h = problem.units.offers.value_per_h(result.output_mw)
     markup_per_h -= costs.value_per_h(result.output_mw)
     markup = np.pad(markup_per_h.sum(axis=1) * problem.period_h, (0, len(offered) - len(result.on)))
-    true_cost = to_cents(offered - markup)
+    sold_mwh = sold_mw(result).sum(axis=1) * problem.period_h
+    return account_table(register, settlement, sold_mwh, offered, offered - markup)
+
+
+def account_table(
+    register: Register,
+    settlement: Table,
+    sold_mwh: Floats,
+    offered_cost: Floats | float = 0.0,
+    true_cost: Floats | float = 0.0,
+) -> Table:
+    """The same for any stage of a day, from figures by unit, load and store."""
+    mwh, offered, true = (
+        np.append(figure, 0.0) for figure in np.broadcast_arrays(sold_mwh, offered_cost, true_cost)
+    )
+    income = _by_account(register, settlement)
     return {
         **_labels(register),
-        "mwh": np.append(sold_mw(result).sum(axis=1) * problem.period_h, 0.0) + 0.0,
+        "mwh": mwh + 0.0,
         "income": income / 100,
         "offered_cost": to_cents(offered) / 100,
-        "true_cost": true_cost / 100,
-        "profit": (income - true_cost) / 100,
+        "true_cost": to_cents(true) / 100,
+        "profit": (income - to_cents(true)) / 100,
     }
 
 

@@ -18,7 +18,8 @@ from market.results.warnings import (
     search_warnings,
 )
 from market.settings import ClearingOptions
-from market.settlement import resettle, settle
+from market.settlement.charges import resettle
+from market.settlement.pool import settle
 
 
 @dataclass(frozen=True)

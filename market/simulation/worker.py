@@ -4,7 +4,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from market.api import Market
+from market.api.market import Market
 from market.files.case import Case
 from market.opening import open_market
 from market.settings import OPTION_NAMES

@@ -15,7 +15,7 @@ from clearing.rules import commitment_rules
 from tests.support.problems import clear, objective
 from tests.support.strategies import EXTRAS, problems
 
-networks = st.sampled_from(list(NetworkModel)[::-1])
+networks = st.sampled_from([NetworkModel.LOSSES, NetworkModel.DC, NetworkModel.COPPERPLATE])
 methods = st.sampled_from(["lagrangian", "milp"])
 SMALL = {"units": (1, 4), "periods": (1, 5), "buses": (1, 4)}
 

@@ -13,7 +13,7 @@ from clearing.options import NetworkModel
 from tests.support.problems import VOLL, clear, objective, with_demand
 from tests.support.strategies import problems
 
-networks = st.sampled_from(list(NetworkModel)[::-1])
+networks = st.sampled_from([NetworkModel.LOSSES, NetworkModel.DC, NetworkModel.COPPERPLATE])
 
 
 @given(problems(), networks)

@@ -87,6 +87,8 @@ def _units(units, periods):
         bus=figure("bus", dtype=int),
         offers=offers,
         p_min_mw=_by_period(units, "p_min", periods),
+        own_min_mw=_by_period(units, "p_min", periods),
+        contracted_mw=np.zeros((len(units), periods)),
         p_max_mw=np.minimum(
             offers.width_mw.sum(axis=-1), _by_period(units, "available", periods, INF)
         ),
@@ -106,6 +108,10 @@ def _units(units, periods):
         startup_ramp_mw=figure("first", INF),
         shutdown_ramp_mw=figure("last", INF),
         budget_mwh=figure("budget", INF)[:, None],
+        up_mw=figure("up_mw", INF),
+        up_price=figure("up_price", np.nan),
+        down_mw=figure("down_mw", INF),
+        down_price=figure("down_price", np.nan),
     )
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from db.ledger import Ledger
 from db.queries.frames import day_frames, summary_frame
 from db.queries.registered import registered
-from market.api import cleared_days, require_period
+from market.api.access import cleared_days, require_period
 from market.cli.terminal import few, number, percent, print_json, print_table, say
 from market.cli.views import Tables, price_title, titled
 from market.cli.views.money import show_opportunity, show_settlement

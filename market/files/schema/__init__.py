@@ -2,6 +2,7 @@
 
 from market.files.schema.aliases import SETTING_ALIASES
 from market.files.schema.columns import Column, Kind, Rows, TableSpec, column_of
+from market.files.schema.contracts import CONTRACTS
 from market.files.schema.registered import (
     ALWAYS_REGISTERED,
     BUSES,
@@ -14,6 +15,7 @@ from market.files.schema.registered import (
     STORAGE,
     UNITS,
 )
+from market.files.schema.scenarios import SCENARIOS
 from market.files.schema.submitted import (
     AVAILABILITY,
     BIDS,
@@ -23,9 +25,9 @@ from market.files.schema.submitted import (
     FUEL,
     OFFERS,
     OUTAGES,
+    PRICES,
     RESERVE_OFFERS,
     RESERVES,
-    SUBMITTED,
 )
 
 __all__ = [
@@ -35,6 +37,7 @@ __all__ = [
     "BUDGETS",
     "BUSES",
     "COMMITMENT",
+    "CONTRACTS",
     "DEMAND",
     "FUEL",
     "LINES",
@@ -42,9 +45,11 @@ __all__ = [
     "LOADS",
     "OFFERS",
     "OUTAGES",
+    "PRICES",
     "REGISTERED",
     "RESERVES",
     "RESERVE_OFFERS",
+    "SCENARIOS",
     "SETTINGS",
     "SETTING_ALIASES",
     "STARTUPS",
@@ -52,7 +57,6 @@ __all__ = [
     "SUBMITTED",
     "TABLES",
     "UNITS",
-    "UNSUPPORTED_TABLES",
     "Column",
     "Kind",
     "Rows",
@@ -60,11 +64,11 @@ __all__ = [
     "column_of",
 ]
 
-TABLES = REGISTERED | SUBMITTED
-UNSUPPORTED_TABLES = {
-    "contracts": "contracts",
-    "contratos": "contracts",
-    "scenarios": "scenarios",
-    "escenarios": "scenarios",
+SUBMITTED = {
+    spec.name: spec
+    for spec in (
+        *(DEMAND, BIDS, OFFERS, AVAILABILITY, FUEL, BUDGETS, RESERVES, RESERVE_OFFERS, OUTAGES),
+        *(PRICES, CONTRACTS, SCENARIOS),
+    )
 }
-"""By each of their names."""
+TABLES = REGISTERED | SUBMITTED

@@ -21,6 +21,9 @@ TABLE_ALIASES = {
     "reserves": "reservas",
     "reserve_offers": "ofertas_reserva",
     "outages": "indisponibilidades salidas",
+    "prices": "precios",
+    "contracts": "contratos",
+    "scenarios": "escenarios",
 }
 
 COLUMN_ALIASES = {
@@ -83,6 +86,10 @@ COLUMN_ALIASES = {
     "shortage_price": "precio_escasez",
     "response_minutes": "minutos_respuesta",
     "in_service": "en_servicio",
+    "contract": "contrato",
+    "holder": "titular",
+    "scenario": "escenario",
+    "probability": "probabilidad",
     "on": "encendida encendido estado",
     "setting": "name ajuste parametro nombre",
     "value": "valor",

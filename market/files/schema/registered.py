@@ -19,7 +19,7 @@ BUSES = TableSpec(
     "Optional. Without it, the buses are those that the lines join.",
     (
         name_column("bus", "Its name.", required=True),
-        name_column("zone", "The zone whose reserve it counts towards."),
+        name_column("zone", "Its zone, for reserve and for the zonal designs."),
         Column("x", "Position on a drawing."),
         Column("y", "Position on a drawing."),
         amount_column("shunt_mw", "Constant draw, billed to the participant `shunts`.", "MW", 0.0),
@@ -93,11 +93,12 @@ UNITS = TableSpec(
         amount_column("ramp_down_mw", "Fastest fall while on.", "MW per hour", _NO_LIMIT),
         amount_column("startup_ramp_mw", "Most output in the first period on.", "MW", _NO_LIMIT),
         amount_column("shutdown_ramp_mw", "Most output in the last period on.", "MW", _NO_LIMIT),
+        amount_column("up_mw", "Most rise from its schedule, in balancing.", "MW", _NO_LIMIT),
+        Column("up_price", "What it asks for that. Blank: its offer's price.", unit="per MWh"),
+        amount_column("down_mw", "Most fall from its schedule, in balancing.", "MW", _NO_LIMIT),
+        Column("down_price", "What it pays back. Blank: its offer's price.", unit="per MWh"),
     ),
-    stored_only=(
-        *("q_min_mvar", "q_max_mvar", "corrective_mw"),
-        *("up_mw", "up_price", "down_mw", "down_price"),
-    ),
+    stored_only=("q_min_mvar", "q_max_mvar", "corrective_mw"),
 )
 STARTUPS = TableSpec(
     "startups",

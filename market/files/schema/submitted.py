@@ -5,7 +5,7 @@ from market.files.schema.columns import UNIT, Column, Kind, TableSpec, amount_co
 
 _STEP = Column("step", "The step's place. Blank: the order of the rows.", Kind.WHOLE, least=0)
 _PRICE_END = Column("price_end", "The price at the step's end. Blank: `price`.", unit="per MWh")
-_WHEN = (
+WHEN = (
     Column("day", "Blank: every open day.", Kind.DATE),
     Column(
         "period", "Counted from 1. Blank: every period.", Kind.WHOLE, least=1, most=MOST_PERIODS
@@ -18,7 +18,7 @@ OFFERS = TableSpec(
     "`cost_quadratic`; `cost_fixed`, start-up costs and limits still hold.",
     (
         UNIT,
-        *_WHEN,
+        *WHEN,
         _STEP,
         amount_column("mw", "The step's width.", "MW", required=True),
         Column("price", "The least that it asks.", unit="per MWh", required=True),
@@ -31,7 +31,7 @@ DEMAND = TableSpec(
     "Demand that is served at any price up to the value of lost load.",
     (
         name_column("load", "Blank: the system's demand, split by `share`."),
-        *_WHEN,
+        *WHEN,
         amount_column("mw", "Mean power over the period.", "MW", required=True),
     ),
     stored_only=("mvar",),
@@ -42,7 +42,7 @@ BIDS = TableSpec(
     "Further demand, in steps that buy only at or below their price.",
     (
         name_column("load", "A load of the market.", required=True),
-        *_WHEN,
+        *WHEN,
         amount_column("mw", "The step's width.", "MW", required=True),
         Column("price", "The most that it pays.", unit="per MWh", required=True),
         _PRICE_END,
@@ -54,7 +54,7 @@ AVAILABILITY = TableSpec(
     "A cap on output. A cap of 0, or one below `p_min_mw`, is an outage.",
     (
         UNIT,
-        *_WHEN,
+        *WHEN,
         amount_column("mw", "The cap.", "MW", required=True),
         amount_column("min_mw", "Least output while on, if above `p_min_mw`.", "MW", 0.0),
     ),
@@ -63,7 +63,7 @@ AVAILABILITY = TableSpec(
 BUDGETS = TableSpec(
     "budgets",
     "The energy that a unit, such as a hydro plant, may produce in a day.",
-    (UNIT, _WHEN[0], amount_column("energy_mwh", "The most in the day.", "MWh", required=True)),
+    (UNIT, WHEN[0], amount_column("energy_mwh", "The most in the day.", "MWh", required=True)),
 )
 RESERVES = TableSpec(
     "reserves",
@@ -75,7 +75,7 @@ RESERVES = TableSpec(
             "direction", "`up` or `down`, the same in all of a product's rows.", required=True
         ),
         name_column("zone", "A zone of `buses`. Blank: the whole system."),
-        *_WHEN,
+        *WHEN,
         amount_column("mw", "The requirement.", "MW", required=True),
         amount_column(
             "shortage_price",
@@ -97,7 +97,7 @@ RESERVE_OFFERS = TableSpec(
     (
         name_column("unit", "A unit or a store.", required=True),
         name_column("product", "A product of `reserves`.", required=True),
-        *_WHEN,
+        *WHEN,
         amount_column("mw", "The most that it holds. 0 stays out.", "MW", required=True),
         amount_column("price", "The least that it asks.", "per MW per hour", 0.0),
     ),
@@ -109,14 +109,19 @@ OUTAGES = TableSpec(
     "Lines and links that are out of service. A unit's outage is an availability of 0.",
     (
         name_column("line", "A line or a link.", required=True),
-        *_WHEN,
+        *WHEN,
         Column("in_service", "1 calls off an earlier outage.", Kind.FLAG, default=0.0),
     ),
 )
 FUEL = TableSpec(
     "fuel",
     "Fuel prices, as a factor on a unit's `cost_fixed`, `cost_linear` and `cost_quadratic`.",
-    (UNIT, _WHEN[0], amount_column("fuel_factor", "1 is the case's own cost.", "", required=True)),
+    (UNIT, WHEN[0], amount_column("fuel_factor", "1 is the case's own cost.", "", required=True)),
+)
+PRICES = TableSpec(
+    "prices",
+    "What demand will pay under `--design profit`. No other design reads it.",
+    (WHEN[1], WHEN[0], Column("price", "The same at every bus.", unit="per MWh", required=True)),
 )
 COMMITMENT = TableSpec(
     "commitment",
@@ -128,18 +133,3 @@ COMMITMENT = TableSpec(
     ),
     spreadable=("on",),
 )
-
-SUBMITTED = {
-    spec.name: spec
-    for spec in (
-        DEMAND,
-        BIDS,
-        OFFERS,
-        AVAILABILITY,
-        FUEL,
-        BUDGETS,
-        RESERVES,
-        RESERVE_OFFERS,
-        OUTAGES,
-    )
-}

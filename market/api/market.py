@@ -1,24 +1,22 @@
-"""A market in a ledger: what the command line does, from Python."""
+"""Opening a market, clearing its days and reading the results."""
 
 from collections.abc import Mapping
-from datetime import date
-from functools import cached_property
 from itertools import takewhile
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 
 from db.ledger import Ledger
-from db.models import DayRow
 from db.queries.comparison import Comparison, compare
 from db.queries.digests import digest
 from db.queries.events import payload_of
 from db.queries.explanation import Explanation, explain
 from db.queries.frames import frame
 from db.queries.statement import Statement, statement
-from db.reader import EventFilter, Reader
+from db.reader import EventFilter
 from market import gatekeeping
+from market.api.access import Access, Day, cleared_days, require_period
 from market.auction import Progress
 from market.calendar import ONE_DAY, as_date
 from market.checks.report import CaseReport, check_case
@@ -29,27 +27,19 @@ from market.files.export import export_csv, export_workbook
 from market.files.statement import write_statement, write_statements
 from market.loading import load_case
 from market.opening import open_market
-from market.register import OPERATOR, Register
-from market.replay import next_open_day, read_register
+from market.register import OPERATOR
 from market.results.published import RESULT_COLUMNS, published
-from market.settings import ClearingOptions, resolve_options
 from market.simulation.bidding import biddings
 from market.simulation.protocol import Bidder
 from market.simulation.variation import Variation
 from market.verification import Verification, verify
 
-Day: TypeAlias = date | str
-"""A date, or one written like 2026-01-31."""
 
-
-class Market:
+class Market(Access):
     """An existing ledger. Each method is one transaction, and there is nothing to close.
 
     Clearing options are keywords named like the command line's flags: `network="dc"`.
     """
-
-    def __init__(self, ledger: str | Path = "market.db") -> None:
-        self._ledger = Ledger.open(Path(ledger))
 
     @classmethod
     def create(
@@ -64,12 +54,6 @@ class Market:
     def check(case: str | Path) -> CaseReport:
         """All that is wrong with a case, and its likely slips. Nothing is solved or written."""
         return check_case(case)
-
-    @property
-    def next_day(self) -> date:
-        """The day that `clear` would clear."""
-        with self._ledger.reading() as reader:
-            return next_open_day(reader, self._register)
 
     def submit(self, *files: str | Path, day: Day | None = None) -> None:
         """Record tables of offers, bids, demand, availability or fuel: all of them, or none."""
@@ -233,35 +217,3 @@ class Market:
             return compare(
                 *([digest(r, row) for row in r.days() if row.day in shared] for r in (a, b))
             )
-
-    @cached_property
-    def _register(self) -> Register:
-        with self._ledger.reading() as reader:
-            return read_register(reader)
-
-    def _options(self, given: Mapping[str, Any]) -> ClearingOptions:
-        """The case's defaults, overridden by those given."""
-        defaults = dict(self._register.settings.defaults)
-        if given.get("reference") is not None:
-            defaults.pop("reference_bus", None)
-        return resolve_options(defaults | {k: v for k, v in given.items() if v is not None})
-
-
-def cleared_days(reader: Reader, day: Day | None) -> list[DayRow]:
-    """That day, or every cleared day."""
-    row = None if day is None else reader.day(as_date(day))
-    if row is not None:
-        return [row]
-    if not (days := reader.days()):
-        raise InputError("No day has been cleared yet. Run `gridclear clear`.")
-    if day is not None:
-        raise InputError(
-            f"{day} has not been cleared. Choose from {days[0].day} to {days[-1].day}."
-        )
-    return days
-
-
-def require_period(reader: Reader, day: DayRow, period: int) -> None:
-    count = reader.tables(day.sequence, ["consumption"])["consumption"]["period"].max()
-    if not 1 <= period <= count:
-        raise InputError(f"{day.day} has no period {period}. Choose from 1 to {count}.")

@@ -1,0 +1,165 @@
+"""The nodal market on a DC network: commit stage by stage, dispatch and price."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+
+from clearing.arrays import RESIDUE_MW, Commitment, LineByPeriod
+from clearing.budget import Budget
+from clearing.commitment.coupled import commit_coupled
+from clearing.commitment.coupling import is_separable
+from clearing.commitment.incumbent import Incumbent
+from clearing.commitment.lagrangian import Lagrangian
+from clearing.commitment.milp import commit_by_milp
+from clearing.commitment.rounding import least_running, nearest_allowed, within_budgets
+from clearing.dispatch.allocation import first_periods
+from clearing.dispatch.day import Dispatcher, Schedule
+from clearing.limits import with_budgets_for
+from clearing.options import Method, NetworkModel, Options, Pricing
+from clearing.pricing.hull import hull_prices
+from clearing.pricing.nodal import marginal_duals, nodal_prices
+from clearing.problem import DayProblem
+from clearing.result import DayResult, Stage
+from clearing.rules import commitment_rules
+from clearing.tangents import COMMITMENT_PIECES, stepped
+
+
+def clear_nodal(
+    problem: DayProblem, options: Options, commitment: Commitment | None, budget: Budget
+) -> DayResult:
+    """The result for the best commitment found, or for the one given."""
+    day = problem.without_lookahead()
+    forced = least_running(commitment_rules(problem)) if commitment is None else commitment
+    problem = with_budgets_for(problem, forced)
+    by_model = _dispatchers(problem, options)
+    dispatchers = list(dict.fromkeys(by_model.values()))
+    if commitment is None:
+        bests = _commit(dispatchers, options, budget)
+    else:
+        bests = [Incumbent(dispatcher, commitment) for dispatcher in dispatchers]
+
+    budget.report("pricing")
+    outcomes = {b.dispatcher: (b, b.dispatcher.share_ties(b.schedule)) for b in bests}
+    stages = tuple(_stage(day, model, *outcomes[d]) for model, d in by_model.items())
+    best, schedule = outcomes[dispatchers[-1]]
+    allocation = first_periods(schedule.allocation, day.period_count)
+    margin = _margin(best, schedule)
+    duals, flow_mw = marginal_duals(problem, schedule), schedule.solution.flow_mw
+    result = DayResult(
+        **vars(allocation),
+        held_direction=schedule.held_direction[:, : day.period_count],
+        flow_mw=stages[-1].flow_mw,
+        loss_mw=_losses_mw(day, best, schedule),
+        is_secure=options.secure,
+        prices=nodal_prices(day, allocation, flow_mw, duals, options),
+        hull=None,
+        stages=stages,
+        bound=None if margin is None else allocation.cost - margin,
+        gap=None if margin is None else margin / schedule.size,
+        cut_short=budget.cut_short,
+    )
+    if options.pricing is Pricing.CONVEX_HULL:
+        budget.report("finding convex-hull prices")
+        prices, hull = hull_prices(problem, schedule, duals, result.prices, options)
+        result = replace(result, prices=prices, hull=hull)
+    return result
+
+
+def _dispatchers(problem: DayProblem, options: Options) -> dict[NetworkModel, Dispatcher]:
+    """For each model up to the one asked for. One that adds nothing shares the one before's."""
+    network = problem.network
+    limits_mw = network.limit_mw, network.reverse_limit_mw
+    adds = {
+        NetworkModel.COPPERPLATE: True,
+        NetworkModel.DC: np.isfinite(limits_mw).any() or bool(problem.links.names),
+        NetworkModel.LOSSES: network.resistance_pu.any(),
+    }
+    dispatchers: dict[NetworkModel, Dispatcher] = {}
+    for model in list(NetworkModel)[: list(NetworkModel).index(options.network) + 1]:
+        if adds[model]:
+            dispatcher = Dispatcher(problem, model, secure=options.secure)
+        dispatchers[model] = dispatcher
+    return dispatchers
+
+
+def _commit(dispatchers: list[Dispatcher], options: Options, budget: Budget) -> list[Incumbent]:
+    *earlier, last = dispatchers
+    if is_separable(last):
+        return _commit_in_stages(dispatchers, options, budget)
+    # Each commitment is dear here, so the earlier stages only dispatch the last one's.
+    budget.stage = options.network
+    if options.method is Method.MILP:
+        best = Incumbent(last, _all_on(last))
+        commit_by_milp(best, stepped(last.problem, COMMITMENT_PIECES), options.gap, budget)
+    else:
+        best = commit_coupled(last, options.gap, budget)
+    return [*(Incumbent(dispatcher, best.schedule.on) for dispatcher in earlier), best]
+
+
+def _commit_in_stages(
+    dispatchers: list[Dispatcher], options: Options, budget: Budget
+) -> list[Incumbent]:
+    lagrangian, on = Lagrangian(budget), _all_on(dispatchers[0])
+    stages: list[Incumbent] = []
+    for dispatcher in dispatchers:
+        budget.stage, is_last = dispatcher.network, dispatcher is dispatchers[-1]
+        best, adds_nothing = Incumbent(dispatcher, on), False
+        if stages and not dispatcher.is_lossy:
+            best.prove(stages[-1].bound)
+            adds_nothing = not any(map(len, best.schedule.solution.rows.gates))
+        if options.method is Method.MILP:
+            # A stage that only leads to another is not worth a tight gap.
+            gap = options.gap if is_last else max(options.gap, Options.gap)
+            commit_by_milp(best, stepped(dispatcher.problem, COMMITMENT_PIECES), gap, budget)
+        elif is_last:
+            lagrangian.commit(best, options.gap)
+        elif not adds_nothing:
+            lagrangian.estimate(best)
+        stages.append(best)
+        on = best.schedule.on
+    # A later stage may find a commitment that is better for the one before it too.
+    for later, earlier in pairwise(reversed(stages)):
+        earlier.propose(later.schedule.on)
+    return stages
+
+
+def _all_on(dispatcher: Dispatcher) -> Commitment:
+    rules = dispatcher.rules
+    on = nearest_allowed(rules, np.ones(rules.must_on.shape))
+    return within_budgets(dispatcher.problem, rules, on)
+
+
+def _margin(best: Incumbent, schedule: Schedule) -> float | None:
+    """The most that another commitment could save. Only rounding is forgiven a wrong sign."""
+    if not np.isfinite(best.bound):
+        return None
+    margin = float(schedule.objective - best.bound)
+    is_rounding = -schedule.allowance(1e-7) <= margin <= schedule.allowance(0.0)
+    return 0.0 if is_rounding else margin
+
+
+def _losses_mw(day: DayProblem, best: Incumbent, schedule: Schedule) -> LineByPeriod:
+    periods = zip(
+        best.dispatcher.grids[: day.period_count], schedule.solution.flow_mw, strict=False
+    )
+    return np.column_stack([grid.losses_mw(flow_mw) for grid, flow_mw in periods])
+
+
+def _stage(day: DayProblem, model: NetworkModel, best: Incumbent, schedule: Schedule) -> Stage:
+    allocation = first_periods(schedule.allocation, day.period_count)
+    flow_mw = schedule.solution.flow_mw[: day.period_count]
+    after_outage_mw = np.full(flow_mw.shape, np.nan)
+    for period, (grid, mw) in enumerate(zip(best.dispatcher.grids, flow_mw, strict=False)):
+        gates = grid.strained(mw, RESIDUE_MW)
+        gates = gates[gates >= grid.line_count]
+        after_outage_mw[period, grid.parts_of(gates)[0]] = grid.gate_flows_mw(mw, gates)
+    return Stage(
+        network=model,
+        cost=allocation.cost,
+        losses_mwh=float(_losses_mw(day, best, schedule).sum()) * day.period_h,
+        unserved_mwh=float(allocation.shed_mw.sum()) * day.period_h,
+        flow_mw=flow_mw.T,
+        after_outage_mw=after_outage_mw.T,
+        history=np.array(best.history),
+    )

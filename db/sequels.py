@@ -1,0 +1,35 @@
+"""Stages that follow a day's clearing, such as intraday trading and real time.
+
+Each is a sequel: an event with tables, which add to the day's result and repeat none of it.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from db.columns import Table
+
+RESULT_KINDS = "day_cleared", "day_corrected"
+"""Any other event with tables is a sequel."""
+
+
+def merged(stages: Sequence[dict[str, Table]]) -> dict[str, Table]:
+    """Tables of one name are joined end to end, but `accounts`, whose figures are added up."""
+    parts: dict[str, list[Table]] = {}
+    for tables in stages:
+        for name, table in tables.items():
+            parts.setdefault(name, []).append(table)
+    return {name: (_summed if name == "accounts" else _joined)(own) for name, own in parts.items()}
+
+
+def _joined(parts: Sequence[Table]) -> Table:
+    return {column: np.concatenate([part[column] for part in parts]) for column in parts[0]}
+
+
+def _summed(parts: Sequence[Table]) -> Table:
+    """They have the same rows. All figures but `mwh` are whole cents."""
+    total = dict(parts[0])
+    for column in (name for name, values in total.items() if values.dtype.kind == "f"):
+        values = np.sum([part[column] for part in parts], axis=0)
+        total[column] = values if column == "mwh" else values.round(2)
+    return total

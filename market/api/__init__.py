@@ -1,0 +1,1 @@
+"""A market in a ledger: what the command line does, from Python."""

@@ -1,0 +1,1 @@
+"""Physical contracts, contracts for difference and transmission rights."""

@@ -1,0 +1,1 @@
+"""Who pays whom. Amounts are whole cents, positive when the participant is paid."""

@@ -1,0 +1,73 @@
+"""The rows of a settlement table."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from clearing.arrays import Floats, Indices
+from db.columns import WHOLE_DAY, Table
+from market.register import Register
+
+
+class Accounts:
+    """The units, loads and stores, and the rows that charge some of them."""
+
+    def __init__(self, register: Register) -> None:
+        self._names, self._owners = map(np.array, register.accounts)
+        self.all = np.arange(len(self._names))
+        ends = np.cumsum([len(register.units.names), len(register.loads.names)])
+        self.units, self.loads, stores = np.split(self.all, ends)
+        self.sellers = np.concatenate([self.units, stores])
+
+    def by_period(
+        self, charge: str, accounts: Indices, cents: Indices, mwh: Floats, price: Floats
+    ) -> Table:
+        period, row = np.nonzero((np.abs(mwh.T) > 1e-9) | (cents.T != 0))
+        at, who = (row, period), self._labels(accounts[row])
+        return charge_rows(period + 1, *who, charge, cents[at], np.abs(mwh[at]), price[at])
+
+    def daily(self, charge: str, accounts: Indices, cents: Indices, mwh: Floats) -> Table:
+        due = cents != 0
+        return charge_rows(WHOLE_DAY, *self._labels(accounts[due]), charge, cents[due], mwh[due])
+
+    def _labels(self, accounts: Indices) -> tuple[ArrayLike, ArrayLike]:
+        return self._owners[accounts], self._names[accounts]
+
+
+def per_mwh(amount: Floats, mwh: Floats) -> Floats:
+    return np.asarray(amount / np.where(mwh != 0, mwh, np.nan))
+
+
+def resettle(billed: Table, due: Table) -> Table:
+    """The charges already `billed`, and rows that bring each account to what is `due`."""
+    difference: dict[tuple[Any, ...], int] = defaultdict(int)
+    for table, sign in ((due, 1), (billed, -1)):
+        columns = (table[name].tolist() for name in ("period", "participant", "resource", "cents"))
+        for *account, cents in zip(*columns, strict=True):
+            difference[tuple(account)] += sign * cents
+    changes = [(*account, cents) for account, cents in difference.items() if cents]
+    if not changes:
+        return billed
+    period, participant, resource, cents = zip(*changes, strict=True)
+    return joined([billed, charge_rows(period, participant, resource, "resettlement", cents)])
+
+
+def charge_rows(
+    period: ArrayLike,
+    participant: ArrayLike,
+    resource: ArrayLike,
+    charge: str,
+    cents: ArrayLike,
+    mwh: ArrayLike = np.nan,
+    price: ArrayLike = np.nan,
+) -> Table:
+    columns = np.broadcast_arrays(period, participant, resource, charge, mwh, price, cents)
+    names = "period", "participant", "resource", "charge", "mwh", "price", "cents"
+    return dict(zip(names, columns, strict=True))
+
+
+def joined(tables: Sequence[Table]) -> Table:
+    return {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}

@@ -1,0 +1,86 @@
+"""The day-ahead pool's charges: energy, reserve, make-whole and what the operator keeps."""
+
+import numpy as np
+
+from clearing.arrays import Floats, Indices
+from clearing.problem import DayProblem
+from clearing.result import DayResult, Prices
+from db.columns import Table
+from market.register import OPERATOR, Register
+from market.results.pricing import award_prices, held_reserve_mw, rents_per_h
+from market.settlement.cents import apportion, to_cents
+from market.settlement.charges import Accounts, charge_rows, joined, per_mwh
+
+
+def settle(register: Register, problem: DayProblem, result: DayResult, prices: Prices) -> Table:
+    """The day's charges. Each period's sum to zero, and so do the daily ones."""
+    to, sold_mwh = Accounts(register), sold_mw(result) * problem.period_h
+    price = prices.lmp[np.concatenate([problem.units.bus, problem.loads.bus, problem.storage.bus])]
+    energy_cents, surplus = to_cents(sold_mwh * price), -(sold_mwh * price).sum(axis=0)
+    bought_mwh = -sold_mwh[to.loads]
+
+    earned = (award_prices(problem, prices) * result.reserve_mw).sum(axis=1) * problem.period_h
+    reserve_cents = to_cents(earned)
+    held_mwh = result.reserve_mw.sum(axis=1) * problem.period_h * (reserve_cents != 0)
+    billed_cents = -_shares_of_reserve(problem, result, prices, reserve_cents.sum(axis=0))
+    billed_mwh = -bought_mwh * (billed_cents != 0)
+
+    income_cents = (energy_cents[to.units] + reserve_cents[to.units]).sum(axis=1)
+    owed_cents = np.maximum(to_cents(offered_costs(result)[to.units]) - income_cents, 0)
+    uplift_cents = -apportion(int(owed_cents.sum()), bought_mwh.sum(axis=1))
+    billed_price = per_mwh(billed_cents / 100, billed_mwh)
+    charges = [
+        to.by_period("energy", to.all, energy_cents, sold_mwh, price),
+        *_kept_by_operator(problem, result, prices, surplus, -energy_cents.sum(axis=0)),
+        to.by_period("reserve", to.sellers, reserve_cents, held_mwh, per_mwh(earned, held_mwh)),
+        to.by_period("reserve_charge", to.loads, billed_cents, billed_mwh, billed_price),
+        to.daily("make_whole", to.units, owed_cents, np.full(len(owed_cents), np.nan)),
+        to.daily("uplift", to.loads, uplift_cents, bought_mwh.sum(axis=1)),
+    ]
+    return joined(charges)
+
+
+def sold_mw(result: DayResult) -> Floats:
+    """Units, loads and stores, by period."""
+    return np.vstack(
+        [result.output_mw - result.spilled_mw, -result.consumption_mw, result.storage_mw]
+    )
+
+
+def offered_costs(result: DayResult) -> Floats:
+    """Of units, loads and stores, over the day."""
+    of_reserve, count = result.reserve_cost.sum(axis=1), len(result.on)
+    of_units = (result.running_cost + result.startup_cost).sum(axis=1) + of_reserve[:count]
+    return np.concatenate([of_units, np.zeros(len(result.consumption_mw)), of_reserve[count:]])
+
+
+def _kept_by_operator(
+    problem: DayProblem, result: DayResult, prices: Prices, surplus: Floats, cents: Indices
+) -> list[Table]:
+    rent = rents_per_h(problem, result, prices).sum(axis=0) * problem.period_h
+    loss_surplus = np.where(result.loss_mw.sum(axis=0) > 0, surplus - rent, 0.0)
+    kept = {
+        "congestion_rent": to_cents(surplus - loss_surplus),
+        "loss_surplus": to_cents(loss_surplus),
+    }
+    kept["rounding"] = cents - sum(kept.values())
+    return [
+        charge_rows(np.flatnonzero(amount) + 1, OPERATOR, "", charge, amount[amount != 0])
+        for charge, amount in kept.items()
+    ]
+
+
+def _shares_of_reserve(
+    problem: DayProblem, result: DayResult, prices: Prices, cents: Indices
+) -> Indices:
+    """Load by period. A requirement falls on the loads in its zone by energy, else on all loads."""
+    cost = prices.reserve * held_reserve_mw(problem, result)
+    inside = problem.reserves.covers[:, problem.loads.bus]
+    shares = np.zeros(result.consumption_mw.shape, dtype=np.int64)
+    for period in np.flatnonzero(cents):
+        used_mw = result.consumption_mw[:, period] + 1e-12
+        weight = np.where((inside @ used_mw > 1e-6)[:, None], inside, True) * used_mw
+        shares[:, period] = apportion(
+            int(cents[period]), cost[:, period] / weight.sum(axis=1) @ weight
+        )
+    return shares
