@@ -5,9 +5,11 @@ from collections.abc import Callable
 from clearing.arrays import Commitment
 from clearing.audit import audit
 from clearing.budget import Budget, Report
+from clearing.designs.profit import clear_for_profit
+from clearing.designs.redispatch import clear_and_redispatch
 from clearing.errors import ClearingError
 from clearing.nodal import clear_nodal
-from clearing.options import Design, Options
+from clearing.options import REDISPATCHED, Design, Options
 from clearing.problem import DayProblem
 from clearing.result import DayResult
 
@@ -15,6 +17,8 @@ Clearing = Callable[[DayProblem, Options, Commitment | None, Budget], DayResult]
 
 _BY_DESIGN: dict[Design, Clearing] = {
     Design.NODAL: clear_nodal,
+    Design.PROFIT: clear_for_profit,
+    **dict.fromkeys(REDISPATCHED, clear_and_redispatch),
 }
 
 

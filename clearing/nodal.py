@@ -1,6 +1,6 @@
 """The nodal market on a DC network: commit stage by stage, dispatch and price."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,7 +9,7 @@ from clearing.arrays import RESIDUE_MW, Commitment, LineByPeriod
 from clearing.budget import Budget
 from clearing.commitment.coupled import commit_coupled
 from clearing.commitment.coupling import is_separable
-from clearing.commitment.incumbent import Incumbent
+from clearing.commitment.incumbent import NOTHING_LEFT, Incumbent
 from clearing.commitment.lagrangian import Lagrangian
 from clearing.commitment.milp import commit_by_milp
 from clearing.commitment.rounding import least_running, nearest_allowed, within_budgets
@@ -24,45 +24,72 @@ from clearing.result import DayResult, Stage
 from clearing.rules import commitment_rules
 from clearing.tangents import COMMITMENT_PIECES, stepped
 
+Stages = dict[NetworkModel, Incumbent]
+"""From the copper plate up to the model asked for."""
+
+
+@dataclass(frozen=True)
+class Lead:
+    """The commitment of a market that is no tighter than this one, and what was proved of it."""
+
+    on: Commitment
+    objective: float = -np.inf
+    bound: float = -np.inf
+
 
 def clear_nodal(
     problem: DayProblem, options: Options, commitment: Commitment | None, budget: Budget
 ) -> DayResult:
     """The result for the best commitment found, or for the one given."""
-    day = problem.without_lookahead()
+    return price_day(problem, options, commit_day(problem, options, commitment, budget), budget)
+
+
+def commit_day(
+    problem: DayProblem,
+    options: Options,
+    commitment: Commitment | None,
+    budget: Budget,
+    lead: Lead | None = None,
+) -> Stages:
+    """A `lead` that costs no more here is kept without a search, and any lead wins a tie."""
     forced = least_running(commitment_rules(problem)) if commitment is None else commitment
-    problem = with_budgets_for(problem, forced)
-    by_model = _dispatchers(problem, options)
+    by_model = _dispatchers(with_budgets_for(problem, forced), options)
     dispatchers = list(dict.fromkeys(by_model.values()))
-    if commitment is None:
+    if commitment is not None:
+        bests = [Incumbent(dispatcher, commitment) for dispatcher in dispatchers]
+    elif lead is None:
         bests = _commit(dispatchers, options, budget)
     else:
-        bests = [Incumbent(dispatcher, commitment) for dispatcher in dispatchers]
+        bests = _follow(lead, dispatchers, options, budget)
+    return {model: bests[dispatchers.index(dispatcher)] for model, dispatcher in by_model.items()}
 
+
+def price_day(horizon: DayProblem, options: Options, stages: Stages, budget: Budget) -> DayResult:
     budget.report("pricing")
-    outcomes = {b.dispatcher: (b, b.dispatcher.share_ties(b.schedule)) for b in bests}
-    stages = tuple(_stage(day, model, *outcomes[d]) for model, d in by_model.items())
-    best, schedule = outcomes[dispatchers[-1]]
+    day, best = horizon.without_lookahead(), stages[options.network]
+    schedules = {b: b.dispatcher.share_ties(b.schedule) for b in dict.fromkeys(stages.values())}
+    problem, schedule = best.dispatcher.problem, schedules[best]
+    reports = tuple(_stage(day, model, b, schedules[b]) for model, b in stages.items())
     allocation = first_periods(schedule.allocation, day.period_count)
     margin = _margin(best, schedule)
     duals, flow_mw = marginal_duals(problem, schedule), schedule.solution.flow_mw
     result = DayResult(
         **vars(allocation),
         held_direction=schedule.held_direction[:, : day.period_count],
-        flow_mw=stages[-1].flow_mw,
+        flow_mw=reports[-1].flow_mw,
         loss_mw=_losses_mw(day, best, schedule),
         is_secure=options.secure,
         prices=nodal_prices(day, allocation, flow_mw, duals, options),
-        hull=None,
-        stages=stages,
+        stages=reports,
         bound=None if margin is None else allocation.cost - margin,
         gap=None if margin is None else margin / schedule.size,
         cut_short=budget.cut_short,
     )
     if options.pricing is Pricing.CONVEX_HULL:
         budget.report("finding convex-hull prices")
-        prices, hull = hull_prices(problem, schedule, duals, result.prices, options)
-        result = replace(result, prices=prices, hull=hull)
+        horizon = replace(problem, links=horizon.links)
+        prices, hull = hull_prices(horizon, schedule, duals, options)
+        result = replace(result, prices=prices, lmps=result.prices, hull=hull)
     return result
 
 
@@ -83,8 +110,28 @@ def _dispatchers(problem: DayProblem, options: Options) -> dict[NetworkModel, Di
     return dispatchers
 
 
+def _follow(
+    lead: Lead, dispatchers: list[Dispatcher], options: Options, budget: Budget
+) -> list[Incumbent]:
+    led = Incumbent(dispatchers[-1], lead.on)
+    slack = led.schedule.allowance(NOTHING_LEFT)
+    # Losses can absorb a surplus, so a lossless market is no bound on one with them.
+    if not led.dispatcher.is_lossy and led.schedule.objective <= lead.objective + slack:
+        led.prove(lead.bound)
+        return [*(Incumbent(dispatcher, lead.on) for dispatcher in dispatchers[:-1]), led]
+    *earlier, best = _commit(dispatchers, options, budget)
+    if led.schedule.objective <= best.schedule.objective + led.schedule.allowance(0.0):
+        best.schedule = led.schedule
+    return [*earlier, best]
+
+
 def _commit(dispatchers: list[Dispatcher], options: Options, budget: Budget) -> list[Incumbent]:
     *earlier, last = dispatchers
+    if (last.rules.must_on | last.rules.must_off).all():
+        bests = [Incumbent(dispatcher, last.rules.must_on) for dispatcher in dispatchers]
+        if _is_convex(schedule := last.share_ties(bests[-1].schedule)):
+            bests[-1].prove(schedule.objective)
+            return bests
     if is_separable(last):
         return _commit_in_stages(dispatchers, options, budget)
     # Each commitment is dear here, so the earlier stages only dispatch the last one's.
@@ -95,6 +142,16 @@ def _commit(dispatchers: list[Dispatcher], options: Options, budget: Budget) -> 
     else:
         best = commit_coupled(last, options.gap, budget)
     return [*(Incumbent(dispatcher, best.schedule.on) for dispatcher in earlier), best]
+
+
+def _is_convex(schedule: Schedule) -> bool:
+    """Whether a dispatch is sure to be the best for its commitment, not just a local optimum."""
+    solution = schedule.solution
+    periods = zip(solution.rows.points, solution.price.T, strict=True)
+    return not schedule.held_direction.any() and all(
+        (point.grid.loss_per_mw2 * point.grid.mean_at_ends(price) >= 0).all()
+        for point, price in periods
+    )
 
 
 def _commit_in_stages(

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from clearing.arrays import Commitment
 
 
 class NetworkModel(StrEnum):
@@ -30,6 +34,10 @@ class Design(StrEnum):
     BILEVEL = "bilevel"
 
 
+REDISPATCHED = Design.REDISPATCH, Design.ZONAL, Design.FLOW_BASED, Design.ISOLATED
+"""The designs whose market sees less than the whole network."""
+
+
 class Pricing(StrEnum):
     LMP = "lmp"
     CONVEX_HULL = "convex-hull"
@@ -55,3 +63,5 @@ class Options:
     time_limit_s: float | None = None
     reference: Reference = Reference.MARGINAL
     reference_bus: str | None = None
+    traded_on: "Commitment | None" = None
+    """The commitment of the market before a redispatch, if it differs from a given one."""

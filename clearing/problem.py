@@ -9,7 +9,16 @@ from typing import Self
 
 import numpy as np
 
-from clearing.arrays import ByLine, ByUnit, Flags, Floats, Indices, LoadByPeriod, UnitByPeriod
+from clearing.arrays import (
+    ByBus,
+    ByLine,
+    ByUnit,
+    Flags,
+    Floats,
+    Indices,
+    LoadByPeriod,
+    UnitByPeriod,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,6 +29,18 @@ class Branches:
     to_bus: Indices
     limit_mw: ByLine
     reverse_limit_mw: ByLine
+
+    def limit_facing(self, flow_mw: Floats) -> Floats:
+        """The limit in the direction of each flow, whose last two axes are branch and period."""
+        return np.where(flow_mw >= 0, self.limit_mw[:, None], self.reverse_limit_mw[:, None])
+
+
+@dataclass(frozen=True)
+class Zones:
+    """Groups of buses that trade at one price under the zonal designs."""
+
+    names: tuple[str, ...]
+    of_bus: Indices
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +56,10 @@ class Network(Branches):
     may_fail: Flags
     """By line: whether a secure schedule has to survive its loss."""
     base_mva: float
+    zones: Zones | None = None
+    """None: each bus is a zone of its own."""
+    shift_key: ByBus | None = None
+    """If set, the lines feel only each zone's net injection, spread over its buses by this."""
 
 
 @dataclass(frozen=True, kw_only=True)

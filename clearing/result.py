@@ -13,7 +13,7 @@ from clearing.arrays import (
     LoadByPeriod,
     UnitByPeriod,
 )
-from clearing.options import NetworkModel
+from clearing.options import Design, NetworkModel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,8 +74,6 @@ class LostOpportunity:
 class HullPricing:
     """What goes with convex-hull prices."""
 
-    marginal: Prices
-    """The LMPs that they replace."""
     lost: LostOpportunity
     lost_at_marginal: LostOpportunity
     accuracy: float
@@ -136,7 +134,12 @@ class DayResult(Allocation):
     is_secure: bool
     prices: Prices
     """Those that the day is settled at."""
-    hull: HullPricing | None
+    lmps: Prices | None = None
+    """The marginal prices of this dispatch, if they are not the ones settled."""
+    hull: HullPricing | None = None
+    design: Design = Design.NODAL
+    traded: "DayResult | None" = None
+    """The market's own result, if this one is its redispatch."""
     stages: tuple[Stage, ...]
     """From the copper plate up to the model asked for."""
     bound: float | None
@@ -151,7 +154,7 @@ class DayResult(Allocation):
 
     @property
     def marginal_prices(self) -> Prices:
-        return self.prices if self.hull is None else self.hull.marginal
+        return self.lmps or self.prices
 
     @property
     def status(self) -> str:

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from clearing.arrays import Flags, Indices
-from clearing.problem import DayProblem, Network
+from clearing.arrays import ByBus, Flags, Indices
+from clearing.problem import DayProblem, Network, Zones
 
 
 def islands(network: Network, in_service: Flags) -> Indices:
@@ -13,6 +13,22 @@ def islands(network: Network, in_service: Flags) -> Indices:
     ends = network.from_bus[in_service], network.to_bus[in_service]
     joined = sparse.coo_array((np.ones(len(ends[0])), ends), shape=(len(network.buses),) * 2)
     return np.asarray(connected_components(joined, directed=False)[1], dtype=np.int64)
+
+
+def zones_of(network: Network) -> Zones:
+    return network.zones or Zones(network.buses, np.arange(len(network.buses)))
+
+
+def shift_keys(network: Network, in_service: Flags) -> tuple[Indices, ByBus]:
+    """Each bus's area, which is what an island has of a zone, and its share of that area's key.
+
+    The buses of an area without any key share alike.
+    """
+    assert network.shift_key is not None
+    pair = zones_of(network).of_bus * len(network.buses) + islands(network, in_service)
+    area = np.unique(pair, return_inverse=True)[1]
+    key = np.where(np.bincount(area, network.shift_key)[area] > 0, network.shift_key, 1.0)
+    return area, key / np.bincount(area, key)[area]
 
 
 def topologies(problem: DayProblem) -> list[tuple[Flags, Indices]]:

@@ -28,7 +28,7 @@ def _call_every_kernel() -> None:
     dispatcher, curves = Dispatcher(problem, NetworkModel.DC), injection_curves(problem)
     rules, schedule = dispatcher.rules, dispatcher.dispatch(dispatcher.rules.must_on)
     dual = Bounding(dispatcher, Budget(None, lambda _: None), all_day=True).without_network(1)
-    coupling = couple(curves, dispatcher.unloaded, schedule)
+    coupling = couple(problem, dispatcher.unloaded, schedule)
     Search(curves, 1.0, rules, coupling, dual, schedule.on, np.random.default_rng(0))
 
 

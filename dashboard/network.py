@@ -69,7 +69,7 @@ def _styles(view: View, flows: pd.DataFrame) -> pd.Series:
     is_full = flows["loading"] >= 1 - 1e-6
     # Hull prices may put a price on a limit that the schedule does not reach.
     [constraints] = map(
-        view.now, view.tables("marginal_constraints" if view.has_hull_prices else "constraints")
+        view.now, view.tables("marginal_constraints" if view.settles_apart else "constraints")
     )
     guarded = constraints["line"][constraints["outage"] != ""]
     conditions = {

@@ -94,10 +94,21 @@ class View:
     def has_hull_prices(self) -> bool:
         return not self.tables("opportunity")[0].empty
 
+    @cached_property
+    def settles_apart(self) -> bool:
+        """Whether the prices settled are not the dispatch's own LMPs."""
+        return bool(self.reader.day_tables(self.day, ["marginal_prices/period"]))
+
     @property
     def price_name(self) -> str:
         """What the chosen day was settled at."""
-        return "Convex-hull price" if self.has_hull_prices else "LMP"
+        return (
+            "Convex-hull price"
+            if self.has_hull_prices
+            else "Price"
+            if self.settles_apart
+            else "LMP"
+        )
 
     @property
     def moment(self) -> str:

@@ -8,12 +8,18 @@ from numpy.typing import ArrayLike
 from db.columns import Table
 
 _TEXT = {"unit", "participant", "resource", "product", "direction", "zone"}
+_TEXT |= {"role", "line", "outage"}
 _OPTIONAL = {
     "storage": "period unit mw stored_mwh held_direction",
     "reserves": "period product direction zone required_mw mw short_mw price",
     "reserve_awards": "period unit product mw price",
     "opportunity": "participant resource make_whole_lmp lost_opportunity_lmp "
     "make_whole_convex_hull lost_opportunity_convex_hull",
+    "surplus": "participant resource role value surplus",
+    "redispatch": "period unit traded_mw mw change_mw",
+    "overloads": "period line outage mw limit_mw",
+    "zones": "period zone price net_position_mw",
+    "exchanges": "period line traded_mw physical_mw mw",
 }
 
 # Each newer column, from the columns that every result has. NaN: it cannot be known.
@@ -36,6 +42,8 @@ NEWER_FIGURES = {
     "reserve_short_mwh": 0.0,
     "lost_opportunity": None,
     "price_accuracy": None,
+    **dict.fromkeys(("consumer_payment", "producer_surplus", "consumer_surplus", "welfare")),
+    "redispatch_cost": 0.0,
 }
 """What a summary that lacks them would have said. None: it cannot be known."""
 

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from db.errors import LedgerError
     from market.api.market import Market
     from market.errors import InputError
+    from market.simulation.designs import compare_designs
     from market.simulation.protocol import Bid, BidderView, Offer
     from market.simulation.sweep import sweep
 
@@ -19,6 +20,7 @@ __all__ = [
     "LedgerError",
     "Market",
     "Offer",
+    "compare_designs",
     "sweep",
 ]
 
@@ -30,6 +32,7 @@ _HOMES = {
     "LedgerError": "db.errors",
     "Market": "market.api.market",
     "Offer": "market.simulation.protocol",
+    "compare_designs": "market.simulation.designs",
     "sweep": "market.simulation.sweep",
 }
 

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from dataclasses import replace
 
 from clearing.arrays import Commitment
 from db.columns import Table
@@ -27,6 +28,7 @@ def run_auction(
     commitment: Commitment | None = None,
     progress: Progress = lambda _: None,
     billed: Table | None = None,
+    traded_on: Commitment | None = None,
 ) -> tuple[DayCleared, dict[str, Table]]:
     """Clear and settle the day. With a `commitment` there is nothing to look ahead for."""
     from clearing.engine import clear_day
@@ -38,7 +40,8 @@ def run_auction(
     problem = gate.problem(options)
     load_engine()
     started = time.perf_counter()
-    result = clear_day(problem, options.for_engine(), commitment, progress)
+    for_engine = replace(options.for_engine(), traded_on=traded_on)
+    result = clear_day(problem, for_engine, commitment, progress)
     seconds = time.perf_counter() - started
 
     outcome = settle_day(

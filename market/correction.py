@@ -13,7 +13,7 @@ from market.events import DayCleared, DayCorrected, from_row
 from market.gatekeeping import announce_warnings, read_tables
 from market.register import OPERATOR, Register
 from market.replay import replay
-from market.results.restore import recorded_commitment
+from market.results.restore import recorded_commitment, traded_commitment
 from market.submission import submission_events
 
 
@@ -44,7 +44,9 @@ def correct(
                 f"`gridclear fork NEW --before {day}`."
             )
         billed = tables["settlement"]
-        cleared, tables = run_auction(gate, latest.options, on, billed=billed)
+        cleared, tables = run_auction(
+            gate, latest.options, on, billed=billed, traded_on=traded_commitment(tables)
+        )
         corrected = DayCorrected(**dict(cleared), reason=reason)
         writer.append([*(event.draft() for event in events), corrected.draft(tables)])
     announce_warnings(corrected)

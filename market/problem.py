@@ -1,15 +1,18 @@
 """From books to the engine's problem."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from clearing.arrays import ByUnit, Flags, Floats
-from clearing.problem import DayProblem, Links, Loads, Reserves, Storage, Units
+from clearing.designs.framing import buying_at, with_zones_apart
+from clearing.options import Design
+from clearing.problem import DayProblem, Links, Loads, Reserves, Storage, Units, Zones
 from market.book import Book
 from market.contracts.floors import contracted_mw
 from market.curves import bid_curves, capacity_mw, joined, offered_curves
+from market.errors import InputError
 from market.register import Register, natural_order
 from market.settings import ClearingOptions
 
@@ -62,8 +65,8 @@ def day_problem(
     books = [today] if tomorrow is None or not tomorrow.period_count else [today, tomorrow]
     horizon, register = _Horizon(books, lookahead), today.register
     links, storage = register.links, register.storage
-    return DayProblem(
-        network=register.network,
+    problem = DayProblem(
+        network=replace(register.network, zones=_zones(register)),
         in_service=horizon.in_service(register.lines.names),
         links=Links(
             names=links.names,
@@ -91,6 +94,32 @@ def day_problem(
         value_of_lost_load=register.settings.value_of_lost_load,
         lookahead_count=horizon.count - today.period_count,
     )
+    if options.design is Design.PROFIT:
+        return buying_at(problem, _sale_price(horizon))
+    return with_zones_apart(problem) if options.design is Design.ISOLATED else problem
+
+
+def _zones(register: Register) -> Zones:
+    """A bus without a zone is one of its own, under its own name."""
+    buses = register.buses
+    keys = [
+        (zone or bus, zone is None) for bus, zone in zip(buses.names, buses["zone"], strict=True)
+    ]
+    place = {key: index for index, key in enumerate(dict.fromkeys(keys))}
+    named = {name for name, is_bus in place if not is_bus}
+    names = (f"bus {name}" if is_bus and name in named else name for name, is_bus in place)
+    return Zones(tuple(names), np.array([place[key] for key in keys]))
+
+
+def _sale_price(horizon: _Horizon) -> Floats:
+    price = horizon.joined([book.sale_price for book in horizon.books])
+    for period in np.flatnonzero(np.isnan(price))[:1].tolist():
+        day, period = divmod(period, horizon.books[0].period_count)
+        raise InputError(
+            f"Period {period + 1} of {horizon.books[day].day} has no price that demand will pay, "
+            "which --design profit needs. Submit a table with the columns period and price."
+        )
+    return price
 
 
 def _units(horizon: _Horizon, state: State, options: ClearingOptions) -> Units:

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar
 from zoneinfo import ZoneInfo
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError, ValidationInfo, field_validator
+from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
 from clearing.options import Design, Method, NetworkModel, Options, Pricing, Reference
+from market.combinations import objections
 from market.errors import InputError, suggestion
 
 Model = TypeVar("Model", bound=BaseModel)
@@ -63,15 +64,6 @@ class ClearingOptions(Strict):
     dumping: bool = _ENGINE.dumping
     contract_scale: Annotated[float, Field(ge=0, le=1e6)] = 1.0
 
-    @field_validator("secure")
-    @classmethod
-    def _needs_limits(cls, secure: bool, info: ValidationInfo) -> bool:
-        if secure and info.data.get("network") is NetworkModel.COPPERPLATE:
-            raise ValueError(
-                "a copper plate has no lines to overload. Use the network dc or losses"
-            )
-        return secure
-
     def for_engine(self) -> Options:
         return Options(
             network=self.network,
@@ -91,7 +83,10 @@ OPTION_NAMES = tuple(ClearingOptions.model_fields)
 
 
 def resolve_options(values: Mapping[str, Any], where: str = "Option ") -> ClearingOptions:
-    return validated(ClearingOptions, values, where)
+    options = validated(ClearingOptions, values, where)
+    for objection in objections(options.for_engine()):
+        raise InputError(objection if where == "Option " else f"{where.rstrip(', ')}: {objection}")
+    return options
 
 
 def validated(model: type[Model], values: Mapping[str, Any], where: str) -> Model:

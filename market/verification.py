@@ -20,10 +20,12 @@ from market.events import DayCleared, from_row
 from market.register import Register
 from market.replay import read_register, replay
 from market.results.outcome import settle_day
-from market.results.restore import restore_result
+from market.results.restore import restore_result, traded_commitment
 
-_SETTLED = "settlement", "accounts", "states", "offers", "opportunity"
+_SETTLED = "settlement", "accounts", "states", "offers", "opportunity", "surplus", "overloads"
 _SOLVED = "schedule", "consumption", "prices", "flows", "storage", "reserves", "reserve_awards"
+_NEWER = ("surplus",)
+"""Every result has rows of these, unless it is older than they are."""
 _SHORTEST_HASH = 8
 
 
@@ -107,8 +109,9 @@ def _check_result(
     # A search that the clock ended cannot be repeated. Its dispatch can, unless it looked ahead.
     if resolve and not (event.cut_short and horizon.lookahead_count):
         given = result.on if event.commitment_given or event.cut_short else None
+        traded_on = None if given is None else traded_commitment(tables)
         try:
-            again = run_auction(gate, event.options, given)[1]
+            again = run_auction(gate, event.options, given, traded_on=traded_on)[1]
         except ClearingError as error:
             yield f"clearing again failed. {error}"
         else:
@@ -119,6 +122,8 @@ def _differences(
     recorded: Mapping[str, Table], fresh: Mapping[str, Table], names: tuple[str, ...], doing: str
 ) -> Iterator[str]:
     for name in filter(fresh.__contains__, names):
+        if name in _NEWER and not len(next(iter(recorded[name].values()))):
+            continue
         columns = [c for c, values in recorded[name].items() if not _same(values, fresh[name][c])]
         if columns:
             yield f"{doing} gives other {name} ({', '.join(columns)})."

@@ -6,14 +6,20 @@ the engine is not repeated here.
 
 from itertools import chain
 
-from clearing.audit import network, optimality, prices, reserves, storage, units
+from clearing.audit import designs, network, optimality, prices, reserves, storage, units
+from clearing.designs.framing import as_redispatched, as_traded
 from clearing.problem import DayProblem
 from clearing.result import DayResult
 
 
 def audit(problem: DayProblem, result: DayResult) -> list[str]:
     """Each rule that the result breaks, with the first place where it does. Empty if none."""
-    return list(
+    findings = list(designs.check_settled_prices(problem, result))
+    if result.traded is not None:
+        before = audit(as_traded(problem, result.design), result.traded)
+        findings += [f"Before the redispatch: {finding}" for finding in before]
+        problem = as_redispatched(problem, result.traded)
+    return findings + list(
         chain(
             units.check_commitment(problem, result.on),
             units.check_output(problem, result),

@@ -11,7 +11,7 @@ from clearing.audit.findings import require, same_mw, within_mw
 from clearing.options import NetworkModel
 from clearing.problem import Branches, DayProblem, Network
 from clearing.result import DayResult
-from clearing.topology import guarded_outages, islands, spanning_forest, topologies
+from clearing.topology import guarded_outages, islands, shift_keys, spanning_forest, topologies
 
 _OUTAGES_AT_ONCE = 200
 
@@ -32,16 +32,21 @@ def check_consumption(problem: DayProblem, result: DayResult) -> Iterator[str]:
 
 def check_balance(problem: DayProblem, result: DayResult) -> Iterator[str]:
     network = problem.network
-    arriving_mw, leaving_mw = np.zeros((2, *result.prices.lmp.shape))
-    np.add.at(arriving_mw, problem.units.bus, result.output_mw - result.spilled_mw)
-    np.add.at(arriving_mw, network.to_bus, result.flow_mw - result.loss_mw / 2)
-    np.add.at(arriving_mw, problem.storage.bus, result.storage_mw)
-    np.add.at(arriving_mw, problem.links.to_bus, result.link_mw)
-    np.add.at(leaving_mw, problem.links.from_bus, result.link_mw)
-    np.add.at(leaving_mw, problem.loads.bus, result.consumption_mw)
+    injected_mw, leaving_mw = np.zeros((2, *result.prices.lmp.shape))
+    np.add.at(injected_mw, problem.units.bus, result.output_mw - result.spilled_mw)
+    np.add.at(injected_mw, problem.storage.bus, result.storage_mw)
+    np.add.at(injected_mw, problem.links.to_bus, result.link_mw)
+    np.add.at(injected_mw, problem.links.from_bus, -result.link_mw)
+    np.add.at(injected_mw, problem.loads.bus, -result.consumption_mw)
+    for in_service, periods in topologies(problem) if network.shift_key is not None else ():
+        area, share = shift_keys(network, in_service)
+        position_mw = np.zeros((area.max() + 1, len(periods)))
+        np.add.at(position_mw, area, injected_mw[:, periods])
+        injected_mw[:, periods] = position_mw[area] * share[:, None]
     np.add.at(leaving_mw, network.from_bus, result.flow_mw + result.loss_mw / 2)
+    np.add.at(leaving_mw, network.to_bus, result.loss_mw / 2 - result.flow_mw)
     buses = [f"Bus {bus}" for bus in network.buses]
-    yield from require(same_mw(arriving_mw, leaving_mw), buses, "power does not balance")
+    yield from require(same_mw(injected_mw, leaving_mw), buses, "power does not balance")
 
 
 def check_lines(problem: DayProblem, result: DayResult) -> Iterator[str]:
@@ -89,20 +94,37 @@ def check_outages(problem: DayProblem, result: DayResult) -> Iterator[str]:
 
 def taken_over(network: Network, in_service: Flags, outages: Indices) -> Floats:
     """Line by outage: the share of the lost line's flow that each line takes over."""
-    lines, place = np.arange(len(network.lines)), np.arange(len(outages))
-    ends = np.concatenate([network.from_bus, network.to_bus])
-    incidence = sparse.csc_array(
-        (np.repeat([1.0, -1.0], len(lines)), (np.tile(lines, 2), ends)),
-        shape=(len(lines), len(network.buses)),
-    )
-    grounded = np.unique(islands(network, in_service), return_index=True)[1]
-    incidence = incidence[:, np.delete(np.arange(len(network.buses)), grounded)]
-    per_angle = sparse.diags_array(in_service / network.reactance_pu) @ incidence
+    incidence, per_angle, _ = _grounded(network, in_service)
+    place = np.arange(len(outages))
     angle = splu(sparse.csc_array(incidence.T @ per_angle)).solve(incidence[outages].T.toarray())
     share = per_angle @ angle
     share /= 1 - share[outages, place]
     share[outages, place] = -1.0
     return np.asarray(share)
+
+
+def charged_for_sending(network: Network, in_service: Flags, per_mw: Floats) -> Floats:
+    """By bus, for a MW sent to its island's first bus, if the lines charge `per_mw` of flow."""
+    incidence, per_angle, others = _grounded(network, in_service)
+    charge = np.zeros((len(network.buses), per_mw.shape[1]))
+    if len(others):
+        charge[others] = splu(sparse.csc_array(incidence.T @ per_angle)).solve(per_angle.T @ per_mw)
+    return charge
+
+
+def _grounded(
+    network: Network, in_service: Flags
+) -> tuple[sparse.csc_array, sparse.csc_array, Indices]:
+    """Incidence and flow per angle, line by bus, for all buses but each island's first."""
+    lines, ends = np.arange(len(network.lines)), np.concatenate([network.from_bus, network.to_bus])
+    incidence = sparse.csc_array(
+        (np.repeat([1.0, -1.0], len(lines)), (np.tile(lines, 2), ends)),
+        shape=(len(lines), len(network.buses)),
+    )
+    grounded = np.unique(islands(network, in_service), return_index=True)[1]
+    others = np.delete(np.arange(len(network.buses)), grounded)
+    incidence = incidence[:, others]
+    return incidence, sparse.diags_array(in_service / network.reactance_pu) @ incidence, others
 
 
 def _allowed(branches: Branches, flow_mw: Floats) -> Flags:

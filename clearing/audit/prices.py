@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clearing.arrays import LineByPeriod
+from clearing.arrays import BusByPeriod, LineByPeriod
 from clearing.audit.findings import TOLERANCE_MW, require
-from clearing.audit.network import taken_over
+from clearing.audit.network import charged_for_sending, taken_over
 from clearing.options import NetworkModel
 from clearing.problem import DayProblem
 from clearing.result import DayResult, Prices
-from clearing.topology import topologies
+from clearing.topology import islands, shift_keys, topologies
 
 
 def check_links(problem: DayProblem, result: DayResult) -> Iterator[str]:
@@ -63,6 +63,10 @@ def _check_prices(
             network.lines,
             "has a shadow price but is not at its limit",
         )
+    if network.shift_key is not None:
+        away = np.abs(price - _zonal_prices(problem, price, charged))
+        yield from require(away <= tolerance, buses, "price does not follow from the shift keys")
+        return
     # What one more MW on each line would earn. Turning any bus's angle must earn nothing.
     sent, received = price[network.from_bus], price[network.to_bus]
     earning = received - sent - charged
@@ -76,6 +80,19 @@ def _check_prices(
     yield from require(
         np.abs(net) <= tolerance * scale, buses, "price does not follow from its neighbours'"
     )
+
+
+def _zonal_prices(problem: DayProblem, price: BusByPeriod, charged: LineByPeriod) -> BusByPeriod:
+    """The keyed means of the nodal prices that the charges imply, level at each island's first."""
+    network, due = problem.network, np.zeros(price.shape)
+    for in_service, periods in topologies(problem):
+        area, share = shift_keys(network, in_service)
+        nodal = -charged_for_sending(network, in_service, charged[:, periods])
+        mean = np.zeros((area.max() + 1, len(periods)))
+        np.add.at(mean, area, share[:, None] * nodal)
+        _, first, island = np.unique(islands(network, in_service), True, True)
+        due[:, periods] = mean[area] + (price[:, periods] - mean[area])[first[island]]
+    return due
 
 
 def _shadow_charges(

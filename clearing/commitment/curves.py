@@ -3,6 +3,7 @@
 A running unit injects from 0 MW up: its first segment, to its minimum output, is priced at minus
 the value of lost load, because falling short of it means spilling. A load injects from minus all
 that it wants up to 0 MW: first by giving up bids, then by shedding at the value of lost load.
+A link injects at its end what it takes at its start, at no cost.
 Injecting nothing anywhere is always allowed, so every commitment has a dispatch, and shortage and
 surplus need no code of their own in the search.
 """
@@ -16,9 +17,8 @@ from clearing.problem import DayProblem
 
 
 class Curves(NamedTuple):
-    """Period by resource by segment. Resources are the units, then the loads."""
+    """Period by resource by segment. Resources are the units, the loads, then the links."""
 
-    bus: Indices
     edge_mw: Floats
     """Ends of the segments: one more than there are segments."""
     cost_per_h: Floats
@@ -29,26 +29,31 @@ class Curves(NamedTuple):
 
 
 def injection_curves(problem: DayProblem) -> Curves:
-    """The curves of every unit, were it on, and of every load. Their steps must be flat."""
+    """The curves of every unit, were it on, and of every load and link. Steps must be flat."""
     units, loads, penalty = problem.units, problem.loads, problem.value_of_lost_load
     p_min_mw = np.where(units.available, units.p_min_mw, 0.0)
     p_max_mw = np.where(units.available, units.p_max_mw, 0.0)
     end_mw = np.clip(units.offers.width_mw.cumsum(axis=-1), p_min_mw[..., None], None)
     flexible_mw = np.diff(np.minimum(end_mw, p_max_mw[..., None]), prepend=p_min_mw[..., None])
-    bid_mw = loads.bids.width_mw.sum(axis=-1)
+    bid_mw, links = loads.bids.width_mw.sum(axis=-1), problem.links
+    back_mw, forth_mw = (
+        mw[:, None] * links.in_service for mw in (links.reverse_limit_mw, links.limit_mw)
+    )
 
     width_mw = _stack(
         np.dstack([p_min_mw, flexible_mw]),
         np.dstack([loads.bids.width_mw[..., ::-1], loads.demand_mw]),
+        np.dstack([back_mw, forth_mw]),
     )
     price = _stack(
         np.dstack([np.full_like(p_min_mw, -penalty), units.offers.price]),
         np.dstack([loads.bids.price[..., ::-1], np.full_like(bid_mw, penalty)]),
+        np.zeros((*back_mw.shape, 2)),
     )
     cost_at_minimum = units.fixed_cost_per_h + units.offers.value_per_h(p_min_mw)
-    first_mw = np.vstack([np.zeros_like(p_min_mw), -loads.demand_mw - bid_mw]).T
+    first_mw = np.vstack([np.zeros_like(p_min_mw), -loads.demand_mw - bid_mw, -back_mw]).T
     first_cost = np.vstack(
-        [cost_at_minimum + penalty * p_min_mw, -loads.bids.value_per_h(bid_mw)]
+        [cost_at_minimum + penalty * p_min_mw, -loads.bids.value_per_h(bid_mw), 0 * back_mw]
     ).T
 
     # Clipping leaves slivers where an edge and a limit differ by rounding alone.
@@ -57,7 +62,6 @@ def injection_curves(problem: DayProblem) -> Curves:
     width_mw = np.take_along_axis(width_mw, empty_last, axis=-1)
     price = np.take_along_axis(price, empty_last, axis=-1)
     return Curves(
-        bus=np.concatenate([units.bus, loads.bus]),
         edge_mw=np.ascontiguousarray(np.dstack([first_mw, width_mw]).cumsum(axis=-1)),
         cost_per_h=np.ascontiguousarray(np.dstack([first_cost, width_mw * price]).cumsum(axis=-1)),
         price=np.ascontiguousarray(price),
@@ -65,8 +69,8 @@ def injection_curves(problem: DayProblem) -> Curves:
     )
 
 
-def _stack(of_units: Floats, of_loads: Floats) -> Floats:
-    """Join two resource-by-period-by-segment arrays into one that is period first."""
-    depth = max(of_units.shape[-1], of_loads.shape[-1])
-    padded = [np.pad(a, [(0, 0), (0, 0), (0, depth - a.shape[-1])]) for a in (of_units, of_loads)]
+def _stack(*parts: Floats) -> Floats:
+    """Join resource-by-period-by-segment arrays into one that is period first."""
+    depth = max(part.shape[-1] for part in parts)
+    padded = [np.pad(part, [(0, 0), (0, 0), (0, depth - part.shape[-1])]) for part in parts]
     return np.concatenate(padded).transpose(1, 0, 2)

@@ -68,7 +68,7 @@ class Lagrangian:
             if best.is_within(gap):
                 return
             self._budget.report("searching for a cheaper schedule")
-            coupling = couple(curves, dual.multipliers.rows, best.schedule)
+            coupling = couple(bounding.problem, dual.multipliers.rows, best.schedule)
             search = Search(curves, period_h, rules, coupling, dual, best.schedule.on, self._random)
             at_stake = (search.best.cost - dual.value) / best.schedule.allowance(_WORTH_FULL_EFFORT)
             search.explore(effort * min(max(at_stake, 0.0), 1.0), self._budget)

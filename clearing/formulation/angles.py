@@ -23,6 +23,8 @@ class Flows:
             for name in ("susceptance", "lower_mw", "upper_mw", "shifted_mw", "loss_per_mw2")
         )
         self._guarded: list[set[int]] = [set() for _ in grids]
+        if network.shift_key is not None:
+            balance = _add_shift_keys(builder, grids, balance)
         self.flow = builder.columns(lower_mw, upper_mw, where=susceptance != 0)
         builder.add(balance[network.from_bus], self.flow, -1.0)
         builder.add(balance[network.to_bus], self.flow)
@@ -63,3 +65,18 @@ class Flows:
                 self._guarded[period].update(new)
                 added = True
         return added
+
+
+def _add_shift_keys(builder: Builder, grids: Sequence[Grid], balance: Indices) -> Indices:
+    """Pool each area's injections. Returns the balances of the buses as the lines feel them."""
+    keys = [grid.keys for grid in grids if grid.keys is not None]
+    area, share = (np.column_stack(parts) for parts in zip(*keys, strict=True))
+    zeros, own_area = np.zeros(balance.shape), (area, np.arange(len(grids)))
+    exists = np.arange(len(area))[:, None] <= area.max(axis=0)
+    injected, position = (builder.columns(zeros - np.inf, np.inf, where=w) for w in (True, exists))
+    pooled, felt = builder.rows(zeros, zeros, where=exists), builder.rows(zeros, zeros)
+    builder.add(balance, injected, -1.0)
+    builder.add(pooled[own_area], injected)
+    builder.add(pooled, position, -1.0)
+    builder.add(felt, position[own_area], share)
+    return felt

@@ -13,7 +13,7 @@ from clearing.arrays import RESIDUE_MW, ByBus, ByLine, Flags, Floats, Indices
 from clearing.network.linearisation import Jacobian, Linearisation
 from clearing.options import NetworkModel
 from clearing.problem import DayProblem, Network
-from clearing.topology import guarded_outages, islands, topologies
+from clearing.topology import guarded_outages, islands, shift_keys, topologies
 
 INTACT = -1
 """The outage of a gate that has none."""
@@ -55,6 +55,7 @@ class Grid:
             (per_angle, (np.tile(np.arange(self.line_count), 2), ends)),
             shape=(self.line_count, self.bus_count),
         )
+        self.keys = None if network.shift_key is None else shift_keys(network, in_service)
         self.jacobian = Jacobian(self)
         self._kept_factors: dict[int, Floats] = {}
 
@@ -69,6 +70,20 @@ class Grid:
     def losses_mw(self, flow_mw: ByLine) -> ByLine:
         """Heating loss of each line."""
         return self.loss_per_mw2 * flow_mw**2
+
+    def as_felt(self, injection_mw: ByBus) -> ByBus:
+        """The injections as the lines feel them."""
+        if self.keys is None:
+            return injection_mw
+        area, share = self.keys
+        return np.asarray(np.bincount(area, injection_mw)[area] * share)
+
+    def per_injection(self, per_felt: Floats) -> Floats:
+        """Rows over the felt injections, as rows over the true ones."""
+        if self.keys is None:
+            return per_felt
+        area, share = self.keys
+        return np.array([np.bincount(area, row * share)[area] for row in per_felt])
 
     def mean_at_ends(self, by_bus: ByBus) -> ByLine:
         return (by_bus[self.network.from_bus] + by_bus[self.network.to_bus]) / 2

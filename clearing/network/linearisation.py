@@ -41,7 +41,7 @@ class Linearisation:
         self._gate_rows: dict[int, tuple[ByBus, float]] = {}
 
     def flows_mw(self, injection_mw: ByBus) -> ByLine:
-        angle = self._factors.solve(injection_mw + self._offset_mw)
+        angle = self._factors.solve(self.grid.as_felt(injection_mw) + self._offset_mw)
         return np.asarray(self.grid.flow_per_angle @ angle + self.grid.shifted_mw)
 
     def flow_response(self, buses: Indices) -> Floats:
@@ -68,7 +68,7 @@ class Linearisation:
         level_mw = coefficients @ self._offset_mw + np.append(zeros, [mw for _, mw in known])
         lines = gates % max(grid.line_count, 1)
         return (
-            coefficients,
+            grid.per_injection(coefficients),
             np.concatenate([zeros, grid.lower_mw[lines]]) - level_mw,
             np.concatenate([zeros, grid.upper_mw[lines]]) - level_mw,
         )

@@ -43,9 +43,9 @@ _ENOUGH = 1e-6
 
 
 def hull_prices(
-    horizon: DayProblem, schedule: Schedule, marginal: Duals, lmps: Prices, options: Options
+    horizon: DayProblem, schedule: Schedule, marginal: Duals, options: Options
 ) -> tuple[Prices, HullPricing]:
-    """For the day's own periods. `marginal` are the duals behind `lmps`."""
+    """For the day's own periods. `marginal` are the duals behind the LMPs."""
     count = horizon.period_count - horizon.lookahead_count
     scheduled, flow_mw = first_periods(schedule.allocation, count), schedule.solution.flow_mw
     day, held = _own_day(horizon, scheduled), schedule.held_direction[:, :count]
@@ -77,9 +77,7 @@ def hull_prices(
         if not mix.admit(on):
             break
     accuracy = max(lost.total - least_lost, 0.0) + 2 * most_error(day, _PIECES)
-    hull = HullPricing(
-        marginal=lmps, lost=lost, lost_at_marginal=lost_at_marginal, accuracy=accuracy
-    )
+    hull = HullPricing(lost=lost, lost_at_marginal=lost_at_marginal, accuracy=accuracy)
     return nodal_prices(day, scheduled, flow_mw, duals, options), hull
 
 

@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from dashboard.pages import (
     compare,
     congestion,
+    design,
     flexibility,
     ledger,
     overview,
@@ -31,6 +32,7 @@ PAGES = {
     "/prices": Page("Prices", prices.draw, "day"),
     "/flexibility": Page("Flexibility", flexibility.draw, "day"),
     "/congestion": Page("Congestion", congestion.draw, "range"),
+    "/design": Page("Design", design.draw, "day"),
     "/settlement": Page("Settlement", settlement.draw, "range"),
     "/ledger": Page("Ledger", ledger.draw, "ledger"),
     "/compare": Page("Compare", compare.draw, "ledger"),

@@ -4,11 +4,11 @@ import pandas as pd
 from dash.development.base_component import Component
 
 from dashboard import palette
-from dashboard.charts import Spec, axis, chart, label, period_axis, period_marker
+from dashboard.series import by_period, series
 from dashboard.view import CannotShowError, View, spelt
 from dashboard.widgets import card, number, picker, row, table
 
-_MOST_IN_LEGEND = 12
+_PATH = "/flexibility"
 
 
 def draw(view: View) -> list[Component]:
@@ -27,17 +27,17 @@ def draw(view: View) -> list[Component]:
 def _storage(view: View, storage: pd.DataFrame) -> list[Component]:
     if storage.empty:
         return []
-    power = _series(storage, "unit", "mw", bars=True)
-    energy = _series(storage, "unit", "stored_mwh", bars=False)
+    power = series(storage, "unit", "mw", bars=True)
+    energy = series(storage, "unit", "stored_mwh", bars=False)
     return [
         card(
             f"Storage power, {spelt(view.day.day)}",
-            _by_period(view, "storage-power", power, "Power (MW)"),
+            by_period(view, _PATH, "storage-power", power, "Power (MW)"),
             note="Negative while charging.",
         ),
         card(
             "Stored energy",
-            _by_period(view, "storage-energy", energy, "Energy (MWh)"),
+            by_period(view, _PATH, "storage-energy", energy, "Energy (MWh)"),
             note=f"At the end of each {view.source.period_name.lower()}.",
         ),
     ]
@@ -48,11 +48,11 @@ def _curtailment(view: View, schedule: pd.DataFrame) -> list[Component]:
     if curtailed.empty:
         return []
     total_mwh = curtailed["curtailed_mw"].sum() * view.source.period_h
-    bars = _series(curtailed, "unit", "curtailed_mw", bars=True)
+    bars = series(curtailed, "unit", "curtailed_mw", bars=True)
     return [
         card(
             f"Curtailment: {number(total_mwh, 1)} MWh",
-            _by_period(view, "curtailment", bars, "Curtailed (MW)"),
+            by_period(view, _PATH, "curtailment", bars, "Curtailed (MW)"),
             note="Wind and sun that were on offer and not used.",
             wide=True,
         )
@@ -70,23 +70,23 @@ def _reserves(view: View, reserves: pd.DataFrame, awards: pd.DataFrame) -> list[
     required = [
         trace | {"line": {"color": palette.DEMAND, "shape": "hvh", "dash": dash}, "mode": "lines"}
         for trace, dash in zip(
-            _series(own.assign(name="Required, " + own["zone"]), "name", "required_mw", bars=False),
+            series(own.assign(name="Required, " + own["zone"]), "name", "required_mw", bars=False),
             ["solid", *["dash", "dot", "dashdot"] * len(own)],
             strict=False,
         )
     ]
-    held = _series(awards[awards["product"] == product], "unit", "mw", bars=True)
-    prices = _series(reserves, "requirement", "price", bars=False)
+    held = series(awards[awards["product"] == product], "unit", "mw", bars=True)
+    prices = series(reserves, "requirement", "price", bars=False)
     period, price = (view.source.period_name, "d"), (f"Price ({unit})", ",.2f")
     return [
         card(
             f"Who holds {product} ({own['direction'].iloc[0]})",
             row(picker(view, "product", "Product", products, product)),
-            _by_period(view, "reserve-awards", [*held, *required], "Reserve (MW)"),
+            by_period(view, _PATH, "reserve-awards", [*held, *required], "Reserve (MW)"),
         ),
         card(
             "Reserve prices",
-            _by_period(view, "reserve-prices", prices, f"Price ({unit})"),
+            by_period(view, _PATH, "reserve-prices", prices, f"Price ({unit})"),
             note="An award earns its zone's price and the whole system's.",
         ),
         card(
@@ -117,33 +117,3 @@ def _reserves(view: View, reserves: pd.DataFrame, awards: pd.DataFrame) -> list[
             wide=True,
         ),
     ]
-
-
-def _series(rows: pd.DataFrame, key: str, field: str, *, bars: bool) -> list[Spec]:
-    """A trace for each name in the column `key`."""
-    colours = palette.category_colours(rows[key].unique().tolist())
-    return [
-        {
-            "x": own["period"].tolist(),
-            "y": own[field].tolist(),
-            "name": label(name),
-            "marker": {"color": colours[str(name)]},
-            "hovertemplate": "%{y:,.2f}",
-            **({"type": "bar"} if bars else {"mode": "lines+markers"}),
-        }
-        for name, own in rows.groupby(key, sort=False)
-    ]
-
-
-def _by_period(view: View, name: str, traces: list[Spec], title: str) -> Component:
-    return chart(
-        name,
-        traces,
-        height=280,
-        link={"path": "/flexibility", "parameters": {"period": "x"}},
-        barmode="relative",
-        showlegend=len(traces) <= _MOST_IN_LEGEND,
-        xaxis=period_axis(view),
-        yaxis=axis(title, rangemode="tozero"),
-        shapes=[period_marker(view.period)],
-    )

@@ -13,6 +13,7 @@ from db.upcasting import NEWER_FIGURES
 _ADDITIVE = (
     *("cost", "true_cost", "consumption_mwh", "losses_mwh", "unserved_mwh", "spilled_mwh"),
     *("congestion_rent", "loss_surplus", "uplift", "curtailed_mwh", "reserve_payments"),
+    *("consumer_payment", "producer_surplus", "consumer_surplus", "welfare", "redispatch_cost"),
 )
 
 

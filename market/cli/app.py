@@ -73,7 +73,7 @@ _add("Run a market", operating.init, operating.submit, operating.withdraw, opera
 _add("Run a market", operating.simulate)
 _add("Read the results", reading.show, reading.statement, reading.explain, reading.export)
 _add("Read the results", reading.dashboard)
-_add("Ask what if", studying.fork, studying.compare, studying.sweep)
+_add("Ask what if", studying.designs, studying.fork, studying.compare, studying.sweep)
 _add("Trust the ledger", trusting.log, trusting.verify, trusting.rebuild, trusting.correct)
 
 _cases = typer.Typer()

@@ -57,13 +57,14 @@ _CLEARING_OPTIONS: dict[str, tuple[Any, str]] = {
 
 def with_clearing_options(command: Callable[..., None]) -> Callable[..., None]:
     """Give a command a flag for each clearing option. Those used arrive in its `**options`."""
+    own = list(inspect.signature(command).parameters.values())[:-1]
+    added = {n: spec for n, spec in _CLEARING_OPTIONS.items() if n not in (p.name for p in own)}
 
     @wraps(command)
     def with_given(**arguments: Any) -> None:
-        unused = {name for name in _CLEARING_OPTIONS if arguments[name] is None}
+        unused = {name for name in added if arguments[name] is None}
         command(**{name: value for name, value in arguments.items() if name not in unused})
 
-    own = list(inspect.signature(command).parameters.values())[:-1]
     flags = [
         inspect.Parameter(
             name,
@@ -73,7 +74,7 @@ def with_clearing_options(command: Callable[..., None]) -> Callable[..., None]:
                 kind | None, Option(help=text, rich_help_panel="Clearing options")
             ],
         )
-        for name, (kind, text) in _CLEARING_OPTIONS.items()
+        for name, (kind, text) in added.items()
     ]
     vars(with_given)["__signature__"] = inspect.Signature(own + flags)
     with_given.__annotations__ = {flag.name: flag.annotation for flag in own + flags}

@@ -1,12 +1,20 @@
 """Commands for what-ifs."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Exit, Option
 
 import market
-from market.cli.parameters import DEFAULT_LEDGER, AsJson, LedgerFile, RequiredDay
+from clearing.options import Design
+from market.cli.parameters import (
+    DEFAULT_LEDGER,
+    AsJson,
+    CaseName,
+    LedgerFile,
+    RequiredDay,
+    with_clearing_options,
+)
 from market.cli.terminal import print_json, progress, say
 
 
@@ -29,6 +37,34 @@ def compare(a: Path, b: Path, as_json: AsJson = False) -> None:
         print_json(comparison)
     else:
         show_comparison(a, b, comparison)
+
+
+@with_clearing_options
+def designs(
+    case: CaseName,
+    design: Annotated[
+        list[Design] | None,
+        Option(help="May be repeated. Default: all that the case has the data for."),
+    ] = None,
+    days: Annotated[int, Option(min=1, help="Clear this many days.")] = 1,
+    vary: Annotated[
+        int | None, Option(metavar="SEED", help="Vary the days, alike for all.")
+    ] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Keep the ledgers here.")] = None,
+    as_json: AsJson = False,
+    **options: Any,
+) -> None:
+    """Clear a case under several designs: cost, payments, profit, rent, and who gains."""
+    from market.cli.views.designs import show_designs
+
+    with progress() as report:
+        comparison = market.compare_designs(
+            case, design or (), days=days, vary=vary, out=out, progress=report, **options
+        )
+    if as_json:
+        print_json(comparison)
+    else:
+        show_designs(comparison)
 
 
 def sweep(

@@ -53,7 +53,7 @@ def opportunity(
     """The same rows, with what each is owed and what it forgoes under either pricing rule."""
     table = _labels(register)
     for rule, prices, lost in (
-        ("lmp", hull.marginal, hull.lost_at_marginal),
+        ("lmp", result.marginal_prices, hull.lost_at_marginal),
         ("convex_hull", result.prices, hull.lost),
     ):
         charges = settle(register, problem, result, prices)

@@ -10,8 +10,11 @@ from market.curves import true_costs
 from market.replay import Gate
 from market.results.accounts import accounts, opportunity
 from market.results.power import market_power
+from market.results.redispatch import redispatch_tables
+from market.results.surplus import surplus
 from market.results.tables import curtailed_mw, result_tables
 from market.results.warnings import (
+    design_warnings,
     imbalance_warnings,
     input_warnings,
     limit_warnings,
@@ -19,7 +22,7 @@ from market.results.warnings import (
 )
 from market.settings import ClearingOptions
 from market.settlement.charges import resettle
-from market.settlement.pool import settle
+from market.settlement.designs import settle_design
 
 
 @dataclass(frozen=True)
@@ -41,9 +44,10 @@ def settle_day(
 ) -> Outcome:
     """`billed` is the settlement that this one corrects, if any."""
     register, book, problem = gate.register, gate.book(gate.day), horizon.without_lookahead()
-    costs, due = true_costs(book, options.steps), settle(register, problem, result, result.prices)
+    costs, due = true_costs(book, options.steps), settle_design(register, problem, result)
     by_seller, indices = market_power(register, problem, result, costs)
     by_resource = accounts(register, problem, result, costs, due)
+    gains, welfare = surplus(problem, result, by_resource)
 
     def charged(charge: str) -> float:
         return int(due["cents"][due["charge"] == charge].sum()) / 100
@@ -57,6 +61,8 @@ def settle_day(
             "settlement": due if billed is None else resettle(billed, due),
             "accounts": by_resource,
             "market_power": by_seller,
+            "surplus": gains,
+            **redispatch_tables(problem, result),
             **(
                 {}
                 if hull is None
@@ -86,9 +92,12 @@ def settle_day(
             "reserve_short_mwh": float(result.reserve_short_mw.sum()) * problem.period_h,
             "lost_opportunity": None if hull is None else hull.lost.total,
             "price_accuracy": None if hull is None else hull.accuracy,
+            **welfare,
+            "redispatch_cost": charged("redispatch"),
         },
         warnings=[
             *input_warnings(book, horizon, options),
+            *design_warnings(book, problem, result),
             *imbalance_warnings(problem, result),
             *limit_warnings(problem, result),
             *(search_warnings(options, result) if searched else ()),

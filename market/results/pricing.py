@@ -1,4 +1,4 @@
-"""The tables that hold a set of prices. Under convex-hull pricing, a result has two sets."""
+"""The tables that hold a set of prices. A result may have more than one set."""
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from market.results.layout import by_period
 
 MARGINAL = "marginal_"
 """Goes before the names of the LMPs' tables, when other prices are the ones settled."""
+TRADED = "traded_"
+"""Goes before the names of the market's own tables, when a redispatch follows it."""
 
 
 def price_tables(problem: DayProblem, prices: Prices) -> dict[str, Table]:

@@ -7,7 +7,8 @@ RESULT_COLUMNS = {
     for name, columns in {
         "summary": "status cost bound gap losses_mwh unserved_mwh seconds spilled_mwh "
         "consumption_mwh mean_price true_cost congestion_rent loss_surplus uplift hhi rsi markup "
-        "curtailed_mwh reserve_payments reserve_short_mwh lost_opportunity price_accuracy",
+        "curtailed_mwh reserve_payments reserve_short_mwh lost_opportunity price_accuracy "
+        "consumer_payment producer_surplus consumer_surplus welfare redispatch_cost",
         "schedule": "period unit on mw spilled_mw marginal available_mw curtailed_mw",
         "consumption": "period load mw shed_mw",
         "prices": "period bus lmp energy loss congestion",
@@ -23,6 +24,11 @@ RESULT_COLUMNS = {
         "reserve_awards": "period unit product mw price",
         "opportunity": "participant resource make_whole_lmp lost_opportunity_lmp "
         "make_whole_convex_hull lost_opportunity_convex_hull",
+        "surplus": "participant resource role value surplus",
+        "redispatch": "period unit traded_mw mw change_mw",
+        "overloads": "period line outage mw limit_mw",
+        "zones": "period zone price net_position_mw",
+        "exchanges": "period line traded_mw physical_mw mw",
     }.items()
 }
 """What users may rely on. The ledger keeps further tables and columns for its own use."""

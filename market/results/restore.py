@@ -8,43 +8,63 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearing.arrays import Commitment, Floats
+from clearing.designs.framing import as_traded, trading_options
+from clearing.options import REDISPATCHED, Options, Pricing
 from clearing.problem import DayProblem
 from clearing.result import BindingLine, DayResult, HullPricing, LostOpportunity, Prices, Stage
 from db.columns import Table
 from market.events import DayCleared
 from market.results.layout import by_name
-from market.results.pricing import MARGINAL
+from market.results.pricing import MARGINAL, TRADED
 
 
-def recorded_commitment(tables: Mapping[str, Table]) -> Commitment:
-    on = by_name(tables["schedule"]["on"], tables["schedule"]["period"].max())
+def recorded_commitment(tables: Mapping[str, Table], prefix: str = "") -> Commitment:
+    schedule = tables[prefix + "schedule"]
+    on = by_name(schedule["on"], schedule["period"].max())
     return np.ascontiguousarray(on[: len(tables["states"]["unit"])] > 0)
+
+
+def traded_commitment(tables: Mapping[str, Table]) -> Commitment | None:
+    """That of the market, if a redispatch followed it."""
+    return recorded_commitment(tables, TRADED) if TRADED + "schedule" in tables else None
 
 
 def restore_result(
     problem: DayProblem, event: DayCleared, tables: Mapping[str, Table]
 ) -> DayResult:
-    """Of the stages, only the last is restored: the earlier ones' flows are not kept."""
+    """Of the stages, only the last one's flows are restored."""
+    options, traded = event.options.for_engine(), None
+    if options.design in REDISPATCHED:
+        own = {name: tables.get(TRADED + name, table) for name, table in tables.items()}
+        traded = _dispatch(as_traded(problem, options.design), trading_options(options), own)
+    return replace(
+        _dispatch(problem, options, tables),
+        lmps=_prices(problem, tables, MARGINAL) if MARGINAL + "prices" in tables else None,
+        hull=_hull(event, tables["opportunity"]) if options.pricing != Pricing.LMP else None,
+        design=options.design,
+        traded=traded,
+        bound=event.summary["bound"],
+        gap=event.summary["gap"],
+        cut_short=event.cut_short,
+    )
+
+
+def _hull(event: DayCleared, opportunity: Table) -> HullPricing:
+    lost, at_marginal = (
+        LostOpportunity(resources=column[:-1], network=column[-1])
+        for column in (opportunity[f"lost_opportunity_{rule}"] for rule in ("convex_hull", "lmp"))
+    )
+    accuracy = event.summary["price_accuracy"]
+    return HullPricing(lost=lost, lost_at_marginal=at_marginal, accuracy=accuracy)
+
+
+def _dispatch(problem: DayProblem, options: Options, tables: Mapping[str, Table]) -> DayResult:
     units, lines = slice(len(problem.units.names)), len(problem.network.lines)
 
     def array(table: str, column: str) -> NDArray[Any]:
         return by_name(tables[table][column], problem.period_count)
 
     has_reserve, flow_mw = bool(problem.reserves.products), array("flows", "mw")
-    hull = None
-    if MARGINAL + "prices" in tables:
-        lost = {
-            rule: tables["opportunity"][f"lost_opportunity_{rule}"]
-            for rule in ("convex_hull", "lmp")
-        }
-        hull = HullPricing(
-            marginal=_prices(problem, tables, MARGINAL),
-            lost=LostOpportunity(
-                resources=lost["convex_hull"][:-1], network=lost["convex_hull"][-1]
-            ),
-            lost_at_marginal=LostOpportunity(resources=lost["lmp"][:-1], network=lost["lmp"][-1]),
-            accuracy=event.summary["price_accuracy"],
-        )
     return DayResult(
         on=recorded_commitment(tables),
         output_mw=array("schedule", "mw")[units],
@@ -64,25 +84,24 @@ def restore_result(
         reserve_short_mw=array("reserves", "short_mw"),
         flow_mw=flow_mw[:lines],
         loss_mw=array("flows", "loss_mw")[:lines],
-        is_secure=event.options.secure,
+        is_secure=options.secure,
         prices=replace(
             _prices(problem, tables, ""), shadow_price=array("flows", "shadow_price")[:lines]
         ),
-        hull=hull,
         stages=(
             Stage(
-                network=event.options.network,
-                cost=event.summary["cost"],
-                losses_mwh=event.summary["losses_mwh"],
-                unserved_mwh=event.summary["unserved_mwh"],
+                network=options.network,
+                cost=np.nan,
+                losses_mwh=np.nan,
+                unserved_mwh=np.nan,
                 flow_mw=flow_mw[:lines],
                 after_outage_mw=np.full((lines, problem.period_count), np.nan),
                 history=np.zeros((0, 2)),
             ),
         ),
-        bound=event.summary["bound"],
-        gap=event.summary["gap"],
-        cut_short=event.cut_short,
+        bound=None,
+        gap=None,
+        cut_short=False,
     )
 
 

@@ -6,42 +6,59 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from clearing.arrays import RESIDUE_MW, Floats, without_residue
-from clearing.problem import Branches, DayProblem, Network, Steps
+from clearing.arrays import Floats, Indices, without_residue
+from clearing.designs.framing import as_traded
+from clearing.problem import DayProblem, Steps
 from clearing.result import DayResult
 from db.columns import WHOLE_DAY, Table
 from market.register import Register
 from market.results.layout import by_period
 from market.results.pricing import (
     MARGINAL,
+    TRADED,
     award_prices,
     held_reserve_mw,
     link_spreads,
     price_tables,
     rents_per_h,
 )
+from market.results.stages import stage_tables
 
 
 def result_tables(register: Register, problem: DayProblem, result: DayResult) -> dict[str, Table]:
     """Enough to audit the result again, and to show it without replaying anything."""
-    units, loads, prices = register.units, register.loads, result.prices
-    of_loads = slice(len(units.names), len(units.names) + len(loads.names))
+    tables = {
+        **_dispatch_tables(register, problem, result),
+        "offers": _steps("unit", problem.units.names, problem.units.offers),
+        "bids": _steps("load", problem.loads.names, problem.loads.bids),
+        "states": _states(problem, result),
+        **stage_tables(problem.network, result),
+    }
+    if result.lmps is not None:
+        tables |= {MARGINAL + name: t for name, t in price_tables(problem, result.lmps).items()}
+    if result.traded is not None:
+        traded = _dispatch_tables(register, as_traded(problem, result.design), result.traded)
+        tables |= {TRADED + name: table for name, table in traded.items()}
+    return tables
+
+
+def _dispatch_tables(
+    register: Register, problem: DayProblem, result: DayResult
+) -> dict[str, Table]:
+    loads, prices, first = problem.loads, result.prices, len(problem.units.names)
+    of_loads, owners = slice(first, first + len(loads.names)), register.loads["participant"]
     tables = {
         "schedule": _schedule(register, problem, result, of_loads),
         "consumption": by_period(
-            {"load": loads.names, "participant": loads["participant"], "bus": loads["bus"]},
+            {"load": loads.names, "participant": owners, "bus": _bus_names(problem, loads.bus)},
             mw=result.consumption_mw,
-            demand_mw=problem.loads.demand_mw,
+            demand_mw=loads.demand_mw,
             shed_mw=result.shed_mw,
             marginal=prices.marginal[of_loads],
             sets_price=prices.sets_price[of_loads],
         ),
         **price_tables(problem, prices),
-        "flows": _flows(register, problem, result),
-        "offers": _steps("unit", units.names, problem.units.offers),
-        "bids": _steps("load", loads.names, problem.loads.bids),
-        "states": _states(problem, result),
-        **_stages(problem.network, result),
+        "flows": _flows(problem, result),
     }
     if problem.storage.names:
         tables["storage"] = by_period(
@@ -52,15 +69,12 @@ def result_tables(register: Register, problem: DayProblem, result: DayResult) ->
         )
     if problem.reserves.products:
         tables |= _reserves(problem, result)
-    if result.hull is not None:
-        marginal = price_tables(problem, result.hull.marginal)
-        tables |= {MARGINAL + name: table for name, table in marginal.items()}
     return tables
 
 
 def _schedule(register: Register, problem: DayProblem, result: DayResult, of_loads: slice) -> Table:
     """The units, then the stores."""
-    units, storage, prices = problem.units, register.storage, result.prices
+    units, prices = problem.units, result.prices
     ones = np.ones(result.storage_mw.shape, dtype=np.int8)
 
     def of_units(array: NDArray[Any]) -> NDArray[Any]:
@@ -70,7 +84,7 @@ def _schedule(register: Register, problem: DayProblem, result: DayResult, of_loa
         {
             "unit": list(register.sellers),
             "participant": list(register.sellers.values()),
-            "bus": register.units["bus"] + storage["bus"],
+            "bus": _bus_names(problem, problem.provider_bus),
         },
         on=np.vstack([result.on, ones]),
         starts=of_units(np.diff(result.on, prepend=units.initial_h[:, None] > 0) & result.on),
@@ -97,23 +111,21 @@ def curtailed_mw(register: Register, problem: DayProblem, result: DayResult) -> 
     return without_residue(unused_mw * register.follows_weather[:, None])
 
 
-def _flows(register: Register, problem: DayProblem, result: DayResult) -> Table:
+def _flows(problem: DayProblem, result: DayResult) -> Table:
     """The lines, then the links."""
-    lines, links, prices = register.lines, register.links, result.prices
+    lines, links, prices = problem.network, problem.links, result.prices
     return by_period(
         {
-            "line": lines.names + links.names,
-            **{end: lines[end] + links[end] for end in ("from_bus", "to_bus")},
+            "line": lines.lines + links.names,
+            "from_bus": _bus_names(problem, lines.from_bus, links.from_bus),
+            "to_bus": _bus_names(problem, lines.to_bus, links.to_bus),
         },
         mw=np.vstack([result.flow_mw, result.link_mw]),
         loss_mw=np.vstack([result.loss_mw, np.zeros(result.link_mw.shape)]),
         shadow_price=np.vstack([prices.shadow_price, np.abs(link_spreads(problem, prices))]),
         rent_per_h=rents_per_h(problem, result, prices),
         limit_mw=np.vstack(
-            [
-                _limit_facing(problem.network, result.flow_mw),
-                _limit_facing(problem.links, result.link_mw),
-            ]
+            [lines.limit_facing(result.flow_mw), links.limit_facing(result.link_mw)]
         ),
         in_service=np.vstack([problem.in_service, problem.links.in_service]),
     )
@@ -146,8 +158,8 @@ def _reserves(problem: DayProblem, result: DayResult) -> dict[str, Table]:
     }
 
 
-def _limit_facing(branches: Branches, flow_mw: Floats) -> Floats:
-    return np.where(flow_mw >= 0, branches.limit_mw[:, None], branches.reverse_limit_mw[:, None])
+def _bus_names(problem: DayProblem, *buses: Indices) -> list[str]:
+    return [problem.network.buses[bus] for bus in np.concatenate(buses)]
 
 
 def _steps(key: str, names: Sequence[str], curves: Steps) -> Table:
@@ -174,39 +186,4 @@ def _states(problem: DayProblem, result: DayResult) -> Table:
         "unit": np.array(problem.units.names),
         "hours": hours + np.where(unbroken, initial_h, 0.0),
         "mw": result.output_mw[:, -1],
-    }
-
-
-def _stages(network: Network, result: DayResult) -> dict[str, Table]:
-    stages, names = result.stages, np.array([str(stage.network) for stage in result.stages])
-    after_mw = np.array([stage.after_outage_mw for stage in stages])
-    flow_mw = np.where(np.isnan(after_mw), [stage.flow_mw for stage in stages], after_mw)
-    limit_mw = _limit_facing(network, flow_mw)
-    excess_mw = np.abs(flow_mw) - limit_mw
-    stage, line, period = tight = np.nonzero(excess_mw >= -RESIDUE_MW)
-    history = np.concatenate([stage.history for stage in stages])
-    return {
-        "stages": {
-            "stage": names,
-            "cost": np.array([stage.cost for stage in stages]),
-            "losses_mwh": np.array([stage.losses_mwh for stage in stages]),
-            "unserved_mwh": np.array([stage.unserved_mwh for stage in stages]),
-        },
-        "stage_lines": {
-            "stage": names[stage],
-            "period": period + 1,
-            "line": np.array(network.lines, dtype=str)[line],
-            "mw": flow_mw[tight],
-            "limit_mw": limit_mw[tight],
-            "state": np.select(
-                [~np.isnan(after_mw[tight]), excess_mw[tight] > RESIDUE_MW],
-                ["binding after an outage", "overloaded"],
-                "binding",
-            ),
-        },
-        "convergence": {
-            "stage": np.repeat(names, [len(stage.history) for stage in stages]),
-            "objective": history[:, 0],
-            "bound": history[:, 1],
-        },
     }

@@ -6,6 +6,7 @@ import numpy as np
 
 from clearing.arrays import RESIDUE_MW, Flags, Floats
 from clearing.limits import least_output_mw, operating_limits
+from clearing.options import Design
 from clearing.problem import DayProblem
 from clearing.result import DayResult
 from clearing.topology import bridges, islands_by_period, topologies
@@ -52,6 +53,21 @@ def limit_warnings(problem: DayProblem, result: DayResult) -> Iterator[str]:
     owed_mwh = storage.final_mwh - result.stored_mwh[:, -1]
     for store in np.flatnonzero(owed_mwh > 1e-3):
         yield f"{storage.names[store]} could not be refilled, and ends {_mw(owed_mwh[store])}h low."
+
+
+def design_warnings(book: Book, problem: DayProblem, result: DayResult) -> Iterator[str]:
+    if (traded := result.traded) is None:
+        return
+    buses = book.register.buses
+    lone = [bus for bus, zone in zip(buses.names, buses["zone"], strict=True) if zone is None]
+    if lone and result.design is not Design.REDISPATCH:
+        yield f"each bus without a zone is a zone of its own: {_some(lone)}."
+    served_mw = (traded.shed_mw - result.shed_mw).sum(axis=0)
+    for period in np.flatnonzero(served_mw > 1e-3).tolist():
+        yield (
+            f"period {period + 1}: the market's limits left {_mw(served_mw[period])} unserved, "
+            "which sets its price. The redispatch serves it."
+        )
 
 
 def search_warnings(options: ClearingOptions, result: DayResult) -> Iterator[str]:

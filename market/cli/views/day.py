@@ -5,12 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from clearing.options import Design
 from db.ledger import Ledger
 from db.queries.frames import day_frames, summary_frame
 from db.queries.registered import registered
 from market.api.access import cleared_days, require_period
 from market.cli.terminal import few, number, percent, print_json, print_table, say
 from market.cli.views import Tables, price_title, titled
+from market.cli.views.designs import show_redispatch, show_surplus
 from market.cli.views.money import show_opportunity, show_settlement
 from market.cli.views.network import show_network
 from market.cli.views.period import show_period
@@ -56,8 +58,10 @@ def show_day(
         show_storage(tables["storage"], settings.period_h)
         show_reserves(tables["reserves"], currency)
         show_network(tables, settings.period_h, currency)
+        show_redispatch(tables, settings.period_h, currency)
         show_settlement(tables["settlement"], currency)
         show_opportunity(tables["opportunity"], currency)
+        show_surplus(tables, event.summary, currency)
         _market_power(tables["market_power"], event.summary)
     return None
 
@@ -67,7 +71,9 @@ def _headline(event: DayCleared, currency: str) -> None:
     line = f"Cost {number(summary['cost'])} {currency}".rstrip()
     if summary["bound"] is not None:
         line += f", bound {number(summary['bound'])}, gap {percent(summary['gap'], 3)}"
-    how = "given commitment" if event.commitment_given else event.options.method
+    how = "given commitment" if event.commitment_given else str(event.options.method)
+    if event.options.design is not Design.NODAL:
+        how = f"{event.options.design} design, {how}"
     cut = ", cut short by the time limit" if event.cut_short else ""
     say(f"{line} ({how}, {summary['seconds']:.2f} s{cut})")
     if summary.get("price_accuracy") is not None:

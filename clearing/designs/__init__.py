@@ -1,0 +1,1 @@
+"""Other markets on the same offers, each built from the nodal one."""

@@ -1,0 +1,111 @@
+"""The problem that each design really poses. No solver is involved, so the audit uses these too."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from clearing.arrays import Flags, Floats, Indices
+from clearing.options import Design, NetworkModel, Options
+from clearing.problem import Branches, DayProblem, Links, Network, Steps
+from clearing.result import Allocation
+from clearing.topology import zones_of
+
+
+def crosses_zones(network: Network, branches: Branches) -> Flags:
+    zone = zones_of(network).of_bus
+    return np.asarray(zone[branches.from_bus] != zone[branches.to_bus])
+
+
+def with_zones_apart(problem: DayProblem) -> DayProblem:
+    """Every line and link between two zones is open."""
+    network, links = problem.network, problem.links
+    return replace(
+        problem,
+        in_service=problem.in_service & ~crosses_zones(network, network)[:, None],
+        links=replace(links, in_service=links.in_service & ~crosses_zones(network, links)[:, None]),
+    )
+
+
+def buying_at(problem: DayProblem, price: Floats) -> DayProblem:
+    """Each load bids the period's `price` for all that it wants at that price, and none is firm."""
+    loads, bids = problem.loads, problem.loads.bids
+    above = bids.price - price[:, None]
+    sloped_mw = np.divide(
+        above, -bids.slope, out=np.full(above.shape, np.inf), where=bids.slope < 0
+    )
+    wanted_mw = loads.demand_mw + (np.minimum(sloped_mw, bids.width_mw) * (above >= 0)).sum(axis=-1)
+    zeros = np.zeros((*wanted_mw.shape, 1))
+    bids = Steps(wanted_mw[..., None], zeros + price[:, None], zeros)
+    return replace(problem, loads=replace(loads, demand_mw=zeros[..., 0], bids=bids))
+
+
+def as_traded(problem: DayProblem, design: Design) -> DayProblem:
+    """What the market sees before the redispatch."""
+    if design is Design.ZONAL:
+        return _on_transfer_capacities(problem)
+    if design is Design.FLOW_BASED:
+        units, key_mw = problem.without_lookahead().units, np.zeros(len(problem.network.buses))
+        np.add.at(key_mw, units.bus, (units.p_max_mw * units.available).mean(axis=1))
+        return replace(problem, network=replace(problem.network, shift_key=key_mw))
+    return problem
+
+
+def trading_options(options: Options) -> Options:
+    """For the problem `as_traded`."""
+    if options.design is Design.FLOW_BASED:
+        return replace(options, network=NetworkModel.DC)
+    if options.design is Design.ZONAL:
+        return replace(options, network=NetworkModel.DC, secure=False, reference_bus=None)
+    return replace(options, network=NetworkModel.COPPERPLATE, secure=False)
+
+
+def traded_bus(network: Network, design: Design) -> Indices:
+    """Each bus's place in the market's network."""
+    return zones_of(network).of_bus if design is Design.ZONAL else np.arange(len(network.buses))
+
+
+def as_redispatched(problem: DayProblem, traded: Allocation) -> DayProblem:
+    """What the loads have bought is firm. A look-ahead has yet to be traded, and keeps its bids."""
+    loads, count = problem.loads, traded.on.shape[1]
+    demand_mw, bid_mw = loads.demand_mw.copy(), loads.bids.width_mw.copy()
+    demand_mw[:, :count] = np.maximum(demand_mw[:, :count], traded.consumption_mw)
+    bid_mw[:, :count] = 0.0
+    bids = replace(loads.bids, width_mw=bid_mw)
+    return replace(problem, loads=replace(loads, demand_mw=demand_mw, bids=bids))
+
+
+def _on_transfer_capacities(problem: DayProblem) -> DayProblem:
+    """A bus for each zone, and a link for each line and link between two."""
+    network, links, zones = problem.network, problem.links, zones_of(problem.network)
+    zone, nowhere, nothing = zones.of_bus, np.zeros(0, np.int64), np.zeros(0)
+    ties = np.append(crosses_zones(network, network), crosses_zones(network, links))
+
+    def of_ties(name: str) -> Floats:
+        return np.append(getattr(network, name), getattr(links, name))[ties]
+
+    return replace(
+        problem,
+        network=Network(
+            buses=zones.names, lines=(), from_bus=nowhere, to_bus=nowhere, limit_mw=nothing,
+            reverse_limit_mw=nothing, resistance_pu=nothing, reactance_pu=nothing,
+            shift_rad=nothing, may_fail=nothing > 0, base_mva=network.base_mva,
+        ),
+        in_service=problem.in_service[:0],
+        links=Links(
+            names=tuple(np.array(network.lines + links.names, dtype=str)[ties].tolist()),
+            from_bus=zone[np.append(network.from_bus, links.from_bus)[ties]],
+            to_bus=zone[np.append(network.to_bus, links.to_bus)[ties]],
+            limit_mw=of_ties("limit_mw"),
+            reverse_limit_mw=of_ties("reverse_limit_mw"),
+            in_service=np.vstack([problem.in_service, links.in_service])[ties],
+        ),
+        units=replace(problem.units, bus=zone[problem.units.bus]),
+        loads=replace(problem.loads, bus=zone[problem.loads.bus]),
+        storage=replace(problem.storage, bus=zone[problem.storage.bus]),
+        reserves=replace(problem.reserves, covers=_by_zone(problem.reserves.covers, zone)),
+    )  # fmt: skip
+
+
+def _by_zone(covers: Flags, zone: Indices) -> Flags:
+    """A requirement covers all of a zone or none of it, so the zone's first bus stands for it."""
+    return covers[:, np.unique(zone, return_index=True)[1]]

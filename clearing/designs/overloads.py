@@ -1,0 +1,50 @@
+"""What the lines would carry if the market's schedule ran as it was traded."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from clearing.arrays import RESIDUE_MW, LineByPeriod
+from clearing.designs.framing import as_traded
+from clearing.network.grid import INTACT, grids_by_period
+from clearing.options import NetworkModel
+from clearing.problem import DayProblem
+from clearing.result import DayResult
+
+
+@dataclass(frozen=True)
+class Overload:
+    period: int
+    line: int
+    outage: int | None
+    flow_mw: float
+    limit_mw: float
+
+
+def unredispatched_flows(day: DayProblem, result: DayResult) -> tuple[LineByPeriod, list[Overload]]:
+    """Lossless flows, and each line's overloads: when intact, and after its worst outage."""
+    traded, links = result.traded, day.links
+    assert traded is not None
+    scheduled = dict(zip(as_traded(day, result.design).links.names, traded.link_mw, strict=True))
+    injection_mw = np.zeros(result.prices.lmp.shape)
+    np.add.at(injection_mw, day.units.bus, traded.output_mw - traded.spilled_mw)
+    np.add.at(injection_mw, day.loads.bus, -traded.consumption_mw)
+    np.add.at(injection_mw, day.storage.bus, traded.storage_mw)
+    for link, name in enumerate(links.names):
+        # The market does not see a link inside a zone, which is then the operator's to set.
+        mw = scheduled.get(name, result.link_mw[link])
+        injection_mw[links.from_bus[link]] -= mw
+        injection_mw[links.to_bus[link]] += mw
+
+    flow_mw, overloads = np.zeros(result.flow_mw.shape), list[Overload]()
+    for period, grid in enumerate(grids_by_period(day, NetworkModel.DC, secure=result.is_secure)):
+        mw = flow_mw[:, period] = grid.unloaded.flows_mw(injection_mw[:, period])
+        gates = np.sort(grid.strained(mw, -100 * RESIDUE_MW))
+        lines, outages, _ = grid.parts_of(gates)
+        for line, outage, over_mw in zip(
+            lines, outages, grid.gate_flows_mw(mw, gates), strict=True
+        ):
+            limit_mw = grid.upper_mw[line] if over_mw > 0 else -grid.lower_mw[line]
+            lost = None if outage == INTACT else int(outage)
+            overloads.append(Overload(period, int(line), lost, float(over_mw), float(limit_mw)))
+    return flow_mw, overloads

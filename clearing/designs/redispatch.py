@@ -1,0 +1,91 @@
+"""A market that sees less than the whole network, and the redispatch that makes it feasible."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from clearing.arrays import Commitment
+from clearing.budget import Budget
+from clearing.commitment.coupling import MOST_LINKED_ISLANDS
+from clearing.commitment.incumbent import Incumbent
+from clearing.designs.framing import as_redispatched, as_traded, traded_bus, trading_options
+from clearing.nodal import Lead, commit_day, price_day
+from clearing.options import Design, NetworkModel, Options
+from clearing.problem import DayProblem
+from clearing.result import BindingLine, DayResult, Prices
+from clearing.topology import islands_by_period
+
+_BY_BUS = "lmp", "energy", "loss", "congestion", "above_cap", "delivery_factor"
+
+
+def clear_and_redispatch(
+    problem: DayProblem, options: Options, commitment: Commitment | None, budget: Budget
+) -> DayResult:
+    """The dispatch is the physical one, and the prices are the market's."""
+    given = commitment if options.traded_on is None else options.traded_on
+    traded, best = _trade(problem, options, given, budget)
+
+    frozen, lead = as_redispatched(problem, traded), Lead(best.schedule.on)
+    # Zonal shift factors can forbid what the network allows, so they prove no bound.
+    if options.design is not Design.FLOW_BASED:
+        bought_mw = frozen.loads.demand_mw - problem.loads.demand_mw
+        value = float(problem.loads.bids.value_per_h(bought_mw).sum()) * problem.period_h
+        lead = Lead(lead.on, best.schedule.objective + value, best.bound + value)
+    stages = commit_day(frozen, options, commitment, budget, lead)
+    result = price_day(frozen, options, stages, budget)
+    prices = _at_every_bus(problem, options.design, traded)
+    return replace(result, prices=prices, lmps=result.prices, design=options.design, traded=traded)
+
+
+def _trade(
+    problem: DayProblem, options: Options, commitment: Commitment | None, budget: Budget
+) -> tuple[DayResult, Incumbent]:
+    seen, own, lead = as_traded(problem, options.design), trading_options(options), None
+    if commitment is None and _has_many_zones(problem, seen):
+        # One price is then a far smaller problem, and is the answer whenever no border binds.
+        one_price = replace(own, network=NetworkModel.COPPERPLATE)
+        plain = commit_day(problem, one_price, None, budget)[one_price.network]
+        lead = Lead(plain.schedule.on, plain.schedule.objective, plain.bound)
+    stages = {own.network: commit_day(seen, own, commitment, budget, lead)[own.network]}
+    return price_day(seen, own, stages, budget), stages[own.network]
+
+
+def _has_many_zones(problem: DayProblem, seen: DayProblem) -> bool:
+    """On one network: a zone that spans islands would let the market trade more than one price."""
+    is_whole = not islands_by_period(problem).any()
+    return is_whole and not seen.network.lines and len(seen.network.buses) > MOST_LINKED_ISLANDS
+
+
+def _at_every_bus(problem: DayProblem, design: Design, traded: DayResult) -> Prices:
+    """A line between zones that the market filled counts as a binding one."""
+    prices, network = traded.prices, problem.network
+    if design is not Design.ZONAL:
+        return prices
+    zone, ties = traded_bus(network, design), as_traded(problem, design).links
+    price = prices.lmp + prices.above_cap
+    spread = (price[ties.to_bus] - price[ties.from_bus]) * ties.in_service[:, : price.shape[1]]
+    place = {name: line for line, name in enumerate(network.lines)}
+    binding = tuple(
+        BindingLine(
+            period=period,
+            line=place[ties.names[tie]],
+            outage=None,
+            flow_mw=float(traded.link_mw[tie, period]),
+            is_forward=bool(spread[tie, period] > 0),
+            shadow_price=abs(float(spread[tie, period])),
+            shift_factor=np.zeros(len(zone)),
+        )
+        for period, tie in np.argwhere(np.abs(spread.T) > 1e-6).tolist()
+        if ties.names[tie] in place
+    )
+    shadow_price = np.zeros((len(place), price.shape[1]))
+    for limit in binding:
+        shadow_price[limit.line, limit.period] = limit.shadow_price
+    first_bus = np.unique(zone, return_index=True)[1]
+    return replace(
+        prices,
+        **{name: getattr(prices, name)[zone] for name in _BY_BUS},
+        reference_bus=np.broadcast_to(first_bus[zone, None], (len(zone), price.shape[1])),
+        shadow_price=shadow_price,
+        binding=binding,
+    )

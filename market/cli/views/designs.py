@@ -1,0 +1,95 @@
+"""Zones, redispatch and surplus, and designs side by side."""
+
+from typing import Any
+
+import pandas as pd
+
+from market.cli.terminal import number, print_table, say, spans
+from market.cli.views import Tables, titled
+from market.register import natural_order
+from market.simulation.designs import DesignComparison
+
+_MOST_ROWS = 30
+_TITLES = {
+    "cost": "Cost",
+    "consumer_payment": "Consumers pay",
+    "producer_surplus": "Producer profit",
+    "congestion_rent": "Congestion rent",
+    "redispatch_cost": "Redispatch cost",
+    "welfare": "Welfare, against the first",
+    "mean_price": "Mean price",
+    "unserved_mwh": "Shed MWh",
+}
+
+
+def show_designs(comparison: DesignComparison) -> None:
+    totals = comparison.totals.set_index("design")
+    totals["welfare"] -= totals["welfare"].iloc[0]
+    headers = [f"{design}>" for design in totals.index]
+    rows = ([title, *map(number, totals[name])] for name, title in _TITLES.items())
+    print_table("Totals", ["", *headers], rows)
+    gains = (
+        [name, number(first), *(number(profit - first, sign="+") for profit in others)]
+        for name, first, *others in comparison.participants.itertuples(index=False)
+    )
+    print_table(f"Profit, and the gain over {totals.index[0]}", ["Participant", *headers], gains)
+
+
+def show_redispatch(tables: Tables, period_h: float, currency: str) -> None:
+    if tables["redispatch"].empty:
+        return
+    _zones(tables["zones"], period_h, currency)
+    _overloads(tables["overloads"])
+    moves, charges = tables["redispatch"], tables["settlement"]
+    paid = charges[charges["charge"] == "redispatch"].groupby("resource")["amount"].sum()
+    rows = [
+        [unit, number(own["change_mw"].clip(lower=0).sum() * period_h, 1),
+         number(-own["change_mw"].clip(upper=0).sum() * period_h, 1), number(paid.get(unit, 0.0)),
+         spans(own["period"])]
+        for unit, own in moves[moves["change_mw"] != 0].groupby("unit", sort=False)
+    ]  # fmt: skip
+    if rows:
+        headers = "Unit", "MWh up>", "MWh down>", "Paid>", "In periods"
+        print_table(titled("Redispatch", currency), headers, rows)
+    else:
+        say("No unit was redispatched.")
+
+
+def show_surplus(tables: Tables, summary: dict[str, Any], currency: str) -> None:
+    """Only where demand has bid: firm demand's surplus says no more than its bill does."""
+    loads = tables["consumption"]
+    if tables["surplus"].empty or not (loads["mw"] > loads["demand_mw"] + 1e-6).any():
+        return
+    gains = tables["surplus"].groupby("participant")["surplus"].sum()
+    rows = [[name, number(gains[name])] for name in sorted(gains.index, key=natural_order)]
+    rows.append(["Welfare", number(summary["welfare"])])
+    print_table(titled("Surplus", currency), ["Participant", "Surplus>"], rows, total=True)
+    firm = ", with firm demand at the value of lost load" if loads["demand_mw"].any() else ""
+    say(
+        f"Producers gain {number(summary['producer_surplus'])} and consumers "
+        f"{number(summary['consumer_surplus'])}{firm}."
+    )
+
+
+def _zones(zones: pd.DataFrame, period_h: float, currency: str) -> None:
+    rows = [
+        [zone, *(number(price) for price in own["price"].agg(["min", "mean", "max"])),
+         number(own["net_position_mw"].sum() * period_h, 1, sign="+")]
+        for zone, own in zones.groupby("zone", sort=False)
+    ]  # fmt: skip
+    if 0 < len(rows) <= _MOST_ROWS:
+        headers = "Zone", "Lowest price>", "Mean>", "Highest>", "Net export MWh>"
+        print_table(titled("Zones", currency, "MWh"), headers, rows)
+
+
+def _overloads(overloads: pd.DataFrame) -> None:
+    rows = [
+        [line, outage, number(own["mw"].abs().max(), 1), number(own["limit_mw"].max(), 1),
+         spans(own["period"])]
+        for (line, outage), own in overloads.groupby(["line", "outage"], sort=False)
+    ]  # fmt: skip
+    if rows:
+        headers = "Line", "After losing", "Peak MW>", "Limit MW>", "In periods"
+        print_table("Overloads that the market's schedule would cause", headers, rows)
+    else:
+        say("\nThe market's schedule overloads no line.")

@@ -1,0 +1,23 @@
+"""The combinations of clearing options that make no sense, and why."""
+
+from collections.abc import Iterator
+
+from clearing.options import REDISPATCHED, Design, NetworkModel, Options, Pricing
+
+
+def objections(options: Options) -> Iterator[str]:
+    design, is_plate = options.design, options.network is NetworkModel.COPPERPLATE
+    if is_plate and options.secure:
+        yield "--secure: a copper plate has no lines to overload. Use the network dc or losses."
+    if is_plate and design in REDISPATCHED:
+        yield (
+            f"--design {design} ends in a redispatch on the network, which a copper plate lacks. "
+            "Use --network dc, or for one price and no redispatch, --design nodal."
+        )
+    if options.pricing is Pricing.CONVEX_HULL and design in REDISPATCHED:
+        yield (
+            f"Convex-hull prices support a dispatch that runs, and under --design {design} the "
+            "redispatch replaces it. Use --pricing lmp, or --design nodal."
+        )
+    if options.pricing is Pricing.CONVEX_HULL and design is Design.PROFIT:
+        yield "--design profit settles at the price that demand will pay. Leave out --pricing."

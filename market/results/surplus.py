@@ -1,0 +1,32 @@
+"""Who gains how much from the day-ahead market. Firm demand is worth the value of lost load."""
+
+import numpy as np
+
+from clearing.problem import DayProblem
+from clearing.result import DayResult
+from db.columns import Table
+from market.settlement.cents import to_cents
+
+
+def surplus(
+    problem: DayProblem, result: DayResult, accounts: Table
+) -> tuple[Table, dict[str, float]]:
+    """A row for each of the `accounts`, and the totals."""
+    loads, count = problem.loads, len(problem.units.names)
+    firm_mw = np.minimum(result.consumption_mw, loads.demand_mw)
+    per_h = firm_mw * problem.value_of_lost_load
+    per_h += loads.bids.value_per_h(result.consumption_mw - firm_mw)
+    role = np.where(accounts["resource"] == "", "other", "producer")
+    of_loads, value = slice(count, count + len(loads.names)), np.zeros(len(role))
+    role[of_loads] = "consumer"
+    value[of_loads] = to_cents(per_h.sum(axis=1) * problem.period_h) / 100
+    gain = (accounts["profit"] + value).round(2)
+    labels = {name: accounts[name] for name in ("participant", "resource")}
+    totals = {
+        "consumer_payment": -accounts["income"][of_loads].sum(),
+        "producer_surplus": gain[role == "producer"].sum(),
+        "consumer_surplus": gain[of_loads].sum(),
+        "welfare": gain.sum(),
+    }
+    table = labels | {"role": role, "value": value, "surplus": gain}
+    return table, {name: round(float(total), 2) + 0.0 for name, total in totals.items()}

@@ -1,0 +1,84 @@
+"""Properties of the designs. `clear` audits each result, which covers the limits of both stages."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from clearing.designs.framing import as_traded, with_zones_apart
+from clearing.designs.overloads import unredispatched_flows
+from clearing.options import Design
+from clearing.problem import Zones
+from tests.support.problems import clear, objective
+from tests.support.strategies import EXTRAS, problems
+
+FEWER = settings(max_examples=settings().max_examples // 2)
+
+
+@st.composite
+def zoned(draw, days):
+    day = draw(days)
+    drawn = [draw(st.integers(0, 2)) for _ in day.network.buses]
+    names, zone = np.unique(drawn, return_inverse=True)
+    covers = (day.reserves.covers @ (zone[:, None] == zone)) > 0
+    return replace(
+        day,
+        network=replace(day.network, zones=Zones(tuple(map(str, names)), zone)),
+        reserves=replace(day.reserves, covers=covers),
+    )
+
+
+def convex(day):
+    """Nothing to commit."""
+    units, zeros = day.units, 0 * day.units.p_min_mw
+    free = {"min_down_h": 0 * units.min_down_h, "must_run": units.must_run | True}
+    return replace(day, units=replace(units, p_min_mw=zeros, own_min_mw=zeros, **free))
+
+
+@FEWER
+@given(problems(buses=(2, 5), extras=("slopes", "links")).map(convex))
+def test_welfare_falls_as_trade_is_narrowed(day):
+    apart = with_zones_apart(day)
+    lost = [
+        objective(day, clear(day, network="copperplate")),
+        objective(day, clear(day, network="dc", design="zonal").traded),
+        objective(day, clear(day, network="dc")),
+        objective(day, clear(apart, network="dc", design="isolated")),
+    ]
+    assert np.all(np.diff(lost) >= -1e-4)
+
+
+@given(
+    zoned(problems(units=(1, 4), periods=(1, 3), buses=(2, 5), extras=EXTRAS)),
+    st.sampled_from(["redispatch", "zonal", "flow-based"]),
+    st.sampled_from(["dc", "losses"]),
+    st.booleans(),
+)
+def test_redispatch_ends_feasible_and_serves_no_more_than_was_bought(day, design, network, secure):
+    result = clear(day, design=design, network=network, secure=secure)
+    assert np.all(np.abs(result.flow_mw) <= day.network.limit_facing(result.flow_mw) + 1e-4)
+    bought_mw = np.maximum(result.traded.consumption_mw, day.loads.demand_mw)
+    assert result.consumption_mw + result.shed_mw == pytest.approx(bought_mw, abs=1e-4)
+
+
+@FEWER
+@given(problems(buses=(2, 5)))
+def test_a_schedule_that_overloads_nothing_is_not_redispatched(day):
+    result = clear(day, design="redispatch", network="dc")
+    if not unredispatched_flows(day, result)[1] and not result.traded.shed_mw.any():
+        assert (result.on == result.traded.on).all()
+        assert result.cost == pytest.approx(result.traded.cost, abs=1e-3)
+
+
+@FEWER
+@given(zoned(problems(units=(2, 4), periods=(1, 3), buses=(3, 5), extras=("links",))))
+def test_both_methods_agree_on_zonal_markets(day):
+    for design in (Design.ZONAL, Design.FLOW_BASED):
+        seen = as_traded(day, design)
+        found, best = (
+            objective(seen, clear(seen, network="dc", method=method, gap=1e-6))
+            for method in ("lagrangian", "milp")
+        )
+        assert found == pytest.approx(best, rel=1e-5, abs=1e-2)
