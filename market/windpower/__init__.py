@@ -1,0 +1,1 @@
+"""From wind speeds to a table of scenarios for a farm."""
