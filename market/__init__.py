@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from market.simulation.designs import compare_designs
     from market.simulation.protocol import Bid, BidderView, Offer
     from market.simulation.sweep import sweep
+    from market.windpower.scenarios import wind_scenarios
 
 __all__ = [
     "Bid",
@@ -22,6 +23,7 @@ __all__ = [
     "Offer",
     "compare_designs",
     "sweep",
+    "wind_scenarios",
 ]
 
 _HOMES = {
@@ -34,6 +36,7 @@ _HOMES = {
     "Offer": "market.simulation.protocol",
     "compare_designs": "market.simulation.designs",
     "sweep": "market.simulation.sweep",
+    "wind_scenarios": "market.windpower.scenarios",
 }
 
 

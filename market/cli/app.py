@@ -12,7 +12,7 @@ import typer
 
 from clearing.errors import ClearingError
 from db.errors import LedgerError
-from market.cli import cases, operating, reading, studying, trusting
+from market.cli import cases, fitting, operating, reading, studying, trusting
 from market.cli.terminal import NoticeHandler, notice
 from market.errors import InputError, log
 
@@ -74,6 +74,7 @@ _add("Run a market", operating.simulate)
 _add("Read the results", reading.show, reading.statement, reading.explain, reading.export)
 _add("Read the results", reading.dashboard)
 _add("Ask what if", studying.designs, studying.fork, studying.compare, studying.sweep)
+_add("Ask what if", fitting.scenarios)
 _add("Trust the ledger", trusting.log, trusting.verify, trusting.rebuild, trusting.correct)
 
 _cases = typer.Typer()
