@@ -5,13 +5,12 @@ python -m benchmarks.reading
 
 import random
 import tempfile
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from itertools import islice, product
 from pathlib import Path
 
-from benchmarks.engine import run
+from benchmarks.measure import gridclear, print_header, print_row
 from market.files.workbook.writing import Table, new_workbook
 
 _UNITS = [f"G{number}" for number in range(1000)]
@@ -43,7 +42,7 @@ def submitting(folder: Path, file: str) -> list[str]:
     (case := folder / "case").mkdir()
     write_rows(case / "units.csv", ["unit"], ([unit] for unit in _UNITS))
     write_rows(case / "demand.csv", ["period", "mw"], ((hour, 1000) for hour in _HOURS))
-    run("init", str(case), "--ledger", ledger := str(folder / "market.db"))
+    gridclear("init", str(case), "--ledger", ledger := str(folder / "market.db"))
     return ["submit", file, "--ledger", ledger]
 
 
@@ -86,16 +85,12 @@ _TASKS: dict[str, tuple[Callable[[Path, int], list[str]], int]] = {
 
 
 def main() -> None:
-    print("| Task | Size | Seconds | Peak MB |")
-    print("|---|--:|--:|--:|")
+    print_header("Task", "Size>", "Seconds>", "Peak MB>")
     for task, (prepare, usual) in _TASKS.items():
         for size in (usual, 10 * usual):
             with tempfile.TemporaryDirectory() as folder:
-                command = prepare(Path(folder), size)
-                started = time.perf_counter()
-                _, peak_mb = run(*command)
-                seconds = time.perf_counter() - started
-            print(f"| {task} | {size:,} | {seconds:.1f} | {peak_mb:.0f} |", flush=True)
+                process = gridclear(*prepare(Path(folder), size))
+            print_row(task, f"{size:,}", f"{process.seconds:.1f}", f"{process.peak_mb:.0f}")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""gridclear, Egret and PyPSA, one after another on the same problems."""
