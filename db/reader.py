@@ -57,6 +57,11 @@ class Reader:
         """In order, without their packed tables."""
         return self._listed(*where.conditions(), offset=offset, limit=limit)
 
+    def latest(self, where: EventFilter, count: int = 1) -> list[EventRow]:
+        """The last few, newest first, without their packed tables."""
+        query = select(EventRow).options(_WITHOUT_TABLES).where(*where.conditions())
+        return list(self._session.exec(query.order_by(col(EventRow.sequence).desc()).limit(count)))
+
     def event(self, sequence: int) -> EventRow | None:
         return next(iter(self._listed(EventRow.sequence == sequence)), None)
 
@@ -67,16 +72,15 @@ class Reader:
     def kinds(self) -> list[str]:
         return sorted(self._session.exec(select(EventRow.kind).distinct()))
 
-    def dates(self) -> list[str]:
-        """Every day that has an event."""
-        return sorted(
-            str(day) for day in self._session.exec(select(col(EventRow.day)).distinct()) if day
-        )
+    def dates(self, kinds: Collection[str] = ()) -> list[str]:
+        """Every day that has an event: of `kinds`, or else of any."""
+        query = select(col(EventRow.day)).where(*_of_kinds(kinds)).distinct()
+        return sorted(str(day) for day in self._session.exec(query) if day)
 
     def events_bearing_on(self, *days: date, kinds: Collection[str] = ()) -> list[EventRow]:
         """The standing events and those dated for `days`, in order: of `kinds`, or else all."""
         dated = or_(col(EventRow.day).is_(None), col(EventRow.day).in_(days))
-        return self._listed(dated, *([col(EventRow.kind).in_(kinds)] if kinds else []))
+        return self._listed(dated, *_of_kinds(kinds))
 
     def days(self, first: date = date.min, last: date = date.max) -> list[DayRow]:
         query = select(DayRow).where(col(DayRow.day).between(first, last))
@@ -92,11 +96,11 @@ class Reader:
 
     def results(self, day: date | None = None) -> list[EventRow]:
         """The events that cleared or corrected a day, or any day, in order."""
-        return [row for row in self._with_tables(day) if row.kind in RESULT_KINDS]
+        return self._with_tables(day, col(EventRow.kind).in_(RESULT_KINDS))
 
     def sequels(self, day: date | None = None) -> list[EventRow]:
         """The events that add a later stage to a day's result, or to any day's, in order."""
-        return [row for row in self._with_tables(day) if row.kind not in RESULT_KINDS]
+        return self._with_tables(day, col(EventRow.kind).not_in(RESULT_KINDS))
 
     def tables(self, sequence: int, only: Collection[str] | None = None) -> dict[str, Table]:
         """The tables that this one event recorded."""
@@ -118,8 +122,9 @@ class Reader:
         except (EOFError, TypeError, ValueError, BadZipFile, zlib.error) as error:
             raise damaged(sequence) from error
 
-    def _with_tables(self, day: date | None) -> list[EventRow]:
-        return self._listed(col(EventRow.tables).is_not(None), *EventFilter(day=day).conditions())
+    def _with_tables(self, day: date | None, *conditions: Any) -> list[EventRow]:
+        dated = EventFilter(day=day).conditions()
+        return self._listed(*dated, *conditions, col(EventRow.tables).is_not(None))
 
     def _listed(
         self, *conditions: Any, offset: int = 0, limit: int | None = None
@@ -127,3 +132,7 @@ class Reader:
         query = select(EventRow).options(_WITHOUT_TABLES).where(*conditions)
         query = query.order_by(col(EventRow.sequence)).offset(offset).limit(limit)
         return list(self._session.exec(query))
+
+
+def _of_kinds(kinds: Collection[str]) -> list[Any]:
+    return [col(EventRow.kind).in_(kinds)] if kinds else []
