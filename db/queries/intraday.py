@@ -1,0 +1,79 @@
+"""The intraday order books, from the last few batches alone.
+
+A batch's table `orders` has the state of each order that it changed. Every so often it has the
+whole book as well, and nothing earlier need be read.
+"""
+
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+from db.columns import Table
+from db.errors import damaged
+from db.models import EventRow
+from db.queries.events import payload_of
+from db.reader import EventFilter, Reader
+from db.sequels import merged
+
+MATCHED, BALANCED = "orders_matched", "day_balanced"
+ORDER_COLUMNS = [
+    *("day", "period", "order", "time", "participant", "resource", "side", "mw", "price"),
+    *("traded_mw", "cancelled_mw", "left_mw"),
+]
+
+
+def last_batch(reader: Reader, day: date) -> EventRow | None:
+    return next(iter(reader.latest(EventFilter(day=day, kind=MATCHED))), None)
+
+
+def is_balanced(reader: Reader, day: date) -> bool:
+    """Whether real time has been run, which closes the day's books for good."""
+    return bool(reader.latest(EventFilter(day=day, kind=BALANCED)))
+
+
+def resting_orders(reader: Reader, last: EventRow) -> Table:
+    """Those with MW left after a day's `last` batch, oldest first."""
+    count = 1 + _recorded(last, "since_whole_book")
+    batches = reader.latest(EventFilter(day=last.day, kind=MATCHED), count)
+    states = merged([reader.tables(row.sequence, ["orders"]) for row in batches])["orders"]
+    _, newest = np.unique(states["order"], return_index=True)
+    kept = newest[states["left_mw"][newest] > 0]
+    return {name: column[kept] for name, column in states.items()}
+
+
+def order_frame(day: date, orders: Table) -> pd.DataFrame:
+    return pd.DataFrame({"day": day.isoformat(), **orders})[ORDER_COLUMNS]
+
+
+def order_book(reader: Reader, day: date) -> pd.DataFrame:
+    """By period and side, in the order that they would trade. A closed book stays as it closed."""
+    if (last := last_batch(reader, day)) is None:
+        return pd.DataFrame(columns=[*ORDER_COLUMNS, "open"])
+    book = order_frame(day, resting_orders(reader, last))
+    first_open = np.inf if is_balanced(reader, day) else _recorded(last, "first_open_period")
+    rank = book["price"].where(book["side"] == "sell", -book["price"])
+    book = book.assign(open=book["period"] >= first_open, rank=rank)
+    book = book.sort_values(["period", "side", "rank", "order"], ignore_index=True)
+    return book.drop(columns="rank")
+
+
+def by_period(book: pd.DataFrame, trades: pd.DataFrame) -> pd.DataFrame:
+    """Each period that has orders or trades: its best prices, its depth and what was traded."""
+    buys, sells = (book[book["side"] == side].groupby("period") for side in ("buy", "sell"))
+    traded = trades.assign(per_h=trades["mw"] * trades["price"]).groupby("period")
+    figures = {
+        "buy_mw": buys["left_mw"].sum(),
+        "best_buy": buys["price"].max(),
+        "best_sell": sells["price"].min(),
+        "sell_mw": sells["left_mw"].sum(),
+        "traded_mw": traded["mw"].sum(),
+        "mean_price": traded["per_h"].sum() / traded["mw"].sum(),
+    }
+    return pd.DataFrame(figures, dtype=float).sort_index().reset_index()
+
+
+def _recorded(batch: EventRow, name: str) -> int:
+    if not isinstance(number := payload_of(batch).get(name), int):
+        raise damaged(batch.sequence)
+    return number

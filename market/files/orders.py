@@ -1,0 +1,37 @@
+"""Reading a file of intraday orders."""
+
+from dataclasses import replace
+from datetime import date, datetime
+from pathlib import Path
+
+from market.errors import refuse
+from market.files.grid import Grid
+from market.files.headers import split_heading, vocabulary
+from market.files.page import Cell
+from market.files.schema.orders import ORDERS
+from market.files.sheet import Sheet, read_grid, typed
+
+
+def read_orders(path: Path) -> Sheet:
+    sheet, faults = typed(_with_times_as_text(read_grid(path, ORDERS)), ORDERS)
+    refuse(faults)
+    return sheet
+
+
+def _with_times_as_text(grid: Grid) -> Grid:
+    """Only the market can say which moment a workbook's time is."""
+    names = vocabulary(ORDERS)
+    columns = [
+        [_as_text(cell, grid.page.epoch) for cell in cells]
+        if names.get(split_heading(heading, names)[0]) == "time"
+        else cells
+        for heading, cells in zip(grid.header, grid.columns, strict=True)
+    ]
+    return replace(grid, columns=columns)
+
+
+def _as_text(cell: Cell, epoch: date) -> Cell:
+    if not isinstance(cell, datetime):
+        return cell
+    # A workbook keeps a time without a date as one on its day 0.
+    return str(cell.time() if cell.date() == epoch else cell)

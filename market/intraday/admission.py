@@ -1,0 +1,140 @@
+"""Checking a table of orders against the market, and putting them in their order of arrival."""
+
+from collections import Counter
+from collections.abc import Callable
+from datetime import datetime
+from functools import partial
+from itertools import accumulate
+from typing import Any
+
+from market.errors import Faults, InputError, capped, refuse, suggestion
+from market.files.headers import folded
+from market.files.schema.orders import ORDERS
+from market.files.sheet import Sheet
+from market.files.times import TimeReader
+from market.intraday.matching import CENTS, KW_PER_MW, Order
+from market.intraday.timetable import Timetable
+from market.register import Register
+
+_IS_BUY = dict.fromkeys(["buy", "bid", "b", "compra", "comprar"], True)
+_IS_BUY |= dict.fromkeys(["sell", "ask", "offer", "s", "venta", "vender"], False)
+
+
+def admit(
+    sheet: Sheet, register: Register, timetable: Timetable, now: datetime, first_number: int
+) -> list[Order]:
+    """By time, and then by row. Refused with all of their faults, if there are any."""
+    times = TimeReader(timetable.day, filter(None, set(sheet["time"])))
+    cells = _interpreted(
+        sheet,
+        resource=partial(_account, accounts_by_label(register)),
+        period=partial(_period, timetable),
+        side=_is_buy,
+        mw=_kw,
+        price=partial(_price_cents, register.settings.value_of_lost_load),
+        time=lambda text: text and timetable.moment(times.read(text), now),
+    )
+    moments = [*accumulate(cells["time"], lambda above, own: own or above, initial=now)][1:]
+    owners = [register.accounts[1][account] for account in cells["resource"]]
+    refuse(
+        fault
+        for faults in (_strangers(sheet, owners), _latecomers(sheet, timetable, moments))
+        for fault in capped(faults, sheet.source)
+    )
+    spelt = {moment: timetable.spelt(moment) for moment in set(moments)}
+    arrivals = sorted(range(len(sheet)), key=moments.__getitem__)
+    return [
+        Order(
+            number=number,
+            time=spelt[moments[row]],
+            period=cells["period"][row],
+            participant=owners[row],
+            account=cells["resource"][row],
+            is_buy=cells["side"][row],
+            kw=cells["mw"][row],
+            price_cents=cells["price"][row],
+        )
+        for number, row in enumerate(arrivals, start=first_number)
+    ]
+
+
+def accounts_by_label(register: Register) -> dict[str, int]:
+    """Each by its name, unless a load shares that. They are then `unit:NAME` and `load:NAME`."""
+    names, first_load = register.accounts[0], len(register.units.names)
+    uses, loads = Counter(names), range(first_load, first_load + len(register.loads.names))
+    return {
+        name if uses[name] == 1 else f"{'load' if account in loads else 'unit'}:{name}": account
+        for account, name in enumerate(names)
+    }
+
+
+def _interpreted(sheet: Sheet, **readers: Callable[[Any], Any]) -> dict[str, list[Any]]:
+    """Each reader sees each different cell of its column once. Its `ValueError` is a fault."""
+    columns, faults = {}, list[InputError]()
+    for column, read in readers.items():
+        values, reasons = dict.fromkeys(cells := sheet[column]), {}
+        for cell in values:
+            try:
+                values[cell] = read(cell)
+            except ValueError as reason:
+                reasons[cell] = str(reason)
+        columns[column] = list(map(values.__getitem__, cells))
+        bad = (row for row, cell in enumerate(cells) if cell in reasons)
+        faults += capped((sheet.error(i, column, reasons[cells[i]]) for i in bad), sheet.source)
+    refuse(faults)
+    return columns
+
+
+def _account(accounts: dict[str, int], name: str) -> int:
+    if name in accounts:
+        return accounts[name]
+    if f"load:{name}" in accounts:
+        raise ValueError(f"{name} is both a unit and a load. Write unit:{name} or load:{name}.")
+    raise ValueError(f"there is no unit, load or store {name}. {suggestion(name, accounts)}")
+
+
+def _period(timetable: Timetable, period: int) -> int:
+    count = timetable.period_count
+    if not 1 <= period <= count:
+        raise ValueError(f"{timetable.day} has no period {period}. Choose from 1 to {count}.")
+    return period
+
+
+def _is_buy(side: str) -> bool:
+    if (is_buy := _IS_BUY.get(folded(side))) is None:
+        raise ValueError(f"{side!r} is neither buy nor sell. Write one of those.")
+    return is_buy
+
+
+def _kw(mw: float) -> int:
+    size = ORDERS.known["mw"]
+    if not (size.least or 0) <= mw <= size.most:
+        raise ValueError(f"{mw:g} is out of range. Write from {size.least:g} to {size.most:g}.")
+    return _in_steps(mw, KW_PER_MW)
+
+
+def _price_cents(cap: float, price: float) -> int:
+    if abs(price) > cap:
+        raise ValueError(f"{price:g} is beyond the value of lost load. Keep it within {cap:g}.")
+    return _in_steps(price, CENTS)
+
+
+def _in_steps(value: float, steps_per_unit: int) -> int:
+    """Only a spreadsheet's noise in the last digits is rounded away."""
+    steps = round(value * steps_per_unit)
+    if abs(value * steps_per_unit - steps) > 1e-4:
+        raise ValueError(f"{value} is finer than {1 / steps_per_unit}. Round it.")
+    return steps
+
+
+def _strangers(sheet: Sheet, owners: list[str]) -> Faults:
+    for row, (named, owner) in enumerate(zip(sheet["participant"], owners, strict=True)):
+        if named not in (None, owner):
+            fault = f"{sheet['resource'][row]} belongs to {owner}, not {named}. Change one of them."
+            yield sheet.error(row, "participant", fault)
+
+
+def _latecomers(sheet: Sheet, timetable: Timetable, moments: list[datetime]) -> Faults:
+    for row, (period, moment) in enumerate(zip(sheet["period"], moments, strict=True)):
+        if lateness := timetable.lateness(period, moment):
+            yield sheet.error(row, "period", f"{lateness} Trade a period that is still open.")

@@ -1,0 +1,87 @@
+"""Matching each day's orders again, from an empty book, and comparing all that was recorded."""
+
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+
+import numpy as np
+
+from db.columns import Table
+from db.models import EventRow
+from db.queries.intraday import BALANCED, MATCHED
+from db.reader import Reader
+from market.errors import InputError
+from market.events import Event, OrderCancelled, OrdersPlaced, from_row
+from market.files.schema.orders import ORDERS
+from market.files.sheet import Sheet
+from market.intraday.exchange import Batch, Exchange
+from market.intraday.trading import timetable_of
+from market.register import Register
+
+_KINDS = "orders_placed", "order_cancelled", MATCHED
+
+
+def trading_faults(
+    reader: Reader, register: Register, progress: Callable[[str], None]
+) -> Iterator[str]:
+    """Only each day's first is named, since all that follows rests on it."""
+    for day in map(date.fromisoformat, reader.dates(_KINDS)):
+        progress(f"matching {day} again")
+        if found := next(_day_faults(reader, register, day), None):
+            row, fault = found
+            yield f"Event {row.sequence} ({row.kind}, {day}): {fault}"
+
+
+def _day_faults(reader: Reader, register: Register, day: date) -> Iterator[tuple[EventRow, str]]:
+    exchange, waiting = None, list[EventRow]()
+    for row in reader.events_bearing_on(day, kinds=(*_KINDS, "day_cleared", BALANCED)):
+        if row.kind == "day_cleared":
+            exchange = Exchange(register, timetable_of(reader, register, day))
+        elif row.kind == BALANCED:
+            exchange = None
+        elif exchange is None:
+            yield row, "the day's books were not open."
+        elif row.kind != MATCHED:
+            waiting.append(row)
+        else:
+            instructions, waiting = [*map(from_row, waiting)], []
+            yield from ((row, f) for f in _batch_faults(reader, exchange, instructions, row))
+    if waiting:
+        yield waiting[0], "it never reached the book."
+
+
+def _batch_faults(
+    reader: Reader, exchange: Exchange, instructions: Sequence[Event], row: EventRow
+) -> Iterator[str]:
+    try:
+        again = _repeat(exchange, instructions)
+    except (InputError, KeyError, TypeError, ValueError) as error:
+        yield f"the market would have refused its orders ({error})"
+        return
+    if list(again.instructions) != instructions:
+        yield "its orders are misnumbered, or are not their participants' own."
+    tables = reader.tables(row.sequence, ["orders", "trades", "settlement", "accounts"])
+    for name in ("trades", "orders", "settlement", "accounts"):
+        if columns := _differences(tables.get(name, {}), again.tables.get(name, {})):
+            yield f"matching again gives other {name} ({', '.join(columns)})."
+    if fields := [name for name, v in from_row(row) if v != getattr(again.outcome, name)]:
+        yield f"matching again gives another {' and '.join(fields)}."
+
+
+def _repeat(exchange: Exchange, instructions: Sequence[Event]) -> Batch:
+    if cancelled := [event for event in instructions if isinstance(event, OrderCancelled)]:
+        return exchange.cancel([event.order for event in cancelled], cancelled[0].time)
+    if not (placed := [event for event in instructions if isinstance(event, OrdersPlaced)]):
+        raise ValueError("there are none")
+    rows = {name: [c for event in placed for c in event.rows[name]] for name in placed[0].rows}
+    arrivals = np.argsort(rows["order"]).tolist()
+    rows = {name: [column[row] for row in arrivals] for name, column in rows.items()}
+    return exchange.place(Sheet(ORDERS, placed[0].origin, rows.pop("order"), rows))
+
+
+def _differences(recorded: Table, fresh: Table) -> list[str]:
+    """A missing table is as good as an empty one."""
+    return [
+        name
+        for name in recorded | fresh
+        if not np.array_equal(recorded.get(name, []), fresh.get(name, []))
+    ]
