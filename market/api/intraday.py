@@ -69,20 +69,22 @@ class Intraday(Access):
             return book[book["period"] == period].reset_index(drop=True)
 
     def _placement(self, batches: Sequence[Batch]) -> Placement:
-        orders, trades, none = [], [], trade_table(self._register, [], 1)
+        listed, trades, none = [], [], trade_table(self._register, [], 1)
+        first_placed: dict[str, int] = {}
         for batch in batches:
+            day = str(batch.outcome.day)
             placings = (event for event in batch.instructions if isinstance(event, OrdersPlaced))
-            first = min(event.rows["order"][0] for event in placings)
-            orders.append((listed := _listed(batch)).assign(new=listed["order"] >= first))
-            made = batch.tables.get("trades", none)
-            trades.append(pd.DataFrame({"day": str(batch.outcome.day), **made}))
+            first_placed.setdefault(day, min(event.rows["order"][0] for event in placings))
+            listed.append(_listed(batch))
+            trades.append(pd.DataFrame({"day": day, **batch.tables.get("trades", none)}))
         # A later file may have traded an earlier one's order: its last state counts.
-        states = pd.concat(orders).groupby(["day", "order"], as_index=False)
-        last = states.last()[orders[0].columns].drop(columns="new")
+        orders = pd.concat(listed).drop_duplicates(["day", "order"], keep="last")
+        orders = orders.sort_values(["day", "order"], ignore_index=True)
+        is_new = orders["order"] >= orders["day"].map(first_placed)
         return Placement(
-            orders=last.loc[states["new"].any()["new"].to_numpy()].reset_index(drop=True),
+            orders=orders[is_new].reset_index(drop=True),
             trades=published("trades", pd.concat(trades, ignore_index=True)),
-            cancelled=_cancelled(last),
+            cancelled=_cancelled(orders),
         )
 
 
