@@ -9,6 +9,7 @@ from db.columns import Table
 
 _TEXT = {"unit", "participant", "resource", "product", "direction", "zone"}
 _TEXT |= {"role", "line", "outage"}
+_TEXT |= {"time", "seller", "seller_resource", "buyer", "buyer_resource"}
 _OPTIONAL = {
     "storage": "period unit mw stored_mwh held_direction",
     "reserves": "period product direction zone required_mw mw short_mw price",
@@ -20,6 +21,8 @@ _OPTIONAL = {
     "overloads": "period line outage mw limit_mw",
     "zones": "period zone price net_position_mw",
     "exchanges": "period line traded_mw physical_mw mw",
+    "trades": "period trade time seller seller_resource buyer buyer_resource mw price amount "
+    "sell_order buy_order seller_account buyer_account",
 }
 
 # Each newer column, from the columns that every result has. NaN: it cannot be known.
@@ -78,7 +81,8 @@ def _type(column: str) -> type:
         str
         if column in _TEXT
         else np.int64
-        if column in ("period", "held_direction")
+        if column in ("period", "held_direction", "trade")
+        or column.endswith(("_order", "_account"))
         else np.float64
     )
 

@@ -93,11 +93,37 @@ class DayCorrected(DayCleared):
     reason: str
 
 
+class OrdersPlaced(Event):
+    """One participant's intraday orders. Their numbers give the order in which all arrived."""
+
+    rows: Rows
+    origin: str
+
+
+class OrderCancelled(Event):
+    order: int
+    time: str
+
+
+class OrdersMatched(Event):
+    """The sequel of a batch of orders or cancellations: its trades, charges and changed orders."""
+
+    time: str
+    trades: int
+    first_open_period: int
+    since_whole_book: int
+    """How many batches ago the table `orders` listed every resting order. 0: this one does."""
+    summary: dict[str, int]
+
+
 _FIXED_KINDS: dict[type[Event], str] = {
     MarketOpened: "market_opened",
     OfferWithdrawn: "offer_withdrawn",
     DayCleared: "day_cleared",
     DayCorrected: "day_corrected",
+    OrdersPlaced: "orders_placed",
+    OrderCancelled: "order_cancelled",
+    OrdersMatched: "orders_matched",
 }
 KINDS: dict[str, type[Event]] = (
     {kind: model for model, kind in _FIXED_KINDS.items()}

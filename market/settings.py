@@ -30,6 +30,7 @@ class Settings(Strict):
     period_minutes: Literal[15, 30, 60] = 60
     timezone: str = "UTC"
     value_of_lost_load: Annotated[float, Field(gt=0, le=1e9)] = 10_000.0
+    intraday_gate_minutes: Annotated[int, Field(ge=0, le=600)] = 60
     defaults: dict[str, Any] = Field(default_factory=dict)
     """For the clearing options."""
 

@@ -17,6 +17,7 @@ from db.writer import derive_days
 from market.auction import Progress, run_auction
 from market.errors import InputError
 from market.events import DayCleared, from_row
+from market.intraday.verification import trading_faults
 from market.register import Register
 from market.replay import read_register, replay
 from market.results.outcome import settle_day
@@ -56,6 +57,7 @@ def verify(
             progress(f"{'clearing' if resolve else 'auditing'} {row.day} again")
             found = _check_result(reader, register, row, resolve)
             faults += [f"Event {row.sequence} ({row.kind}, {row.day}): {fault}" for fault in found]
+        faults += trading_faults(reader, register, progress)
         faults += _check_derived(reader)
     head = reader.head()
     days = len({row.day for row in results})

@@ -95,7 +95,10 @@ def _attention(view: View, summary: pd.DataFrame, periods: pd.DataFrame) -> Comp
     """The gravest kind of trouble first, and within it the worst day."""
     days, money = summary.set_index("day"), view.source.currency
     peak = periods.sort_values("price", kind="stable").groupby("day").last()
-    days["corrected"] = [row.sequence != row.gate_sequence for row in view.days]
+    days["corrected"] = [
+        row.sequence != row.gate_sequence and len(view.reader.results(row.day)) > 1
+        for row in view.days
+    ]
     rent, uplift = days["congestion_rent"], days["uplift"]
     checks = [
         (days["unserved_mwh"], 0.0, "/prices", "{:,.1f} MWh of load shed", ""),

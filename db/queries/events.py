@@ -20,6 +20,8 @@ def describe(payload: Mapping[str, Any]) -> str:
         count = len(next(iter(payload["rows"].values()), []))
         origin = f" from {payload['origin']}" if "origin" in payload else ""
         return f"{count:,} {'row' if count == 1 else 'rows'}{origin}"
+    if "trades" in payload:
+        return f"{payload['trades']:,} {'trade' if payload['trades'] == 1 else 'trades'}"
     if "summary" in payload:
         summary, reason = (
             payload["summary"],

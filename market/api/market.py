@@ -16,7 +16,8 @@ from db.queries.frames import frame
 from db.queries.statement import Statement, statement
 from db.reader import EventFilter
 from market import gatekeeping
-from market.api.access import Access, Day, cleared_days, require_period
+from market.api.access import Day, cleared_days, require_period
+from market.api.intraday import Intraday
 from market.auction import Progress
 from market.calendar import ONE_DAY, as_date
 from market.checks.report import CaseReport, check_case
@@ -35,7 +36,7 @@ from market.simulation.variation import Variation
 from market.verification import Verification, verify
 
 
-class Market(Access):
+class Market(Intraday):
     """An existing ledger. Each method is one transaction, and there is nothing to close.
 
     Clearing options are keywords named like the command line's flags: `network="dc"`.

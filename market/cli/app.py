@@ -12,7 +12,7 @@ import typer
 
 from clearing.errors import ClearingError
 from db.errors import LedgerError
-from market.cli import cases, fitting, operating, reading, studying, trusting
+from market.cli import cases, fitting, operating, reading, studying, trading, trusting
 from market.cli.terminal import NoticeHandler, notice
 from market.errors import InputError, log
 
@@ -71,6 +71,7 @@ def _add(panel: str, *commands: Command) -> None:
 _add("Start here", operating.demo, operating.run, cases.check)
 _add("Run a market", operating.init, operating.submit, operating.withdraw, operating.clear)
 _add("Run a market", operating.simulate)
+_add("Trade within the day", *trading.COMMANDS)
 _add("Read the results", reading.show, reading.statement, reading.explain, reading.export)
 _add("Read the results", reading.dashboard)
 _add("Ask what if", studying.designs, studying.fork, studying.compare, studying.sweep)

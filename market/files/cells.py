@@ -116,7 +116,7 @@ def require_legible(cell: Cell) -> None:
 
 
 def parse_name(text: str) -> str:
-    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+    if not text.isprintable() and any(unicodedata.category(c) in ("Cc", "Cs") for c in text):
         raise ValueError(f"{text!r} holds a control character. Take it out.")
     if len(text) > MOST_CELL_CHARACTERS:
         raise ValueError(f"the name is too long. Keep it within {MOST_CELL_CHARACTERS} characters.")

@@ -29,6 +29,8 @@ RESULT_COLUMNS = {
         "overloads": "period line outage mw limit_mw",
         "zones": "period zone price net_position_mw",
         "exchanges": "period line traded_mw physical_mw mw",
+        "trades": "period trade time seller seller_resource buyer buyer_resource mw price amount "
+        "sell_order buy_order",
     }.items()
 }
 """What users may rely on. The ledger keeps further tables and columns for its own use."""

@@ -91,6 +91,9 @@ COLUMN_ALIASES = {
     "scenario": "escenario",
     "probability": "probabilidad",
     "on": "encendida encendido estado",
+    "resource": "recurso",
+    "side": "lado sentido",
+    "time": "timestamp instante",
     "setting": "name ajuste parametro nombre",
     "value": "valor",
 }
