@@ -1,0 +1,1 @@
+"""The auction of financial transmission rights, on the lossless network."""
