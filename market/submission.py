@@ -1,6 +1,6 @@
 """Checking submitted tables against the market, and turning them into events."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -12,6 +12,7 @@ from market.checks.periods import Recorded, period_faults
 from market.checks.submitted import submitted_faults
 from market.errors import InputError, refuse
 from market.events import Event, Submitted
+from market.files.schema import CONTRACTS
 from market.files.sheet import Sheet
 from market.files.text import legible
 from market.register import Register
@@ -59,8 +60,17 @@ def check_offers(sheet: Sheet, register: Register) -> None:
         refuse(submitted_faults(sheet, Groups.of(sheet), register))
 
 
+def _owners(sheet: Sheet, register: Register) -> Mapping[str, str | None]:
+    """By subject. A contract is its seller's or its holder's, and keeps its rows together."""
+    if sheet.spec != CONTRACTS:
+        return register.subjects(sheet.spec) or {}
+    rows = zip(sheet["contract"], sheet["holder"], sheet["unit"], strict=True)
+    parties = ((name, holder or register.sellers.get(unit)) for name, holder, unit in rows)
+    return {name: party for name, party in parties if party}
+
+
 def _events(sheet: Sheet, groups: Groups, register: Register) -> list[Event]:
-    owner = register.subjects(sheet.spec) or {}
+    owner = _owners(sheet, register)
     days, owners = sheet["day"], list(map(owner.get, sheet[sheet.spec.key]))
     event_of = first_alike(days, owners)
     order = groups.order[np.argsort(event_of[groups.order], kind="stable")]

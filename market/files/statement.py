@@ -49,6 +49,13 @@ def write_statement(
     return path
 
 
+def remarks(lines: pd.DataFrame) -> Iterator[str]:
+    """What a reader of one participant's `lines` could otherwise get wrong."""
+    unpriced = lines[(lines["charge"] == "bilateral") & lines["price"].isna()]
+    if mwh := unpriced["mwh"].sum():
+        yield f"Contracts for {mwh:,.2f} MWh have no price, and their payment is not included."
+
+
 def _write_totals(book: Book, facts: dict[str, object], lines: pd.DataFrame) -> None:
     heading, figure, total = [book.bold] * 2, [None, book.money], [book.bold, book.bold_money]
     net = int(lines["cents"].sum()) / 100
@@ -58,6 +65,7 @@ def _write_totals(book: Book, facts: dict[str, object], lines: pd.DataFrame) -> 
         ([], []),
         (["Due to you" if net >= 0 else "Due from you", abs(net)], total),
         (["Below, an amount is positive when it is paid to you."], [None]),
+        *(([remark], [None]) for remark in remarks(lines)),
     ]
     for column in ("charge", "resource", "day"):
         rows += [([], []), ([f"By {column}"], heading)]

@@ -10,19 +10,24 @@ from clearing.result import DayResult, HullPricing
 from db.columns import Table
 from market.register import OPERATOR, Register
 from market.settlement.cents import to_cents
+from market.settlement.charges import joined
 from market.settlement.pool import offered_costs, settle, sold_mw
 
 
 def accounts(
     register: Register, problem: DayProblem, result: DayResult, costs: Steps, settlement: Table
 ) -> Table:
-    """A row for each unit, load and store, and the operator. `mwh` is negative if bought."""
+    """A row for each unit, load and store, the operator, and then each transmission right.
+
+    `mwh` is negative if bought.
+    """
     offered = offered_costs(result)
     markup_per_h = problem.units.offers.value_per_h(result.output_mw)
     markup_per_h -= costs.value_per_h(result.output_mw)
     markup = np.pad(markup_per_h.sum(axis=1) * problem.period_h, (0, len(offered) - len(result.on)))
     sold_mwh = sold_mw(result).sum(axis=1) * problem.period_h
-    return account_table(register, settlement, sold_mwh, offered, offered - markup)
+    table = account_table(register, settlement, sold_mwh, offered, offered - markup)
+    return _with_rights(table, settlement)
 
 
 def account_table(
@@ -32,7 +37,7 @@ def account_table(
     offered_cost: Floats | float = 0.0,
     true_cost: Floats | float = 0.0,
 ) -> Table:
-    """The same for any stage of a day, from figures by unit, load and store."""
+    """The rows up to the operator's for any stage of a day, from figures by resource."""
     mwh, offered, true = (
         np.append(figure, 0.0) for figure in np.broadcast_arrays(sold_mwh, offered_cost, true_cost)
     )
@@ -63,15 +68,33 @@ def opportunity(
     return table
 
 
+def _with_rights(table: Table, settlement: Table) -> Table:
+    """Rights come and go, so theirs are the accounts that the register does not know."""
+    if not (settlement["charge"] == "ftr").any():
+        return table
+    cents = _totals(settlement)
+    for account in zip(table["participant"], table["resource"], strict=True):
+        del cents[account]
+    owner, right = np.array(list(cents), dtype=str).reshape(-1, 2).T
+    income = np.array(list(cents.values())) / 100
+    rights = {"participant": owner, "resource": right, "income": income, "profit": income}
+    return joined([table, dict.fromkeys(table, np.zeros(len(income))) | rights])
+
+
 def _labels(register: Register) -> Table:
     names, owners = register.accounts
     return {"participant": np.array([*owners, OPERATOR]), "resource": np.array([*names, ""])}
 
 
-def _by_account(register: Register, settlement: Table) -> Indices:
+def _totals(settlement: Table) -> Counter[tuple[str, str]]:
     total: Counter[tuple[str, str]] = Counter()
     columns = (settlement[name].tolist() for name in ("participant", "resource", "cents"))
     for owner, resource, cents in zip(*columns, strict=True):
         total[owner, resource] += cents
+    return total
+
+
+def _by_account(register: Register, settlement: Table) -> Indices:
+    total = _totals(settlement)
     # A unit and a load of one name and owner share an account, which must count only once.
     return np.array([total.pop(key, 0) for key in zip(*_labels(register).values(), strict=True)])

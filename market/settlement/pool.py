@@ -6,6 +6,7 @@ from clearing.arrays import Floats, Indices
 from clearing.problem import DayProblem
 from clearing.result import DayResult, Prices
 from db.columns import Table
+from market.contracts.floors import self_committed
 from market.register import OPERATOR, Register
 from market.results.pricing import award_prices, held_reserve_mw, rents_per_h
 from market.settlement.cents import apportion, to_cents
@@ -25,8 +26,7 @@ def settle(register: Register, problem: DayProblem, result: DayResult, prices: P
     billed_cents = -_shares_of_reserve(problem, result, prices, reserve_cents.sum(axis=0))
     billed_mwh = -bought_mwh * (billed_cents != 0)
 
-    income_cents = (energy_cents[to.units] + reserve_cents[to.units]).sum(axis=1)
-    owed_cents = np.maximum(to_cents(offered_costs(result)[to.units]) - income_cents, 0)
+    owed_cents = _make_whole(problem, result, energy_cents[to.units] + reserve_cents[to.units])
     uplift_cents = -apportion(int(owed_cents.sum()), bought_mwh.sum(axis=1))
     billed_price = per_mwh(billed_cents / 100, billed_mwh)
     charges = [
@@ -54,6 +54,22 @@ def offered_costs(result: DayResult) -> Floats:
     return np.concatenate([of_units, np.zeros(len(result.consumption_mw)), of_reserve[count:]])
 
 
+def operator_rows(charge: str, cents: Indices) -> Table:
+    """From `cents` by period."""
+    return charge_rows(np.flatnonzero(cents) + 1, OPERATOR, "", charge, cents[cents != 0])
+
+
+def _make_whole(problem: DayProblem, result: DayResult, income_cents: Indices) -> Indices:
+    """By unit: the day's loss, but for any in the runs that a physical contract obliged."""
+    count = len(result.on)
+    loss_cents = to_cents(offered_costs(result)[:count]) - income_cents.sum(axis=1)
+    for_pool = ~self_committed(result.on, problem.units.contracted_mw)
+    cost = (result.running_cost + result.startup_cost + result.reserve_cost[:count]) * for_pool
+    pool_cents = to_cents(cost.sum(axis=1)) - (income_cents * for_pool).sum(axis=1)
+    owed_cents = np.where(for_pool.all(axis=1), loss_cents, np.minimum(loss_cents, pool_cents))
+    return np.asarray(np.maximum(owed_cents, 0))
+
+
 def _kept_by_operator(
     problem: DayProblem, result: DayResult, prices: Prices, surplus: Floats, cents: Indices
 ) -> list[Table]:
@@ -64,10 +80,7 @@ def _kept_by_operator(
         "loss_surplus": to_cents(loss_surplus),
     }
     kept["rounding"] = cents - sum(kept.values())
-    return [
-        charge_rows(np.flatnonzero(amount) + 1, OPERATOR, "", charge, amount[amount != 0])
-        for charge, amount in kept.items()
-    ]
+    return [operator_rows(charge, amount) for charge, amount in kept.items()]
 
 
 def _shares_of_reserve(
