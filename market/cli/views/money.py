@@ -1,38 +1,56 @@
 """Statements, resettlements and comparisons."""
 
+import math
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from db.queries.comparison import Comparison
 from db.queries.statement import Statement
 from market.cli.terminal import number, print_table, say
 from market.cli.views import currency_of, titled
+from market.files.statement import remarks
 from market.register import natural_order
 
 _MOST_BUSES = 10
+_MOST_COLUMNS = 6
+_OPERATORS = "congestion_rent", "loss_surplus", "rounding"
+_CONTRACTS = "bilateral", "cfd", "ftr"
 _RULES = {"lmp": "LMP", "convex_hull": "hull"}
 
 
 def show_settlement(settlement: pd.DataFrame, currency: str) -> None:
     if settlement.empty:
         return
-    # The operator's charges share a column, as do those for reserve, to fit a terminal.
-    own = settlement["charge"].isin(["congestion_rent", "loss_surplus", "rounding"])
-    column = settlement["charge"].mask(own, "network").replace("reserve_charge", "reserve")
+    column = settlement["charge"].map(_column_of)
     cents = settlement.assign(charge=column).pivot_table(
         "cents", "participant", "charge", aggfunc="sum"
     )
     cents = cents.reindex(sorted(cents.index, key=natural_order)).assign(net=cents.sum(axis=1))
-    rows = [[name, *(number(c / 100) for c in row)] for name, row in cents.iterrows()]
-    rows.append(["Total", *(number(c / 100) for c in cents.sum())])
-    headers = [f"{charge.replace('_', '-').capitalize()}>" for charge in cents.columns]
-    print_table(titled("Settlement", currency), ["Participant", *headers], rows, total=True)
-    if own.any():
-        kept = settlement[own].groupby("charge")["cents"].sum() / 100
+    parts = np.array_split(cents.columns.to_numpy(), math.ceil(cents.shape[1] / _MOST_COLUMNS))
+    for part, names in enumerate(parts):
+        title = titled("Settlement, continued" if part else "Settlement", currency)
+        headers = [f"{name.replace('_', '-').capitalize()}>" for name in names]
+        _print_with_total(title, ["Participant", *headers], cents[names] / 100)
+    total = settlement.groupby("charge")["cents"].sum() / 100
+    if len(kept := total[total.index.isin(_OPERATORS)]):
         say("Network: " + ", ".join(f"{n} {number(v)}".replace("_", " ") for n, v in kept.items()))
-    if paid := settlement["cents"][settlement["charge"] == "reserve"].sum():
-        say(f"Reserve: {number(paid / 100)} paid to providers, and charged to loads")
+    for charge, paid in total.items():
+        if paid > 0 and total.get(f"{charge}_charge") == -paid:
+            name = str(charge).replace("_", " ").capitalize()
+            say(f"{name}: {number(paid)} paid to providers, and charged to loads")
+
+
+def _column_of(charge: str) -> str:
+    """Charges of one family share a column, to fit a terminal.
+
+    >>> [_column_of(c) for c in ("rounding", "ftr_purchase", "redispatch_charge", "make_whole")]
+    ['network', 'contracts', 'redispatch', 'make_whole']
+    """
+    if charge in _OPERATORS:
+        return "network"
+    return "contracts" if charge.split("_")[0] in _CONTRACTS else charge.removesuffix("_charge")
 
 
 def show_opportunity(opportunity: pd.DataFrame, currency: str) -> None:
@@ -57,6 +75,8 @@ def show_statement(ledger: Path, participant: str, day: str | None, bill: Statem
     _print_with_total(titled("By resource", currency), ["Resource", "MWh>", *headers], resources)
     charges = bill.charges.set_index("charge")
     _print_with_total(titled("By charge", currency), ["Charge", "Amount>"], charges)
+    for remark in remarks(bill.lines):
+        say(remark)
 
 
 def show_resettlement(ledger: Path, day: str, changes: pd.DataFrame) -> None:

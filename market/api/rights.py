@@ -1,0 +1,27 @@
+"""Selling transmission rights."""
+
+from pathlib import Path
+
+from db.queries.rights import RightsAuction
+from market.api.access import Access, Day
+from market.calendar import as_date
+from market.contracts.auction import auction_rights
+
+
+class Rights(Access):
+    def auction_rights(
+        self,
+        bids: str | Path,
+        *,
+        day: Day | None = None,
+        until: Day | None = None,
+        secure: bool | None = None,
+    ) -> RightsAuction:
+        """Sell rights for every period from `day` to `until`, by default the next open day.
+
+        With `secure`, which follows the case's default, they must fit after any one outage too.
+        """
+        first, last = (None if end is None else as_date(end) for end in (day, until))
+        secure = self._options({}).secure if secure is None else secure
+        held = auction_rights(self._ledger, self._register, Path(bids), first, last, secure=secure)
+        return RightsAuction.of(held.day, dict(held))

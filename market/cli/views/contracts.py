@@ -1,0 +1,49 @@
+"""Contracts, and auctions of rights."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from db.queries.contracts import by_contract
+from db.queries.frames import limit_names
+from db.queries.rights import RightsAuction
+from market.cli.terminal import number, print_table, say
+from market.cli.views import currency_of, titled
+
+
+def show_contracts(contracts: pd.DataFrame, period_h: float, currency: str) -> None:
+    if contracts.empty:
+        return
+    total = by_contract(contracts, period_h)
+    rows = (
+        [c["contract"], c["kind"], c["seller"], c["buyer"], number(c["mwh"], 1),
+         number(c["price"]), number(c["market_price"]), number(c["amount"])]
+        for c in total.to_dict("records")
+    )  # fmt: skip
+    headers = "Contract", "Kind", "Seller", "Buyer", "MWh>", "Price>", "Market>", "To buyer>"
+    print_table(titled("Contracts", currency), headers, rows)
+    if charged := round(total["network_charge"].sum(), 2):
+        say(f"Buyers under physical contracts also pay {number(charged)} for congestion and losses")
+    if shortfall := total["shortfall"].sum():
+        say(f"Rights are cut by {number(shortfall)}, which the congestion rent does not cover")
+
+
+def show_auction(ledger: Path, auction: RightsAuction) -> None:
+    currency, awards, limits = currency_of(ledger), auction.awards, auction.limits
+    sold_mw, takings = awards["awarded_mw"].sum(), awards["awarded_mw"] @ awards["path_price"]
+    say(f"Rights for {auction.term}", "bold")
+    say(f"{number(sold_mw)} MW sold, for an hourly {number(takings)} {currency}".rstrip())
+    rows = (
+        [a["bid"], a["holder"], a["source_bus"], a["sink_bus"],
+         *(number(a[name]) for name in ("mw", "price", "awarded_mw", "path_price"))]
+        for a in awards.to_dict("records")
+    )  # fmt: skip
+    headers = "Bid", "Holder", "From", "To", "MW>", "Price>", "Won MW>", "Path price>"
+    print_table(titled("Awards", currency, "MWh"), headers, rows)
+    if len(limits):
+        prices = map(number, limits["shadow_price"])
+        print_table(
+            titled("Lines sold out", currency, "MWh"),
+            ["Line", "First on", "Period>", "Shadow price>"],
+            zip(limit_names(limits), limits["day"], limits["period"], prices, strict=True),
+        )
