@@ -27,9 +27,10 @@ def _joined(parts: Sequence[Table]) -> Table:
 
 
 def _summed(parts: Sequence[Table]) -> Table:
-    """They have the same rows. All figures but `mwh` are whole cents."""
+    """A sequel has the first of the result's rows. All figures but `mwh` are whole cents."""
     total = dict(parts[0])
     for column in (name for name, values in total.items() if values.dtype.kind == "f"):
-        values = np.sum([part[column] for part in parts], axis=0)
+        padded = [np.pad(p[column], (0, len(total[column]) - len(p[column]))) for p in parts]
+        values = np.sum(padded, axis=0)
         total[column] = values if column == "mwh" else values.round(2)
     return total

@@ -10,6 +10,7 @@ from db.columns import Table
 _TEXT = {"unit", "participant", "resource", "product", "direction", "zone"}
 _TEXT |= {"role", "line", "outage"}
 _TEXT |= {"time", "seller", "seller_resource", "buyer", "buyer_resource"}
+_TEXT |= {"contract", "kind", "seller", "buyer", "source_bus", "sink_bus"}
 _OPTIONAL = {
     "storage": "period unit mw stored_mwh held_direction",
     "reserves": "period product direction zone required_mw mw short_mw price",
@@ -23,6 +24,8 @@ _OPTIONAL = {
     "exchanges": "period line traded_mw physical_mw mw",
     "trades": "period trade time seller seller_resource buyer buyer_resource mw price amount "
     "sell_order buy_order seller_account buyer_account",
+    "contracts": "period contract kind seller buyer source_bus sink_bus mw price market_price "
+    "amount network_charge shortfall undelivered_mw unused_mw",
 }
 
 # Each newer column, from the columns that every result has. NaN: it cannot be known.

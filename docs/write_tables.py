@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from market.files.schema import COMMITMENT, SETTING_ALIASES, SETTINGS, TABLES, Column, TableSpec
+from market.files.schema.contracts import FTR_BIDS
 
 PAGE = Path(__file__).with_name("tables.md")
 
@@ -16,7 +17,7 @@ def render() -> str:
     )
     settings = ", ".join(f"`{alias}` for `{name}`" for name, alias in SETTING_ALIASES.items())
     tail = f"\nSettings have other names too: {settings}.\n"
-    return head + "".join(map(_section, (*TABLES.values(), COMMITMENT, SETTINGS))) + tail
+    return head + "".join(map(_section, (*TABLES.values(), FTR_BIDS, COMMITMENT, SETTINGS))) + tail
 
 
 def _section(spec: TableSpec) -> str:

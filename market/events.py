@@ -116,6 +116,20 @@ class OrdersMatched(Event):
     summary: dict[str, int]
 
 
+class RightsAuctioned(Event):
+    """An auction of rights from `day` to `until`. The contracts that it awarded follow it."""
+
+    until: date
+    secure: bool
+    origin: str
+    rows: Rows
+    """The bids, each with its award and its path's price."""
+    limits: Rows
+    link_mw: list[list[float]]
+    island_price: list[list[float]]
+    """Like `link_mw`, by state of the network. With `limits`, they prove the awards the best."""
+
+
 _FIXED_KINDS: dict[type[Event], str] = {
     MarketOpened: "market_opened",
     OfferWithdrawn: "offer_withdrawn",
@@ -124,6 +138,7 @@ _FIXED_KINDS: dict[type[Event], str] = {
     OrdersPlaced: "orders_placed",
     OrderCancelled: "order_cancelled",
     OrdersMatched: "orders_matched",
+    RightsAuctioned: "rights_auctioned",
 }
 KINDS: dict[str, type[Event]] = (
     {kind: model for model, kind in _FIXED_KINDS.items()}

@@ -15,6 +15,7 @@ from db.models import EventRow
 from db.reader import Reader
 from db.writer import derive_days
 from market.auction import Progress, run_auction
+from market.contracts.verification import auction_faults
 from market.errors import InputError
 from market.events import DayCleared, from_row
 from market.intraday.verification import trading_faults
@@ -24,6 +25,7 @@ from market.results.outcome import settle_day
 from market.results.restore import restore_result, traded_commitment
 
 _SETTLED = "settlement", "accounts", "states", "offers", "opportunity", "surplus", "overloads"
+_SETTLED = "settlement", "accounts", "states", "offers", "opportunity", "contracts"
 _SOLVED = "schedule", "consumption", "prices", "flows", "storage", "reserves", "reserve_awards"
 _NEWER = ("surplus",)
 """Every result has rows of these, unless it is older than they are."""
@@ -58,6 +60,7 @@ def verify(
             found = _check_result(reader, register, row, resolve)
             faults += [f"Event {row.sequence} ({row.kind}, {row.day}): {fault}" for fault in found]
         faults += trading_faults(reader, register, progress)
+        faults += auction_faults(reader, register, resolve=resolve)
         faults += _check_derived(reader)
     head = reader.head()
     days = len({row.day for row in results})

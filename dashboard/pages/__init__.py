@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from dashboard.pages import (
     compare,
     congestion,
+    contracts,
     design,
     flexibility,
     intraday,
@@ -36,6 +37,7 @@ PAGES = {
     "/design": Page("Design", design.draw, "day"),
     "/intraday": Page("Intraday", intraday.draw, "day"),
     "/settlement": Page("Settlement", settlement.draw, "range"),
+    "/contracts": Page("Contracts", contracts.draw, "ledger"),
     "/ledger": Page("Ledger", ledger.draw, "ledger"),
     "/compare": Page("Compare", compare.draw, "ledger"),
 }

@@ -7,9 +7,10 @@ import numpy as np
 from market.checks.curves import bid_faults, offer_faults, step_faults
 from market.checks.grouping import Groups, numbers, rows_where
 from market.checks.names import unknown_names
+from market.contracts.checks import contract_faults
 from market.errors import Faults, InputError, capped, suggestion
 from market.files.measures import currencies_differ
-from market.files.schema import AVAILABILITY, BIDS, OFFERS, RESERVES
+from market.files.schema import AVAILABILITY, BIDS, CONTRACTS, OFFERS, RESERVES
 from market.files.sheet import Sheet
 from market.register import Register
 
@@ -30,7 +31,7 @@ def currency_faults(sheet: Sheet, currency: str) -> Faults:
 def _checks(sheet: Sheet, groups: Groups, register: Register) -> Iterator[Faults]:
     yield _subjects(sheet, register)
     yield currency_faults(sheet, register.settings.currency)
-    yield _beyond_the_cap(sheet, register.settings.value_of_lost_load)
+    yield beyond_the_cap(sheet, register.settings.value_of_lost_load)
     yield (step_faults if sheet.spec in (OFFERS, BIDS) else _repeated_rows)(sheet, groups)
     if own_check := _OWN_CHECKS.get(sheet.spec.name):
         yield own_check(sheet, groups, register)
@@ -56,7 +57,7 @@ def _repeated_rows(sheet: Sheet, groups: Groups) -> Faults:
         )
 
 
-def _beyond_the_cap(sheet: Sheet, cap: float) -> Faults:
+def beyond_the_cap(sheet: Sheet, cap: float) -> Faults:
     for column in ("price", "price_end", "shortage_price"):
         price = numbers(sheet, column)
         for row in rows_where(np.abs(price) > cap):
@@ -98,4 +99,5 @@ _OWN_CHECKS: dict[str, Callable[[Sheet, Groups, Register], Faults]] = {
     BIDS.name: bid_faults,
     AVAILABILITY.name: _availability,
     RESERVES.name: _reserves,
+    CONTRACTS.name: contract_faults,
 }

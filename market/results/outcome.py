@@ -6,6 +6,7 @@ from typing import Any
 from clearing.problem import DayProblem
 from clearing.result import DayResult
 from db.columns import Table
+from market.contracts.settlement import settle_contracts
 from market.curves import true_costs
 from market.replay import Gate
 from market.results.accounts import accounts, opportunity
@@ -44,7 +45,9 @@ def settle_day(
 ) -> Outcome:
     """`billed` is the settlement that this one corrects, if any."""
     register, book, problem = gate.register, gate.book(gate.day), horizon.without_lookahead()
-    costs, due = true_costs(book, options.steps), settle_design(register, problem, result)
+    costs, pool = true_costs(book, options.steps), settle_design(register, problem, result)
+    contracts = settle_contracts(book, options.contract_scale, problem, result, pool)
+    due = contracts.settlement
     by_seller, indices = market_power(register, problem, result, costs)
     by_resource = accounts(register, problem, result, costs, due)
     gains, welfare = surplus(problem, result, by_resource)
@@ -63,6 +66,7 @@ def settle_day(
             "market_power": by_seller,
             "surplus": gains,
             **redispatch_tables(problem, result),
+            **contracts.tables,
             **(
                 {}
                 if hull is None
@@ -100,6 +104,7 @@ def settle_day(
             *design_warnings(book, problem, result),
             *imbalance_warnings(problem, result),
             *limit_warnings(problem, result),
+            *contracts.warnings,
             *(search_warnings(options, result) if searched else ()),
         ],
     )

@@ -31,6 +31,8 @@ RESULT_COLUMNS = {
         "exchanges": "period line traded_mw physical_mw mw",
         "trades": "period trade time seller seller_resource buyer buyer_resource mw price amount "
         "sell_order buy_order",
+        "contracts": "period contract kind seller buyer source_bus sink_bus mw price market_price "
+        "amount network_charge shortfall undelivered_mw unused_mw",
     }.items()
 }
 """What users may rely on. The ledger keeps further tables and columns for its own use."""

@@ -16,7 +16,10 @@ def surplus(
     firm_mw = np.minimum(result.consumption_mw, loads.demand_mw)
     per_h = firm_mw * problem.value_of_lost_load
     per_h += loads.bids.value_per_h(result.consumption_mw - firm_mw)
-    role = np.where(accounts["resource"] == "", "other", "producer")
+    is_resource = np.arange(len(accounts["resource"])) < len(problem.provider_bus) + len(
+        loads.names
+    )
+    role = np.where(is_resource, "producer", "other")
     of_loads, value = slice(count, count + len(loads.names)), np.zeros(len(role))
     role[of_loads] = "consumer"
     value[of_loads] = to_cents(per_h.sum(axis=1) * problem.period_h) / 100

@@ -12,6 +12,7 @@ from db.queries.registered import registered
 from market.api.access import cleared_days, require_period
 from market.cli.terminal import few, number, percent, print_json, print_table, say
 from market.cli.views import Tables, price_title, titled
+from market.cli.views.contracts import show_contracts
 from market.cli.views.designs import show_redispatch, show_surplus
 from market.cli.views.money import show_opportunity, show_settlement
 from market.cli.views.network import show_network
@@ -49,7 +50,8 @@ def show_day(
     currency = settings.currency
     say(f"{settings.title}, {row.day}: {event.summary['status']}", "bold")
     if period is not None:
-        return show_period(tables, period, currency)
+        show_period(tables, period, currency)
+        return show_contracts(tables["contracts"], settings.period_h, currency)
     _headline(event, currency)
     _stages(tables, currency)
     if not brief:
@@ -59,6 +61,7 @@ def show_day(
         show_reserves(tables["reserves"], currency)
         show_network(tables, settings.period_h, currency)
         show_redispatch(tables, settings.period_h, currency)
+        show_contracts(tables["contracts"], settings.period_h, currency)
         show_settlement(tables["settlement"], currency)
         show_opportunity(tables["opportunity"], currency)
         show_surplus(tables, event.summary, currency)
