@@ -1,0 +1,71 @@
+"""The balancing run: a redispatch of the units that are on, and of quick ones where that pays."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from clearing.arrays import RESIDUE_MW, Commitment, Flags, Floats
+from clearing.balancing import cheapest_price
+from clearing.dispatch.allocation import penalty
+from clearing.engine import clear_day
+from clearing.options import Options
+from clearing.realtime.problem import Balancing
+from clearing.result import DayResult
+
+_NOTICEABLE_MW, _NOTICEABLE_PRICE = 1e-3, 0.01
+
+
+def redispatch(balancing: Balancing, options: Options, quick_start_h: float) -> DayResult:
+    """The audited result. Security is given up for the day if that sheds or spills less."""
+    result = _with_quick_units(balancing, options, quick_start_h)
+    if options.secure and _is_worse(result, balancing.plan.result):
+        exposed = _with_quick_units(balancing, replace(options, secure=False), quick_start_h)
+        return exposed if _is_worse(result, exposed) else result
+    return result
+
+
+def _with_quick_units(balancing: Balancing, options: Options, quick_start_h: float) -> DayResult:
+    problem = balancing.problem
+    results = [clear_day(problem, options, balancing.on)]
+    if (on := _recommitted(balancing, results[0], options, quick_start_h)) is not None:
+        results.append(clear_day(problem, options, on))
+    return min(results, key=lambda result: result.cost + penalty(problem, result))
+
+
+def _recommitted(
+    balancing: Balancing, first: DayResult, options: Options, quick_start_h: float
+) -> Commitment | None:
+    """Quick units may start if prices have risen past their offers, and stop to spare a spill."""
+    problem, on, planned = balancing.problem, balancing.on, balancing.plan.result
+    units = problem.units
+    is_quick = np.maximum(units.min_up_h, units.min_down_h) <= quick_start_h
+    is_quick &= units.up_mw >= np.maximum(units.own_min_mw.max(axis=1), RESIDUE_MW)
+    is_quick = is_quick[:, None]
+
+    price = balancing.reluctance.removed(first.prices.lmp)[units.bus]
+    is_tighter = price > planned.marginal_prices.lmp[units.bus] + _NOTICEABLE_PRICE
+    is_tighter |= _has_grown(first.shed_mw, planned.shed_mw)
+    would_start = is_quick & ~on & units.available & is_tighter
+    would_start &= price > cheapest_price(units.offers)
+    may_stop = is_quick & on & (balancing.output_mw <= units.down_mw[:, None])
+    may_stop &= _has_grown(first.spilled_mw, planned.spilled_mw)
+    if not (would_start | may_stop).any():
+        return None
+    # To the search, a contract keeps a unit on, and an outage keeps it off.
+    pinned = replace(
+        units,
+        contracted_mw=np.where(on & ~may_stop, 1.0, 0.0),
+        p_max_mw=units.p_max_mw * (on | is_quick),
+    )
+    found = np.where(is_quick, clear_day(replace(problem, units=pinned), options).on, on)
+    return None if np.array_equal(found, on) else found
+
+
+def _has_grown(mw: Floats, before_mw: Floats) -> Flags:
+    """By period."""
+    return np.asarray(mw.sum(axis=0) > before_mw.sum(axis=0) + _NOTICEABLE_MW)
+
+
+def _is_worse(result: DayResult, other: DayResult) -> bool:
+    own_mw, other_mw = (r.shed_mw.sum() + r.spilled_mw.sum() for r in (result, other))
+    return bool(own_mw > other_mw + _NOTICEABLE_MW)
