@@ -12,7 +12,7 @@ from market.errors import InputError
 from market.events import DayCleared, DayCorrected, from_row
 from market.gatekeeping import announce_warnings, read_tables
 from market.register import OPERATOR, Register
-from market.replay import replay
+from market.replay import balancing_event, replay
 from market.results.restore import recorded_commitment
 from market.submission import submission_events
 
@@ -28,6 +28,11 @@ def correct(
     with ledger.writing() as writer:
         if not (results := writer.results(day)):
             raise InputError(f"{day} has not been cleared. Use `gridclear submit` for an open day.")
+        if balancing_event(writer, day) is not None:
+            raise InputError(
+                f"{day} has been balanced, and its deviations rest on the schedule as it is. To "
+                f"clear and balance it again, use `gridclear fork NEW --before {day}`."
+            )
         latest, tables = from_row(results[-1]), writer.tables(results[-1].sequence)
         assert isinstance(latest, DayCleared)
         gate = replay(writer, register, day)

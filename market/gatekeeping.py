@@ -1,6 +1,7 @@
 """Every write to an open market: what may be recorded, and when."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -26,18 +27,28 @@ Preparation = Callable[[Reader, Gate], list[Event]]
 
 def submit(ledger: Ledger, register: Register, files: Sequence[Path], day: date | None) -> None:
     """All of the files, or none of them."""
-    try:
+    with all_or_nothing():
         sheets = read_tables(files, register, day)
         with ledger.writing() as writer:
             _require_open(next_open_day(writer, register), day, sheets)
-            events = submission_events(sheets, register, _recorded_in(writer))
+            events = submission_events(sheets, register, recorded_in(writer))
             writer.append(event.draft() for event in events)
+    announce_recorded(sheets)
+
+
+@contextmanager
+def all_or_nothing() -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         gap = "\n" if error.faults[1:] else " "
         raise InputError(f"{error}{gap}Nothing was submitted.") from None
+
+
+def announce_recorded(sheets: Sequence[Sheet], quality: str = "") -> None:
     for sheet in sheets:
         rows = "1 row" if len(sheet) == 1 else f"{len(sheet):,} rows"
-        log.info(f"{sheet.source}: {rows} of {sheet.spec.name} recorded.")
+        log.info(f"{sheet.source}: {rows} of {quality}{sheet.spec.name} recorded.")
 
 
 def read_tables(files: Sequence[Path], register: Register, day: date | None) -> list[Sheet]:
@@ -113,7 +124,7 @@ def announce_warnings(cleared: DayCleared) -> None:
         log.warning(f"{cleared.day}, {warning}")
 
 
-def _recorded_in(reader: Reader) -> Recorded:
+def recorded_in(reader: Reader) -> Recorded:
     kinds = [f"{table}_submitted" for table in DAY_SHAPING_TABLES]
 
     def recorded(day: date | None) -> list[Event]:

@@ -7,7 +7,9 @@ from datetime import date
 
 from clearing.arrays import Floats
 from clearing.problem import DayProblem
+from db.models import DayRow, EventRow
 from db.reader import Reader
+from db.real_time import BALANCED_KIND, REAL_TIME
 from market.book import Book
 from market.calendar import ONE_DAY
 from market.errors import InputError
@@ -30,7 +32,10 @@ class Gate:
     """The least that the stores are to hold at the horizon's end."""
 
     def book(self, day: date) -> Book:
-        return Book(self.register, day, _in_force(self.events, day))
+        return Book(self.register, day, self.in_force(day))
+
+    def in_force(self, day: date) -> list[Event]:
+        return _in_force(self.events, day)
 
     def problem(self, options: ClearingOptions) -> DayProblem:
         today = self.book(self.day)
@@ -48,6 +53,17 @@ def read_register(reader: Reader) -> Register:
 def next_open_day(reader: Reader, register: Register) -> date:
     last = reader.last_cleared_day()
     return register.start if last is None else last + ONE_DAY
+
+
+def balancing_event(reader: Reader, day: date) -> EventRow | None:
+    return next((row for row in reader.sequels(day) if row.kind == BALANCED_KIND), None)
+
+
+def day_so_far(reader: Reader, day: date, as_of: int | None = None) -> DayRow:
+    """For `Reader.day_tables`: a cleared day before the event `as_of`, from the events alone."""
+    stages = [row.sequence for row in (*reader.results(day), *reader.sequels(day))]
+    last = max(stage for stage in stages if stage < (as_of or math.inf))
+    return DayRow(day=day, gate_sequence=stages[0], sequence=last, summary="{}")
 
 
 def replay(reader: Reader, register: Register, day: date, as_of: int | None = None) -> Gate:
@@ -68,22 +84,28 @@ def replay(reader: Reader, register: Register, day: date, as_of: int | None = No
         yesterday = reader.results(day - ONE_DAY)
         if not yesterday:
             raise InputError(f"The result of {day - ONE_DAY} is missing. Run `gridclear verify`.")
-        state = _state_after(reader, yesterday[0].sequence)
+        # A day can be balanced only until the next is cleared, so this never changes afterwards.
+        state = _state_after(reader, balancing_event(reader, day - ONE_DAY) or yesterday[0])
     final_mwh = register.storage.numbers("initial_mwh")
     if closed < latest and register.storage.names:
-        final_mwh = _state_after(reader, results[0].sequence).stored_mwh
+        final_mwh = _state_after(reader, results[0]).stored_mwh
     events = [*map(from_row, rows)]
     return Gate(register=register, day=day, events=events, state=state, final_mwh=final_mwh)
 
 
-def _state_after(reader: Reader, result: int) -> State:
-    """The next day starts from a day's first result, so a correction must leave as much stored."""
-    tables = reader.tables(result, ["states", "storage"])
-    period = tables["storage"]["period"]
+def _state_after(reader: Reader, stage: EventRow) -> State:
+    """The next day starts from what really ran, or failing that from the day's first result.
+
+    So a correction must leave as much stored as that did.
+    """
+    prefix = REAL_TIME if stage.kind == BALANCED_KIND else ""
+    names = [prefix + "states", prefix + "storage"]
+    states, storage = map(reader.tables(stage.sequence, names).__getitem__, names)
+    period = storage["period"]
     return State(
-        hours=tables["states"]["hours"],
-        output_mw=tables["states"]["mw"],
-        stored_mwh=tables["storage"]["stored_mwh"][period == period.max(initial=0)],
+        hours=states["hours"],
+        output_mw=states["mw"],
+        stored_mwh=storage["stored_mwh"][period == period.max(initial=0)],
     )
 
 

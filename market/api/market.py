@@ -1,6 +1,7 @@
 """Opening a market, clearing its days and reading the results."""
 
 from collections.abc import Mapping
+from datetime import date
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,8 @@ from db.queries.frames import frame
 from db.queries.statement import Statement, statement
 from db.reader import EventFilter
 from market import gatekeeping
-from market.api.access import Access, Day, cleared_days, require_period
+from market.api.access import Day, cleared_days, require_period
+from market.api.realtime import RealTime
 from market.auction import Progress
 from market.calendar import ONE_DAY, as_date
 from market.checks.report import CaseReport, check_case
@@ -27,15 +29,19 @@ from market.files.export import export_csv, export_workbook
 from market.files.statement import write_statement, write_statements
 from market.loading import load_case
 from market.opening import open_market
+from market.realtime.actuals import submit_actuals
+from market.realtime.balancing import balance_day
+from market.realtime.options import balancing_options
 from market.register import OPERATOR
 from market.results.published import RESULT_COLUMNS, published
 from market.simulation.bidding import biddings
 from market.simulation.protocol import Bidder
+from market.simulation.surprises import Surprises
 from market.simulation.variation import Variation
 from market.verification import Verification, verify
 
 
-class Market(Access):
+class Market(RealTime):
     """An existing ledger. Each method is one transaction, and there is nothing to close.
 
     Clearing options are keywords named like the command line's flags: `network="dc"`.
@@ -55,10 +61,14 @@ class Market(Access):
         """All that is wrong with a case, and its likely slips. Nothing is solved or written."""
         return check_case(case)
 
-    def submit(self, *files: str | Path, day: Day | None = None) -> None:
-        """Record tables of offers, bids, demand, availability or fuel: all of them, or none."""
+    def submit(self, *files: str | Path, day: Day | None = None, actual: bool = False) -> None:
+        """Record tables of offers, bids, demand, availability or fuel: all of them, or none.
+
+        With `actual`, they are the availability, demand and outages that `balance` reads.
+        """
         paths, when = [*map(Path, files)], None if day is None else as_date(day)
-        gatekeeping.submit(self._ledger, self._register, paths, when)
+        record = submit_actuals if actual else gatekeeping.submit
+        record(self._ledger, self._register, paths, when)
 
     def withdraw(self, unit: str, day: Day) -> None:
         """Take a unit out of a day, until it submits another offer."""
@@ -89,6 +99,8 @@ class Market(Access):
         until: Day | None = None,
         vary: int | None = None,
         bidders: Mapping[str, str | Bidder] | None = None,
+        balance: str | None = None,
+        quick_start: float | None = None,
         commitment: str | Path | None = None,
         progress: Progress = lambda _: None,
         **options: Any,
@@ -96,28 +108,36 @@ class Market(Access):
         """Clear the next `days`, or every open day up to `until`, and return their summary.
 
         `vary` seeds the drawing of demand, weather, fuel prices and outages. `bidders` gives
-        participants a strategy, by its name or as a function.
+        participants a strategy, by its name or as a function. `balance` is the rule by which to
+        balance each day, beginning with the last one cleared if that still awaits it.
         """
         if (days is None) == (until is None) or not 1 <= (1 if days is None else days) <= 100_000:
             raise InputError("Give either a number of days, from 1 up, or a date to run until.")
-        if vary is not None and vary < 0:
-            raise InputError("The seed for vary may not be negative. Use 0 or more.")
+        if balance is None and quick_start is not None:
+            raise InputError("Quick starts are made in real time. Add --balance RULE.")
+        real_time = balancing_options(rule=balance, quick_start=quick_start)
+        observe = None if vary is None else Surprises(vary)
         chosen, first = self._options(options), self.next_day
         last = first + ONE_DAY * ((days or 1) - 1) if until is None else as_date(until)
         preparations: list[gatekeeping.Preparation] = [
             *([] if vary is None else [Variation(vary, draws_tomorrow=chosen.lookahead > 0)]),
             *biddings(self._register, bidders or {}, chosen.steps),
         ]
-        while gatekeeping.clear_next_day(
-            self._ledger,
-            self._register,
-            chosen,
-            commitment=commitment,
-            preparations=preparations,
-            until=last,
-            progress=progress,
-        ):
-            pass
+        # From the day before, which a run that was killed may have cleared and not balanced.
+        for day in map(date.fromordinal, range(first.toordinal() - 1 or 1, last.toordinal() + 1)):
+            gatekeeping.clear_next_day(
+                self._ledger,
+                self._register,
+                chosen,
+                commitment=commitment,
+                preparations=preparations,
+                until=day,
+                progress=progress,
+            )
+            if balance is not None:
+                balance_day(
+                    self._ledger, self._register, day, real_time, observe=observe, progress=progress
+                )
         with self._ledger.reading() as reader:
             done = reader.days(first, last)
             return frame(reader, done, "summary").reindex(columns=RESULT_COLUMNS["summary"])

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 from typer import Option
 
 import market
+from clearing.options import NetworkModel
 from market.cli.parameters import (
     DEFAULT_LEDGER,
     DEFAULT_PORT,
@@ -25,8 +26,17 @@ from market.cli.reading import FileFormat, Format
 from market.cli.serving import serve_dashboard
 from market.cli.terminal import notice, print_json, progress, say
 from market.errors import InputError
+from market.realtime.rules import ImbalanceRule
 
 _DEMO_CASE, _DEMO_SEED, _DEMO_START, _DEMO_END = "ieee24-26", 1, "2026-01-05", "2026-01-11"
+
+QuickStart = Annotated[
+    float | None,
+    Option(
+        metavar="HOURS",
+        help="In real time, start or stop units whose minimum times are no longer. Default: 1.",
+    ),
+]
 
 
 def demo(
@@ -96,10 +106,17 @@ def submit(
     day: Annotated[
         str | None, Option(metavar="DATE", help="Default: the rows' own day, else every open day.")
     ] = None,
+    actual: Annotated[
+        bool,
+        Option(
+            "--actual",
+            help="What really happened, for `balance`. Default day: the last one cleared.",
+        ),
+    ] = False,
     ledger: LedgerFile = DEFAULT_LEDGER,
 ) -> None:
     """Record offers, bids, demand, availability or fuel prices. All or nothing."""
-    market.Market(ledger).submit(*files, day=day)
+    market.Market(ledger).submit(*files, day=day, actual=actual)
 
 
 def withdraw(unit: str, day: RequiredDay, ledger: LedgerFile = DEFAULT_LEDGER) -> None:
@@ -139,6 +156,10 @@ def simulate(
             help="cost, markup:0.1, withhold:0.3, learn, or module:function. May be repeated.",
         ),
     ] = None,
+    balance: Annotated[
+        ImbalanceRule | None, Option(help="Balance each day too, and settle it by this rule.")
+    ] = None,
+    quick_start: QuickStart = None,
     ledger: LedgerFile = DEFAULT_LEDGER,
     commitment: CommitmentFile = None,
     as_json: AsJson = False,
@@ -146,6 +167,7 @@ def simulate(
 ) -> None:
     """Clear many days, carrying each unit's state across midnight."""
     from market.cli.views.days import show_days
+    from market.cli.views.realtime import show_balanced_days
 
     if (days is None) == (until is None):
         raise InputError("Give either --days N or --until DATE.")
@@ -160,6 +182,8 @@ def simulate(
             until=until,
             vary=vary,
             bidders=bidders,
+            balance=balance,
+            quick_start=quick_start,
             commitment=commitment,
             progress=report,
             **options,
@@ -170,6 +194,32 @@ def simulate(
         say(f"Nothing to clear: the next open day is {opened.next_day}.")
     else:
         show_days(ledger, summary)
+        if balance is not None:
+            show_balanced_days(summary)
+
+
+def balance(
+    rule: Annotated[
+        ImbalanceRule, Option(help="Settle at real-time LMPs, or at one or two imbalance prices.")
+    ] = ImbalanceRule.LMP,
+    vary: Annotated[
+        int | None, Option(metavar="SEED", help="Draw forecast errors and trips as actuals.")
+    ] = None,
+    network: Annotated[
+        NetworkModel | None, Option(help="Default: the day's own, with losses in place of ac.")
+    ] = None,
+    quick_start: QuickStart = None,
+    ledger: LedgerFile = DEFAULT_LEDGER,
+    as_json: AsJson = False,
+) -> None:
+    """Redispatch the last cleared day against its actuals, and settle the deviations."""
+    from market.cli.views.realtime import show_balanced_day
+
+    with progress() as report:
+        periods = market.Market(ledger).balance(
+            rule, vary=vary, network=network, quick_start=quick_start, progress=report
+        )
+    show_balanced_day(ledger, periods["day"][0], as_json=as_json)
 
 
 def _days_until(opened: "market.Market", last: str) -> int:

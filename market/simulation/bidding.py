@@ -17,7 +17,7 @@ from market.events import Event, Submitted, from_row
 from market.files.schema import OFFERS, Rows
 from market.files.sheet import Sheet
 from market.register import Register
-from market.replay import Gate
+from market.replay import Gate, day_so_far
 from market.simulation.protocol import Bid, Bidder, BidderView, Offer
 from market.simulation.strategies import find_bidder
 from market.submission import check_offers
@@ -65,8 +65,8 @@ class Bidding:
         units, yesterday = book.register.units, book.day - ONE_DAY
         own = np.array(units["participant"]) == self.participant
         last_profit, last_prices, memory = None, {}, {}
-        for result in reader.results(yesterday)[-1:]:
-            tables = reader.tables(result.sequence, ["accounts", "prices"])
+        if reader.results(yesterday):
+            tables = reader.day_tables(day_so_far(reader, yesterday), ["accounts", "prices"])
             accounts, prices = tables["accounts"], tables["prices"]
             last_profit = float(
                 accounts["profit"][accounts["participant"] == self.participant].sum()

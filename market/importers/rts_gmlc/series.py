@@ -73,7 +73,7 @@ class Library:
 
     def _check_times(self, table: Delimited) -> None:
         rows_a_day = len(HOURS) if "Period" in table else 1
-        self._days = self._days or _days_from(table, len(table.row_numbers) // rows_a_day)
+        self._days = self._days or days_from(table, len(table.row_numbers) // rows_a_day)
         self._hourly_days = self._hourly_days or [str(day) for day in self._days for _ in HOURS]
         columns = (
             ("Year", "Month", "Day", "Period") if "Period" in table else ("Year", "Month", "Day")
@@ -91,7 +91,7 @@ class Library:
             )
 
 
-def _days_from(table: Delimited, count: int) -> list[date]:
+def days_from(table: Delimited, count: int) -> list[date]:
     if not count:
         raise InputError(f"{table.path}: it holds less than a day. Give it a row for each hour.")
     row = table.record(0)

@@ -1,0 +1,1 @@
+"""Real time: recording what really happened, balancing a cleared day, and settling deviations."""

@@ -1,0 +1,42 @@
+"""The charges of real time. Each period's sum to zero, and so do the daily ones."""
+
+import numpy as np
+
+from clearing.realtime.deviations import RESERVES, Deviations
+from clearing.realtime.reluctance import Reluctance
+from db.columns import Table
+from market.realtime.prices import Tariff
+from market.register import OPERATOR, Register
+from market.settlement.cents import apportion, to_cents
+from market.settlement.charges import Accounts, charge_rows, joined
+
+
+def settle_deviations(
+    register: Register, deviations: Deviations, tariff: Tariff, reluctance: Reluctance
+) -> Table:
+    to, period_h = Accounts(register), register.settings.period_h
+    energy_mwh = np.array([deviations.imbalance_mw, *deviations.reserve_mw]) * period_h
+    price = np.array([tariff.imbalance, *tariff.reserve])
+    cents = to_cents(energy_mwh * price)
+    names = "imbalance", *(f"{reserve}_energy" for reserve in RESERVES)
+    left = -cents.sum(axis=(0, 1))
+
+    moved_mwh, paid = energy_mwh[1:, to.units], price[1:, to.units]
+    short = deviations.move_cost - (moved_mwh * paid).sum(axis=(0, 2))
+    is_rounding = short <= (np.abs(moved_mwh) * reluctance.most_error(paid)).sum(axis=(0, 2))
+    owed_cents = to_cents(short) * ~is_rounding
+    used_mwh = -deviations.actual_mw[to.loads].sum(axis=1) * period_h
+    uplift_cents = -apportion(int(owed_cents.sum()), used_mwh)
+    return joined(
+        [
+            *(
+                to.by_period(name, to.all, *figures)
+                for name, *figures in zip(names, cents, energy_mwh, price, strict=True)
+            ),
+            charge_rows(
+                np.flatnonzero(left) + 1, OPERATOR, "", "balancing_residual", left[left != 0]
+            ),
+            to.daily("balancing_make_whole", to.units, owed_cents, np.full(len(short), np.nan)),
+            to.daily("balancing_uplift", to.loads, uplift_cents, used_mwh),
+        ]
+    )

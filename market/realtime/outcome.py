@@ -1,0 +1,141 @@
+"""A balancing run, settled: everything that the event of a balanced day records."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from clearing.arrays import Floats
+from clearing.realtime.deviations import (
+    RESERVES,
+    Deviations,
+    account_buses,
+    day_costs,
+    deviations_of,
+)
+from clearing.result import DayResult
+from db.columns import Table
+from db.real_time import REAL_TIME
+from market.curves import true_costs
+from market.realtime.charges import settle_deviations
+from market.realtime.delivery import Delivery
+from market.realtime.prices import Tariff, tariff_under
+from market.results.accounts import account_table
+from market.results.layout import by_period
+from market.results.outcome import Outcome
+from market.results.tables import result_tables
+from market.results.warnings import imbalance_warnings, limit_warnings
+from market.settlement.charges import per_mwh
+
+_AUDITED = (
+    *("schedule", "consumption", "prices", "constraints", "shift_factors", "flows", "states"),
+    *("storage", "reserves", "reserve_awards"),
+)
+
+
+def settle_balancing(delivery: Delivery, result: DayResult) -> Outcome:
+    register, problem = delivery.gate.register, delivery.balancing.problem
+    deviations, bus = deviations_of(delivery.balancing, result), account_buses(problem)
+    day_ahead, reluctance = delivery.plan.result.prices.lmp[bus], delivery.balancing.reluctance
+    real_time = reluctance.removed(result.prices.lmp[bus])
+    names, owners = register.accounts
+    tariff = tariff_under(
+        delivery.options.rule, deviations, owners, day_ahead=day_ahead, real_time=real_time
+    )
+    settlement = settle_deviations(register, deviations, tariff, reluctance)
+    accounts = _accounts(delivery, result, deviations, settlement)
+
+    def paid_by_loads(price: Floats) -> Floats:
+        weight = result.consumption_mw + 1e-12
+        return np.asarray(np.average(delivery.plan.split(price)[1], axis=0, weights=weight))
+
+    by_system = {
+        "imbalance_mw": deviations.imbalance_mw.sum(axis=0),
+        "up_mw": np.maximum(deviations.reserve_mw, 0.0).sum(axis=(0, 1)),
+        "down_mw": np.maximum(-deviations.reserve_mw, 0.0).sum(axis=(0, 1)),
+        "shed_mw": result.shed_mw.sum(axis=0),
+        "day_ahead_price": paid_by_loads(day_ahead),
+        "real_time_price": paid_by_loads(real_time),
+        "imbalance_price": tariff.system,
+    }
+    # Reserve is there to be used by now, so going short of it is no news.
+    released = replace(result, reserve_short_mw=0 * result.reserve_short_mw)
+    return Outcome(
+        tables={
+            **_run_tables(delivery, result),
+            "balancing": by_period({}, **{name: row[None] for name, row in by_system.items()}),
+            "deviations": by_period(
+                {"participant": owners, "resource": names},
+                position_mw=deviations.position_mw,
+                actual_mw=deviations.actual_mw,
+                imbalance_mw=deviations.imbalance_mw,
+                secondary_mw=deviations.reserve_mw[0],
+                tertiary_mw=deviations.reserve_mw[1],
+            ),
+            "reserve_energy": _reserve_energy(deviations, tariff, day_ahead, problem.period_h),
+            "settlement": settlement,
+            "accounts": accounts,
+        },
+        summary={
+            "balancing_cost": round(float(accounts["offered_cost"].sum()), 2),
+            "imbalance_mwh": float(np.abs(by_system["imbalance_mw"]).sum()) * problem.period_h,
+            "real_time_unserved_mwh": float(result.shed_mw.sum()) * problem.period_h,
+        },
+        warnings=[
+            *imbalance_warnings(problem, result),
+            *limit_warnings(problem, released),
+        ],
+    )
+
+
+def as_day_ahead(tables: Mapping[str, Table]) -> dict[str, Table]:
+    """The run's own tables, as `restore_result` reads them."""
+    # A table that the run had no use for is there all the same, empty.
+    own = {name: {**tables.get(name, {}), **tables.get(REAL_TIME + name, {})} for name in _AUDITED}
+    return {**tables, **own, "prices": own["prices"] | {"lmp": own["prices"]["solved_lmp"]}}
+
+
+def _run_tables(delivery: Delivery, result: DayResult) -> dict[str, Table]:
+    """Availability and curtailment are told by the units' real limits, not by their reach."""
+    real = replace(delivery.balancing.problem, units=delivery.balancing.units)
+    tables = result_tables(delivery.gate.register, real, result)
+    lmp = tables["prices"]["lmp"]
+    tables["prices"] |= {"lmp": delivery.balancing.reluctance.removed(lmp), "solved_lmp": lmp}
+    return {REAL_TIME + name: tables[name] for name in _AUDITED if name in tables}
+
+
+def _accounts(
+    delivery: Delivery, result: DayResult, deviations: Deviations, settlement: Table
+) -> Table:
+    """What real time adds. A unit's own deviations are costed along its day-ahead offer."""
+    balancing, planned, register = delivery.balancing, delivery.plan.result, delivery.gate.register
+    forecast, steps = delivery.plan.problem, delivery.day_ahead.steps
+    cost = partial(day_costs, forecast)
+    offered = cost(balancing.units.offers, balancing.on, deviations.uninstructed_mw)
+    offered += deviations.move_cost - cost(forecast.units.offers, planned.on, planned.output_mw)
+    true = cost(true_costs(delivery.book, steps), result.on, result.output_mw)
+    true -= cost(true_costs(delivery.forecast, steps), planned.on, planned.output_mw)
+    sold_mw = deviations.imbalance_mw + deviations.reserve_mw.sum(axis=0)
+    sold_mwh = sold_mw.sum(axis=1) * forecast.period_h
+    others = 0, len(sold_mwh) - len(true)
+    return account_table(
+        register, settlement, sold_mwh, np.pad(offered, others), np.pad(true, others)
+    )
+
+
+def _reserve_energy(
+    deviations: Deviations, tariff: Tariff, day_ahead: Floats, period_h: float
+) -> Table:
+    """A row for each reserve and direction that was called. A fall keeps its day-ahead income."""
+    moved_mw = np.maximum([deviations.reserve_mw, -deviations.reserve_mw], 0.0)
+    earned = np.array([tariff.reserve, day_ahead - tariff.reserve])
+    mw, paid, income = ((moved_mw * per_mw).sum(axis=2) for per_mw in (1.0, tariff.reserve, earned))
+    table = by_period(
+        {"reserve": RESERVES * 2, "direction": ["up"] * len(RESERVES) + ["down"] * len(RESERVES)},
+        mw=np.concatenate(mw),
+        share=np.concatenate(per_mwh(mw, mw.sum(axis=1, keepdims=True))),
+        price=np.concatenate(per_mwh(paid, mw)),
+        income=np.concatenate(income * period_h).round(2),
+    )
+    return {name: column[table["mw"] > 0] for name, column in table.items()}

@@ -1,0 +1,59 @@
+"""Drawing how a day really turns out: errors in its forecasts, and trips."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from clearing.arrays import Floats
+from market.book import Book, Row
+from market.events import Observed
+from market.simulation.draws import Draws, Stream, demand_rows, weather_rows
+
+_DEMAND_ERROR = 0.015
+_WEATHER_ERRORS = {"wind": (Stream.WIND_ERROR, 0.15), "solar": (Stream.SOLAR_ERROR, 0.08)}
+_TRIPS_A_DAY = 0.005
+
+
+@dataclass(frozen=True)
+class Surprises(Draws):
+    def __call__(self, forecast: Book) -> list[Observed]:
+        units, lines = forecast.register.units, forecast.register.lines
+        error = _DEMAND_ERROR * self._by_period(Stream.DEMAND_ERROR, forecast)
+        unit_chance = np.where(forecast.register.follows_weather, 0.0, _TRIPS_A_DAY)
+        unit_trips = self._trips(Stream.UNIT_TRIP, forecast, units.names, unit_chance)
+        line_chance = lines.numbers("outage_probability")
+        line_trips = self._trips(Stream.LINE_TRIP, forecast, lines.names, line_chance)
+        tables: dict[str, list[Row]] = {
+            "demand": demand_rows(forecast, forecast.demand_mw * (1 + error)),
+            "availability": self._weather(forecast)
+            + [{"unit": unit, "period": period, "mw": 0.0} for unit, period in unit_trips],
+            "outages": [{"line": line, "period": period} for line, period in line_trips],
+        }
+        return [
+            Observed(**dict(event))
+            for table, rows in tables.items()
+            for event in self._events(forecast, table, rows)
+        ]
+
+    def _weather(self, forecast: Book) -> list[Row]:
+        """Farms of a kind share one error."""
+        register, rows = forecast.register, []
+        most_mw = np.minimum(forecast.available_mw.max(axis=1), register.units.numbers("p_max_mw"))
+        for kind, (stream, spread) in _WEATHER_ERRORS.items():
+            factor = np.exp(spread * self._by_period(stream, forecast) - spread**2 / 2)
+            for unit in np.flatnonzero(np.isin(register.kinds, kind) & np.isfinite(most_mw)):
+                rows += weather_rows(forecast, int(unit), factor)
+        return rows
+
+    def _trips(
+        self, stream: Stream, forecast: Book, names: Sequence[str], chance: Floats
+    ) -> list[tuple[str, int]]:
+        """The periods out, from any one to the day's end."""
+        fails, when = self._random(stream, forecast.day).random((2, len(names)))
+        count = forecast.period_count
+        return [
+            (names[index], period + 1)
+            for index in np.flatnonzero(fails < chance).tolist()
+            for period in range(int(when[index] * count), count)
+        ]
