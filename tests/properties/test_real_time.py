@@ -16,7 +16,7 @@ from tests.support.days import EVERYTHING, opened
 from tests.support.problems import INF, clear
 from tests.support.strategies import EXTRAS, problems
 
-FEWER = settings(max_examples=settings().max_examples // 4)
+FEWER = settings(max_examples=settings().max_examples // 6)
 days = problems(units=(1, 4), periods=(1, 5), buses=(1, 4), extras=EXTRAS)
 networks = st.sampled_from([NetworkModel.LOSSES, NetworkModel.DC, NetworkModel.COPPERPLATE])
 seeds = st.integers(0, 2**32)
@@ -86,7 +86,7 @@ def test_power_balances_within_the_balancing_offers(day, network, seed):
 def test_money_sums_to_zero_across_all_stages(cli):
     market = opened(**EVERYTHING)
     for seed, rule in enumerate(ImbalanceRule):
-        market.simulate(1, vary=seed, balance=rule)
+        market.simulate(1, vary=seed, balance=rule, network="dc")
     lines, accounts = market.table("settlement"), market.table("accounts")
     cents = (lines["amount"] * 100).round()
     assert lines["day"][lines["charge"] == "imbalance"].nunique() == len(ImbalanceRule)

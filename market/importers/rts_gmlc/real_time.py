@@ -15,7 +15,7 @@ from market.importers.rts_gmlc.series import days_from
 from market.register import Register
 
 _TIME_COLUMNS = "Year", "Month", "Day", "Period"
-_HEADER = re.compile(r"\W+".join(_TIME_COLUMNS).encode(), re.IGNORECASE)
+_HEADER = re.compile(("(?im)^" + "".join(rf"(?=.*\b{c}\b)" for c in _TIME_COLUMNS)).encode())
 _HEADER_BYTES = 2**12
 _INTERVAL_MINUTES = 5
 _INTERVALS_A_DAY = 24 * 60 // _INTERVAL_MINUTES
@@ -23,7 +23,8 @@ _INTERVALS_A_DAY = 24 * 60 // _INTERVAL_MINUTES
 
 def read_real_time(path: Path, register: Register, day: date | None, first: date) -> Sheet | None:
     """Each period's mean, for `day` or for all days from `first`. None for any other file."""
-    raw = read_bytes(path)
+    # A pipe can be read only once, and is left to the ordinary reader.
+    raw = read_bytes(path) if path.is_file() else b""
     # Without its zero bytes, a header in UTF-16 reads like any other.
     if raw.startswith(ZIP_MARK) or not _HEADER.search(raw[:_HEADER_BYTES].replace(b"\0", b"")):
         return None
@@ -68,7 +69,8 @@ def _units(table: Delimited, register: Register) -> list[str]:
 
 def _days(table: Delimited) -> list[date]:
     """The run of whole days that it covers."""
-    count = len(table.row_numbers)
+    if not (count := len(table.row_numbers)):
+        raise InputError(f"{table.path} has no rows below its header. Add some.")
     days = days_from(table, -(-count // _INTERVALS_A_DAY))
     due = [(d.year, d.month, d.day, n) for d in days for n in range(1, _INTERVALS_A_DAY + 1)]
     given = zip(*map(table.amounts, _TIME_COLUMNS), strict=True)

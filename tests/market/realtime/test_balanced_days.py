@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from market import Bid, Market
@@ -13,7 +14,7 @@ from tests.support.pages import component, drawn, traces
 
 @pytest.fixture
 def town(cli):
-    return Market.create(write_town())
+    return Market.create(write_town(settings='currency = "EUR" / network = "dc"'))
 
 
 def test_actuals_never_reach_a_gate(cli, town):
@@ -28,7 +29,7 @@ def test_actuals_never_reach_a_gate(cli, town):
 
 
 def test_a_balanced_day_shows_everywhere(cli, town):
-    town.clear(network="dc")
+    town.clear()
     assert "gridclear balance" in drawn("/real-time")
     write("load.csv", "load,period,mw / City,3,170")
     assert "1 row of actual demand" in cli("submit load.csv --actual").stderr
@@ -38,9 +39,9 @@ def test_a_balanced_day_shows_everywhere(cli, town):
     assert "Reserve energy" in cli("show --period 3").stdout
     assert "single, cost 300.00" in cli("log").stdout
     assert {"charge": "imbalance", "amount": -300} in cli.json("statement Urban")["charges"]
-    tables = cli.exported()
-    assert tables["balancing"]["up_mw"].tolist() == [0, 0, 10, 0]
-    assert tables["summary"]["imbalance_mwh"].tolist() == [10]
+    cli("export out")
+    assert pd.read_csv("out/balancing.csv")["up_mw"].tolist() == [0, 0, 10, 0]
+    assert pd.read_csv("out/summary.csv")["imbalance_mwh"].tolist() == [10]
     assert traces("/real-time", "imbalance")["Imbalance"]["y"] == [0, 0, -10, 0]
     rows = component("/real-time", "table-deviators")["rowData"]
     assert {row["participant"]: row["net"] for row in rows} == {"South": 300, "Urban": -300}
@@ -50,7 +51,7 @@ def test_a_balanced_day_shows_everywhere(cli, town):
 
 def test_a_killed_simulation_carries_on_to_the_same_end(cli, town, monkeypatch):
     whole = town.fork("whole.db", before="2026-01-01")
-    whole.simulate(until="2026-01-02", vary=4, balance="dual", network="dc")
+    whole.simulate(until="2026-01-02", vary=4, balance="dual")
     assert whole.table("summary")["imbalance_mwh"].min() > 0
 
     def kill(*_):
@@ -59,8 +60,8 @@ def test_a_killed_simulation_carries_on_to_the_same_end(cli, town, monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(balancing, "run_balancing", kill)
         with pytest.raises(KeyboardInterrupt):
-            town.simulate(until="2026-01-02", vary=4, balance="dual", network="dc")
-    command = "simulate --until 2026-01-02 --vary 4 --balance dual --network dc"
+            town.simulate(until="2026-01-02", vary=4, balance="dual")
+    command = "simulate --until 2026-01-02 --vary 4 --balance dual"
     assert "Real time:" in cli(command).stdout
     assert "Nothing to clear" in cli(command).stdout
     for name in "settlement", "real_time_schedule":
@@ -80,7 +81,7 @@ def test_a_submitted_actual_outranks_a_drawn_one_and_bidders_learn_of_it(town):
 
 
 def test_a_day_can_be_corrected_only_until_it_is_balanced(cli, town):
-    town.clear(network="dc")
+    town.clear()
     meter = write("meter.csv", "load,period,mw / City,3,170")
     town.correct(meter, day="2026-01-01", reason="Meter")
     town.submit(meter, actual=True)
@@ -101,7 +102,7 @@ def test_verify_finds_a_run_that_was_recorded_wrongly(town, monkeypatch):
         outcome.tables["real_time_flows"]["mw"][0] += 1
         return outcome
 
-    town.clear(network="dc")
+    town.clear()
     with monkeypatch.context() as patch:
         patch.setattr(balancing, "settle_balancing", wrongly)
         town.balance(vary=1)
@@ -120,7 +121,7 @@ def test_what_makes_no_sense_is_refused_and_records_nothing(cli, town):
     write("load.csv", "period,mw / 1,60")
     assert "No day has been cleared" in cli.refused("balance")
     assert "Name the day" in cli.refused("submit load.csv --actual")
-    town.clear(network="dc")
+    town.clear()
     write("offer.csv", "unit,mw,price / Gas,10,5")
     write("late.csv", "period,mw / 5,60")
     write("stray.csv", "unit,mw / Col,0")
@@ -156,6 +157,7 @@ def whole_days(cli):
 
 def test_an_rts_gmlc_series_becomes_the_means_of_the_days_to_come(whole_days):
     write_series()
+    pd.read_csv("wind.csv").iloc[:, ::-1].to_csv("wind.csv", index=False)
     whole_days.submit("wind.csv", actual=True)
     [(day, payload)] = whole_days.log(kind="availability_observed")[["day", "payload"]].to_numpy()
     assert day == "2026-01-02"
