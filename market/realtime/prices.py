@@ -52,7 +52,7 @@ def _marginal_prices(deviations: Deviations) -> Floats:
     moved_mw, asked = deviations.reserve_mw, deviations.asked_price
     up = np.where(moved_mw > 0, asked, -np.inf).max(axis=1, keepdims=True)
     down = np.where(moved_mw < 0, asked, np.inf).min(axis=1, keepdims=True)
-    return np.select([moved_mw > 0, moved_mw < 0], [up, down])
+    return np.asarray(np.select([moved_mw > 0, moved_mw < 0], [up, down]))
 
 
 def _by_owner(mw: Floats, owners: list[str]) -> Floats:
