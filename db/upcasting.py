@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from db.columns import Table
+from db.real_time import REAL_TIME_TABLES
 
 _TEXT = {"unit", "participant", "resource", "product", "direction", "zone"}
 _TEXT |= {"role", "line", "outage"}
 _TEXT |= {"time", "seller", "seller_resource", "buyer", "buyer_resource"}
 _TEXT |= {"contract", "kind", "seller", "buyer", "source_bus", "sink_bus"}
 _OPTIONAL = {
+    **REAL_TIME_TABLES,
     "storage": "period unit mw stored_mwh held_direction",
     "reserves": "period product direction zone required_mw mw short_mw price",
     "reserve_awards": "period unit product mw price",

@@ -12,6 +12,7 @@ from db.errors import LedgerError, damaged
 from db.models import EventRow
 from db.writer import Draft
 from market.files.schema import REGISTERED, SUBMITTED, Rows
+from market.realtime.options import BalancingOptions
 from market.settings import ClearingOptions, Settings, Strict
 
 
@@ -73,6 +74,23 @@ class Submitted(Event):
         return f"{self.table}_submitted"
 
 
+class Observed(Submitted):
+    """Actuals for one day. Balancing reads them, and no gate does."""
+
+    @property
+    def kind(self) -> str:
+        return f"{self.table}_observed"
+
+
+class DayBalanced(Event):
+    """A sequel: the real-time run and the settlement of deviations."""
+
+    options: BalancingOptions
+    is_secure: bool
+    summary: dict[str, Any]
+    warnings: list[str]
+
+
 class OfferWithdrawn(Event):
     unit: str
 
@@ -130,6 +148,8 @@ class RightsAuctioned(Event):
     """Like `link_mw`, by state of the network. With `limits`, they prove the awards the best."""
 
 
+OBSERVED_TABLES = "availability", "demand", "outages"
+OBSERVED_KINDS = [f"{table}_observed" for table in OBSERVED_TABLES]
 _FIXED_KINDS: dict[type[Event], str] = {
     MarketOpened: "market_opened",
     OfferWithdrawn: "offer_withdrawn",
@@ -139,11 +159,13 @@ _FIXED_KINDS: dict[type[Event], str] = {
     OrderCancelled: "order_cancelled",
     OrdersMatched: "orders_matched",
     RightsAuctioned: "rights_auctioned",
+    DayBalanced: "day_balanced",
 }
 KINDS: dict[str, type[Event]] = (
     {kind: model for model, kind in _FIXED_KINDS.items()}
     | {f"{table}_registered": Registered for table in REGISTERED}
     | {f"{table}_submitted": Submitted for table in SUBMITTED}
+    | dict.fromkeys(OBSERVED_KINDS, Observed)
 )
 GATE_KINDS = [kind for kind, model in KINDS.items() if model in (Submitted, OfferWithdrawn)]
 """Those that a day's clearing reads."""

@@ -19,6 +19,7 @@ from market.contracts.verification import auction_faults
 from market.errors import InputError
 from market.events import DayCleared, from_row
 from market.intraday.verification import trading_faults
+from market.realtime.verification import balancing_faults
 from market.register import Register
 from market.replay import read_register, replay
 from market.results.outcome import settle_day
@@ -61,6 +62,7 @@ def verify(
             faults += [f"Event {row.sequence} ({row.kind}, {row.day}): {fault}" for fault in found]
         faults += trading_faults(reader, register, progress)
         faults += auction_faults(reader, register, resolve=resolve)
+        faults += balancing_faults(reader, register, _differences, resolve=resolve)
         faults += _check_derived(reader)
     head = reader.head()
     days = len({row.day for row in results})

@@ -15,6 +15,7 @@ from dashboard.pages import (
     ledger,
     overview,
     prices,
+    realtime,
     schedule,
     settlement,
 )
@@ -33,6 +34,7 @@ PAGES = {
     "/schedule": Page("Schedule", schedule.draw, "day"),
     "/prices": Page("Prices", prices.draw, "day"),
     "/flexibility": Page("Flexibility", flexibility.draw, "day"),
+    "/real-time": Page("Real time", realtime.draw, "day"),
     "/congestion": Page("Congestion", congestion.draw, "range"),
     "/design": Page("Design", design.draw, "day"),
     "/intraday": Page("Intraday", intraday.draw, "day"),

@@ -22,6 +22,8 @@ def describe(payload: Mapping[str, Any]) -> str:
         return f"{count:,} {'row' if count == 1 else 'rows'}{origin}"
     if "trades" in payload:
         return f"{payload['trades']:,} {'trade' if payload['trades'] == 1 else 'trades'}"
+    if "balancing_cost" in payload.get("summary", ()):
+        return f"{payload['options']['rule']}, cost {payload['summary']['balancing_cost']:,.2f}"
     if "summary" in payload:
         summary, reason = (
             payload["summary"],

@@ -48,6 +48,7 @@ class Delimited:
         while not self._header[-1]:
             self._header.pop()
         self._check_shape(rows)
+        self.columns = list(filter(heading, rows[0][1]))
         self.row_numbers = [number for number, _ in rows[1:]]
         self._rows = [cells for _, cells in rows[1:]]
         self._numbers = _read_numbers(set(chain.from_iterable(self._rows)), delimiter)

@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from db.real_time import REAL_TIME_TABLES
+
 RESULT_COLUMNS = {
     name: ["day", *columns.split()]
     for name, columns in {
@@ -33,6 +35,7 @@ RESULT_COLUMNS = {
         "sell_order buy_order",
         "contracts": "period contract kind seller buyer source_bus sink_bus mw price market_price "
         "amount network_charge shortfall undelivered_mw unused_mw",
+        **REAL_TIME_TABLES,
     }.items()
 }
 """What users may rely on. The ledger keeps further tables and columns for its own use."""

@@ -17,6 +17,7 @@ from market.cli.views.designs import show_redispatch, show_surplus
 from market.cli.views.money import show_opportunity, show_settlement
 from market.cli.views.network import show_network
 from market.cli.views.period import show_period
+from market.cli.views.realtime import show_real_time
 from market.cli.views.resources import show_reserves, show_storage, show_units
 from market.events import DayCleared, from_row
 from market.replay import read_register
@@ -51,7 +52,8 @@ def show_day(
     say(f"{settings.title}, {row.day}: {event.summary['status']}", "bold")
     if period is not None:
         show_period(tables, period, currency)
-        return show_contracts(tables["contracts"], settings.period_h, currency)
+        show_contracts(tables["contracts"], settings.period_h, currency)
+        return show_real_time(tables, settings.period_h, currency)
     _headline(event, currency)
     _stages(tables, currency)
     if not brief:
@@ -62,6 +64,7 @@ def show_day(
         show_network(tables, settings.period_h, currency)
         show_redispatch(tables, settings.period_h, currency)
         show_contracts(tables["contracts"], settings.period_h, currency)
+        show_real_time(tables, settings.period_h, currency)
         show_settlement(tables["settlement"], currency)
         show_opportunity(tables["opportunity"], currency)
         show_surplus(tables, event.summary, currency)
