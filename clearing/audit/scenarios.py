@@ -1,0 +1,149 @@
+"""Scenarios: each balances within every limit, at the cost and the prices reported."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import chain
+
+import numpy as np
+
+from clearing.arrays import RESIDUE_MW, Floats, UnitByPeriod
+from clearing.audit import network, units
+from clearing.audit.findings import TOLERANCE_MW, require, same_mw, within_mw
+from clearing.limits import energy_by_day_mwh, operating_limits, with_budgets_for
+from clearing.options import Design
+from clearing.problem import DayProblem
+from clearing.result import DayResult
+from clearing.uncertainty.auction import capped, scenarios_of
+from clearing.uncertainty.scenarios import Recourse
+
+
+def check_recourse(problem: DayProblem, result: DayResult) -> Iterator[str]:
+    """`problem` has the farms at their full size. Only the first faulty scenario is reported."""
+    if (recourse := result.recourse) is None:
+        return
+    scenarios = scenarios_of(problem)
+    if recourse.design is Design.EXPECTED_WIND:
+        mean_mw = (scenarios.probability[:, None, None] * scenarios.mw).sum(axis=0)
+        farms = [problem.units.names[farm] for farm in scenarios.farms]
+        yield from require(same_mw(recourse.cap_mw, mean_mw), farms, "is not capped at its mean")
+    offers = _Offers(problem, result)
+    for place, name in enumerate(scenarios.names):
+        findings = [
+            *_check_physics(capped(problem, scenarios.mw[place]), result, recourse, place),
+            *offers.check(recourse, place),
+            *_check_total(problem, result, recourse, place),
+        ]
+        yield from (f"Scenario {name}: {finding}" for finding in findings)
+        if findings:
+            return
+
+
+def _check_physics(
+    problem: DayProblem, ahead: DayResult, recourse: Recourse, place: int
+) -> Iterator[str]:
+    """`problem` has the farms capped at the scenario's wind. Reserve is there to be used."""
+    real = replace(
+        ahead,
+        output_mw=recourse.output_mw[place],
+        spilled_mw=ahead.spilled_mw + recourse.spilled_mw[place],
+        consumption_mw=ahead.consumption_mw - recourse.shed_mw[place],
+        storage_mw=recourse.storage_mw[place],
+        link_mw=recourse.link_mw[place],
+        flow_mw=recourse.flow_mw[place],
+        reserve_mw=0 * ahead.reserve_mw,
+    )
+    names, budget_mwh = problem.units.names, with_budgets_for(problem, ahead.on).units.budget_mwh
+    spent_mwh = energy_by_day_mwh(problem, real.output_mw)
+    lowest_mw, highest_mw = np.minimum(ahead.storage_mw, 0.0), np.maximum(ahead.storage_mw, 0.0)
+    yield from chain(
+        network.check_balance(problem, real),
+        network.check_lines(problem, real),
+        network.check_outages(problem, real),
+        units.check_ramps(problem, real),
+        require(
+            within_mw(ahead.spilled_mw, real.spilled_mw, real.output_mw),
+            names,
+            "spills more than it produces",
+        ),
+        require(
+            spent_mwh <= budget_mwh + TOLERANCE_MW * problem.period_count,
+            names,
+            "has overrun its energy budget",
+        ),
+        require(
+            within_mw(0.0, real.consumption_mw, ahead.consumption_mw),
+            problem.loads.names,
+            "consumes what it did not buy",
+        ),
+        require(
+            within_mw(lowest_mw, real.storage_mw, highest_mw),
+            problem.storage.names,
+            "goes beyond its schedule",
+        ),
+    )
+
+
+class _Offers:
+    """The units' offers to leave their schedules."""
+
+    def __init__(self, problem: DayProblem, ahead: DayResult) -> None:
+        self._problem, self._ahead, own = problem, ahead, problem.units
+        self._up_price, self._down_price = own.offers.price.copy(), own.offers.price.copy()
+        self._up_mw, self._down_mw = np.full((2, len(own.names), 1), np.inf)
+        for unit in np.delete(np.arange(len(own.names)), scenarios_of(problem).farms):
+            up, down, offered = own.up_price[unit], own.down_price[unit], own.offers.price[unit]
+            self._up_mw[unit], self._down_mw[unit] = own.up_mw[unit], own.down_mw[unit]
+            goes_both_ways = own.up_mw[unit] > 0 and own.down_mw[unit] > 0
+            if not np.isnan(up):
+                self._up_price[unit] = offered.clip(up) if goes_both_ways and np.isnan(down) else up
+            if not np.isnan(down):
+                is_held = goes_both_ways and np.isnan(up)
+                self._down_price[unit] = offered.clip(None, down) if is_held else down
+        self._limits = limits = operating_limits(problem)
+        is_tied = limits.is_ramped | limits.is_tapered | np.isfinite(own.budget_mwh[:, 0])
+        self._is_free = ahead.on & ~is_tied[:, None]
+
+    def check(self, recourse: Recourse, place: int) -> Iterator[str]:
+        problem, ahead, mw = self._problem, self._ahead, recourse.output_mw[place]
+        names, scenarios = problem.units.names, scenarios_of(problem)
+        low_mw, high_mw = ahead.output_mw - self._down_mw, ahead.output_mw + self._up_mw
+        yield from require(within_mw(low_mw, mw, high_mw), names, "moves further than it offered")
+        cost = self._cost_per_h(mw)
+        yield from require(
+            np.isclose(recourse.cost[place], cost * problem.period_h, rtol=1e-9, atol=1e-4),
+            names,
+            "the cost of its move is not what it offered",
+        )
+
+        # A unit that nothing ties to other periods gains by no small move at the price.
+        low_mw, high_mw = np.maximum(low_mw, self._limits.least_mw), high_mw.copy()
+        high_mw[scenarios.farms] = scenarios.mw[place]
+        high_mw, price = np.minimum(high_mw, self._limits.most_mw), recourse.price[place]
+        at_bus, cap = price[problem.units.bus], problem.value_of_lost_load
+        is_judged = self._is_free & (recourse.spilled_mw[place] + ahead.spilled_mw == 0)
+        for nudge_mw in (-0.1, 0.1):
+            other_mw = np.clip(mw + nudge_mw, low_mw, high_mw)
+            gain = at_bus * (other_mw - mw) - self._cost_per_h(other_mw) + cost
+            is_content = (gain <= 1e-5 * (10 + np.abs(at_bus))) | (at_bus >= cap)
+            yield from require(is_content | ~is_judged, names, "would rather move at its price")
+
+    def _cost_per_h(self, mw: UnitByPeriod) -> Floats:
+        offers = self._problem.units.offers
+        moved_mw = offers.taken_mw(mw) - offers.taken_mw(self._ahead.output_mw)
+        price = np.where(moved_mw > 0, self._up_price, self._down_price)
+        return np.asarray((moved_mw * price).sum(axis=-1))
+
+
+def _check_total(
+    problem: DayProblem, ahead: DayResult, recourse: Recourse, place: int
+) -> Iterator[str]:
+    cut_mw = ahead.shed_mw.sum() + recourse.shed_mw[place].sum()
+    cut_mw += ahead.spilled_mw.sum() + recourse.spilled_mw[place].sum()
+    cut_mw += np.abs(recourse.storage_mw[place] - ahead.storage_mw).sum()
+    short = (ahead.reserve_short_mw * problem.reserves.shortage_price).sum()
+    owed_mwh = problem.storage.final_mwh - ahead.stored_mwh[:, -1]
+    total = ahead.cost + recourse.cost[place].sum()
+    total += (problem.value_of_lost_load * cut_mw + short) * problem.period_h
+    total += problem.owed_price * owed_mwh[owed_mwh > RESIDUE_MW].sum()
+    if not np.isclose(recourse.total_cost[place], total, rtol=1e-9, atol=1e-3):
+        yield f"its cost is {total:,.2f}, not {recourse.total_cost[place]:,.2f}."

@@ -1,0 +1,1 @@
+"""Clearing under uncertain wind: a day-ahead schedule, then its balancing in each scenario."""

@@ -1,0 +1,89 @@
+"""Cutting a committed day into the runs of periods that can be solved apart, and joining them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from clearing.arrays import Commitment, UnitByPeriod
+from clearing.limits import operating_limits
+from clearing.problem import DayProblem
+from clearing.result import Allocation
+from clearing.uncertainty.auction import scenarios_of
+from clearing.uncertainty.scenarios import Balancing
+
+Arrays = TypeVar("Arrays", Allocation, Balancing)
+
+
+@dataclass(frozen=True)
+class Span:
+    periods: slice
+    problem: DayProblem
+    on: Commitment
+
+
+def couplings(day: DayProblem) -> dict[str, list[str]]:
+    """What ties one period to another once the units are committed, and who has it."""
+    names = np.array(day.units.names)
+    holders = {
+        "a ramp": names[operating_limits(day).is_ramped].tolist(),
+        "an energy budget": names[np.isfinite(day.units.budget_mwh[:, 0])].tolist(),
+        "stored energy": list(day.storage.names),
+    }
+    return {what: who for what, who in holders.items() if who}
+
+
+def spans(day: DayProblem, on: Commitment) -> Iterator[Span]:
+    if couplings(day):
+        yield Span(slice(None), day, on)
+        return
+    top_mw = highest_output_mw(day, on)
+    for period in range(day.period_count):
+        periods = slice(period, period + 1)
+        yield Span(periods, _alone(day, periods, top_mw), on[:, periods])
+
+
+def highest_output_mw(problem: DayProblem, on: Commitment) -> UnitByPeriod:
+    """With the caps on a run's first and last period."""
+    limits = operating_limits(problem)
+    was_on = np.column_stack([problem.units.initial_h > 0, on[:, :-1]])
+    stays_on = np.column_stack([on[:, 1:], on[:, -1]])
+    first_mw = np.where(was_on, limits.most_mw, limits.first_mw)
+    return np.asarray(on * np.minimum(first_mw, np.where(stays_on, np.inf, limits.last_mw)))
+
+
+def joined(parts: Sequence[Arrays]) -> Arrays:
+    columns = {name: [vars(part)[name] for part in parts] for name in vars(parts[0])}
+    return type(parts[0])(**{name: np.concatenate(own, axis=-1) for name, own in columns.items()})
+
+
+def _alone(day: DayProblem, periods: slice, top_mw: UnitByPeriod) -> DayProblem:
+    """One period, without a past. Start-up costs are the whole day's to count."""
+    units, loads, reserves, own = day.units, day.loads, day.reserves, np.s_[:, periods]
+    scenarios, unlimited = scenarios_of(day), np.full(len(units.names), np.inf)
+    return replace(
+        day,
+        in_service=day.in_service[own],
+        links=replace(day.links, in_service=day.links.in_service[own]),
+        units=replace(
+            units,
+            offers=units.offers[own],
+            p_min_mw=units.p_min_mw[own],
+            own_min_mw=units.own_min_mw[own],
+            contracted_mw=units.contracted_mw[own],
+            p_max_mw=top_mw[own],
+            fixed_cost_per_h=units.fixed_cost_per_h[own],
+            initial_h=unlimited,
+            initial_mw=unlimited * np.nan,
+        ),
+        loads=replace(loads, demand_mw=loads.demand_mw[own], bids=loads.bids[own]),
+        reserves=replace(
+            reserves,
+            offer_mw=reserves.offer_mw[..., periods],
+            offer_price=reserves.offer_price[..., periods],
+            required_mw=reserves.required_mw[own],
+            shortage_price=reserves.shortage_price[own],
+        ),
+        scenarios=replace(scenarios, mw=scenarios.mw[..., periods]),
+    )

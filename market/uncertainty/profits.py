@@ -1,0 +1,76 @@
+"""What each participant would make in each scenario, at its costs as offered.
+
+No money moves for a scenario. These are the sums that would, if each deviation from the day-ahead
+schedule were settled at its bus's balancing price.
+"""
+
+import numpy as np
+
+from clearing.arrays import Floats
+from clearing.problem import DayProblem
+from clearing.result import DayResult
+from clearing.uncertainty.auction import scenarios_of
+from clearing.uncertainty.scenarios import Recourse
+from db.columns import Table
+from market.register import OPERATOR, Register
+from market.settlement.cents import to_cents
+
+
+def expected_gain(problem: DayProblem, result: DayResult) -> Floats | float:
+    """By unit: what it is expected to make in balancing, if its schedule counted on that."""
+    if result.recourse is None or result.in_merit_order:
+        return 0.0
+    income = _balancing_income(problem, result, result.recourse)[:, : len(result.on)]
+    return scenarios_of(problem).probability @ (income - result.recourse.cost.sum(axis=2))
+
+
+def profit_tables(
+    register: Register, problem: DayProblem, result: DayResult, recourse: Recourse, accounts: Table
+) -> dict[str, Table]:
+    """`accounts` are the day-ahead's: units, loads, stores, then the operator."""
+    scenarios, names = scenarios_of(problem), np.array([*register.participants, OPERATOR])
+    ahead = to_cents(accounts["income"])
+    later = to_cents(_balancing_income(problem, result, recourse))
+    later = np.column_stack([later, -later.sum(axis=1)])
+    cost = np.tile(to_cents(accounts["offered_cost"]), (len(later), 1))
+    cost[:, : len(result.on)] += to_cents(recourse.cost.sum(axis=2))
+    profit, owns = ahead + later - cost, 1 * (accounts["participant"][:, None] == names)
+    total = profit @ owns / 100
+
+    # A bill is no loss, and nor is the rounding of each period's charges.
+    sells = owns.copy()
+    sells[len(result.on) + np.arange(len(problem.loads.names))] = 0
+    rounding = owns.sum(axis=0) * problem.period_count
+    rounding[-1] = rounding.sum()
+    chance = scenarios.probability @ (profit @ sells < -rounding)
+    return {
+        "scenario_profits": {
+            "scenario": np.repeat(scenarios.names, len(names)),
+            "participant": np.tile(names, len(later)),
+            "day_ahead_income": np.tile(ahead @ owns, len(later)) / 100,
+            "balancing_income": (later @ owns).ravel() / 100,
+            "offered_cost": (cost @ owns).ravel() / 100,
+            "profit": total.ravel(),
+        },
+        "expected_profits": {
+            "participant": names,
+            "expected_profit": to_cents(scenarios.probability @ total) / 100,
+            "worst_profit": total.min(axis=0),
+            "best_profit": total.max(axis=0),
+            "loss_probability": np.where(sells.any(axis=0), chance, np.nan),
+            "can_lose": (chance > 0).astype(np.int8),
+        },
+    }
+
+
+def _balancing_income(problem: DayProblem, result: DayResult, recourse: Recourse) -> Floats:
+    """Scenario by unit, load and store."""
+    sold_mw = np.hstack(
+        [
+            recourse.output_mw - recourse.spilled_mw - result.output_mw,
+            recourse.shed_mw,
+            recourse.storage_mw - result.storage_mw,
+        ]
+    )
+    bus = np.concatenate([problem.units.bus, problem.loads.bus, problem.storage.bus])
+    return np.asarray((sold_mw * recourse.price[:, bus]).sum(axis=2) * problem.period_h)

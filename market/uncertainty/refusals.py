@@ -1,0 +1,91 @@
+"""What the designs for uncertain wind cannot clear, and why."""
+
+from collections.abc import Iterator
+from datetime import date
+
+import numpy as np
+
+from clearing.limits import operating_limits
+from clearing.options import Design, NetworkModel, Pricing
+from clearing.problem import DayProblem
+from clearing.uncertainty.scenarios import Scenarios
+from clearing.uncertainty.spans import couplings
+from market.errors import InputError, refuse
+from market.settings import ClearingOptions
+from market.uncertainty.problem import WIND_DESIGNS
+
+MOST_CAPPED_FARMS = 8
+"""The search for the auction's regimes grows exponentially with them."""
+
+
+def require_clearable(day: date, problem: DayProblem, options: ClearingOptions) -> None:
+    if options.design in WIND_DESIGNS:
+        reasons = [*_of_options(options), *_of_day(day, problem, options.design)]
+        refuse(InputError(f"--design {options.design}: {reason}") for reason in reasons)
+
+
+def _of_options(options: ClearingOptions) -> Iterator[str]:
+    if options.network is NetworkModel.AC:
+        yield "it needs a linear network. Use --network dc."
+    if options.pricing is Pricing.CONVEX_HULL and options.design is not Design.EXPECTED_WIND:
+        yield (
+            "convex-hull prices are for a schedule of least day-ahead cost with nothing else in "
+            "view. Use --pricing lmp, or --design expected-wind."
+        )
+
+
+def _of_day(day: date, horizon: DayProblem, design: Design) -> Iterator[str]:
+    problem = horizon.without_lookahead()
+    if (scenarios := problem.scenarios) is None:
+        yield (
+            f"{day} has no scenarios. Submit a table with the columns scenario, probability, unit "
+            "and mw, as in the bundled case wind2."
+        )
+        return
+    yield from _of_farms(problem, scenarios)
+    yield from _of_offers(problem, scenarios)
+    if design is Design.BILEVEL:
+        for what, (first, *_) in couplings(problem).items():
+            yield (
+                f"{first} has {what}, which ties the periods together, and the caps are exact only "
+                "for periods that stand alone. Leave that out, or use --design stochastic."
+            )
+        if len(scenarios.farms) > MOST_CAPPED_FARMS:
+            yield (
+                f"it can cap at most {MOST_CAPPED_FARMS} farms, and {len(scenarios.farms)} have "
+                "scenarios. Merge some, or use --design stochastic."
+            )
+
+
+def _of_farms(problem: DayProblem, scenarios: Scenarios) -> Iterator[str]:
+    units, is_ramped = problem.units, operating_limits(problem).is_ramped
+    for farm, missing in zip(scenarios.farms, np.isnan(scenarios.mw).any(axis=0), strict=True):
+        name = units.names[farm]
+        if missing.any():
+            yield (
+                f"{name} has no scenarios for period {missing.argmax() + 1}. Add rows for it, or "
+                "rows with a blank period."
+            )
+        for applies, what in (
+            (units.own_min_mw[farm].any(), "a minimum output (p_min_mw, min_mw or fixed_output)"),
+            (units.contracted_mw[farm].any(), "a physical contract"),
+            (is_ramped[farm], "a ramp"),
+        ):
+            if applies:
+                yield f"{name} has scenarios, so it could not keep to {what}. Leave that out."
+
+
+def _of_offers(problem: DayProblem, scenarios: Scenarios) -> Iterator[str]:
+    units, loads = problem.units, problem.loads
+    for names, curves in ((units.names, units.offers), (loads.names, loads.bids)):
+        for sloped in np.flatnonzero(curves.slope.any(axis=(1, 2)))[:1]:
+            yield (
+                f"it needs flat steps, and {names[sloped]} has one that slopes. Leave price_end "
+                "blank, and keep --steps above 0."
+            )
+    crossed = (units.up_price < units.down_price) & (units.up_mw > 0) & (units.down_mw > 0)
+    for unit in np.setdiff1d(np.flatnonzero(crossed), scenarios.farms):
+        yield (
+            f"{units.names[unit]}'s up_price ({units.up_price[unit]:g}) is below its down_price "
+            f"({units.down_price[unit]:g}), so it would gain by going both ways at once. Swap them."
+        )

@@ -1,0 +1,49 @@
+"""What users should be told about a day with scenarios."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from clearing.options import NetworkModel
+from clearing.problem import DayProblem
+from clearing.result import DayResult
+from clearing.uncertainty.auction import scenarios_of
+from market.book import Book
+from market.register import natural_order
+from market.settings import ClearingOptions
+
+
+def scenario_warnings(
+    book: Book, options: ClearingOptions, problem: DayProblem, result: DayResult
+) -> Iterator[str]:
+    if (recourse := result.recourse) is None:
+        if book.forecast.mw:
+            yield (
+                f"--design {options.design} does not read the scenarios, and takes all that is "
+                f"available from {_listed(book.forecast.mw)} as certain. To use them, choose "
+                "--design expected-wind, stochastic or bilevel."
+            )
+        return
+    if book.forecast.dropped:
+        yield (
+            f"a later set of scenarios left out {_listed(book.forecast.dropped)}, so that output "
+            "is taken as certain. Submit all farms in one table."
+        )
+    if options.network is NetworkModel.LOSSES and book.register.network.resistance_pu.any():
+        yield f"--design {options.design} leaves out losses, as --network dc does."
+    scenarios = scenarios_of(problem)
+    for what, mw in (
+        ("load would be shed", recourse.shed_mw),
+        ("output other than wind would be spilled", recourse.spilled_mw),
+        ("a store would be cut off", np.abs(recourse.storage_mw - result.storage_mw)),
+    ):
+        mwh = mw.sum(axis=(1, 2)) * problem.period_h
+        if mwh.any():
+            yield (
+                f"{what} in balancing with a probability of {scenarios.probability @ (mwh > 0):.3g}"
+                f": up to {mwh.max():,.6g} MWh, in scenario {scenarios.names[mwh.argmax()]}."
+            )
+
+
+def _listed(farms: Iterable[str]) -> str:
+    return ", ".join(sorted(farms, key=natural_order))
