@@ -5,8 +5,10 @@ be balanced.
 """
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clearing.arrays import ByUnit, Commitment, Floats, Indices, UnitByPeriod
 from clearing.formulation.market import Market
@@ -75,7 +77,7 @@ def add_moves(
     """Costs are per hour, and not weighted by probability. Links must have finite limits."""
     scenarios, loads, links = scenarios_of(problem), problem.loads, problem.links
 
-    def each(array: Floats) -> Floats:
+    def each(array: NDArray[Any]) -> NDArray[Any]:
         return np.broadcast_to(array, (len(scenarios.names), *array.shape))
 
     def cuts(most_mw: Floats) -> Indices:
@@ -100,7 +102,7 @@ def add_moves(
         link=builder.columns(
             -links.reverse_limit_mw[:, None],
             links.limit_mw[:, None],
-            where=each(1.0 * links.in_service) > 0,
+            where=each(links.in_service),
         ),
     )
     rows = builder.rows(-np.inf, width_mw, where=up != ABSENT)

@@ -5,6 +5,7 @@ own iteration brings in the line limits as they are needed, shares ties and pick
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy import sparse
@@ -120,8 +121,7 @@ class Stages:
         solution = optimise(model, self._balances(count), [tier.within(reduced)])
         price = lowest_duals(solution, np.hstack(list(foreseen_price))).price
 
-        def mw(columns: Indices) -> Floats:
-            return values_of(reduced.restore(solution.x), columns)
+        mw = partial(values_of, reduced.restore(solution.x))
 
         def by_scenario(by_point: Floats) -> Floats:
             return np.array(np.hsplit(by_point, count))

@@ -21,7 +21,8 @@ def expected_gain(problem: DayProblem, result: DayResult) -> Floats | float:
     if result.recourse is None or result.in_merit_order:
         return 0.0
     income = _balancing_income(problem, result, result.recourse)[:, : len(result.on)]
-    return scenarios_of(problem).probability @ (income - result.recourse.cost.sum(axis=2))
+    gain = income - result.recourse.cost.sum(axis=2)
+    return np.asarray(scenarios_of(problem).probability @ gain)
 
 
 def profit_tables(

@@ -59,8 +59,8 @@ def _of_day(day: date, horizon: DayProblem, design: Design) -> Iterator[str]:
 
 def _of_farms(problem: DayProblem, scenarios: Scenarios) -> Iterator[str]:
     units, is_ramped = problem.units, operating_limits(problem).is_ramped
-    for farm, missing in zip(scenarios.farms, np.isnan(scenarios.mw).any(axis=0), strict=True):
-        name = units.names[farm]
+    for farm, mean_mw in zip(scenarios.farms, scenarios.mean_mw, strict=True):
+        name, missing = units.names[farm], np.isnan(mean_mw)
         if missing.any():
             yield (
                 f"{name} has no scenarios for period {missing.argmax() + 1}. Add rows for it, or "

@@ -1,8 +1,10 @@
 """Between the balancing of a day's scenarios and the tables that record it."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clearing.arrays import Floats, without_residue
 from clearing.options import Design
@@ -24,7 +26,7 @@ def scenario_tables(
         return {}
     scenarios, network, farms = scenarios_of(problem), problem.network, scenarios_of(problem).farms
 
-    def table(key: str, names: Sequence[str], **arrays: Floats) -> Table:
+    def table(key: str, names: Sequence[str], **arrays: NDArray[Any]) -> Table:
         flat = {name: np.hstack(list(array)) for name, array in arrays.items()}
         rows = by_period({key: names}, **flat)
         scenario, period = np.divmod(rows.pop("period") - 1, problem.period_count)

@@ -27,13 +27,17 @@ def two_farms():
     return uncertain(day, [0.5, 0.5], {0: [100, 0], 1: [0, 20]})
 
 
-def test_two_farms_behind_a_full_line(two_farms):
+@pytest.fixture(scope="module")
+def results(two_farms):
+    return {design: clear(two_farms, design=design) for design in DESIGNS}
+
+
+def test_two_farms_behind_a_full_line(two_farms, results):
     """50 MW or 20 MW can reach the load. The mean promises 60."""
-    results = [clear(two_farms, design=design) for design in DESIGNS]
-    assert [expected_cost(two_farms, result) for result in results] == pytest.approx(
+    assert [expected_cost(two_farms, result) for result in results.values()] == pytest.approx(
         [2000 + 20 * 40 + (10 * 50 - 20 * 30) / 2] * 2 + [1800 + (500 + 1000 + 20 * VOLL) / 2]
     )
-    on_mean = results[-1].recourse
+    on_mean = results["expected-wind"].recourse
     assert on_mean.flow_mw.ravel() == pytest.approx([50, 0])
     assert on_mean.price.ravel() == pytest.approx([0, 50, VOLL, VOLL])
 
@@ -50,14 +54,14 @@ def test_two_farms_behind_a_full_line(two_farms):
         ("cap_mw", "is not capped at its mean"),
     ],
 )
-def test_the_audit_finds_a_wrong_figure(two_farms, field, finding):
-    result = clear(two_farms, design="expected-wind")
+def test_the_audit_finds_a_wrong_figure(two_farms, results, field, finding):
+    result = results["expected-wind"]
     wrong = replace(result.recourse, **{field: getattr(result.recourse, field) + 1})
     assert finding in " ".join(audit(two_farms, replace(result, recourse=wrong)))
 
 
-def test_the_audit_finds_a_move_beyond_the_offer_or_the_wind(two_farms):
-    result, units = clear(two_farms, design="stochastic"), two_farms.units
+def test_the_audit_finds_a_move_beyond_the_offer_or_the_wind(two_farms, results):
+    result, units = results["stochastic"], two_farms.units
     slower = replace(two_farms, units=replace(units, down_mw=units.down_mw / 2))
     assert "moves further than it offered" in " ".join(audit(slower, result))
     calmer = uncertain(two_farms, [0.5, 0.5], {0: [100, 0], 1: [0, 19]})

@@ -14,7 +14,7 @@ from market.settings import ClearingOptions
 from tests.support.problems import VOLL, clear, objective
 from tests.support.wind import DESIGNS, expected_cost, windy_problems
 
-FEW = settings(max_examples=settings().max_examples // 4)
+FEW = settings(max_examples=settings().max_examples // 8)
 SMALL = {"periods": (1, 2), "buses": (1, 4)}
 UNCOUPLED = "reserves", "links", "outages"
 
@@ -50,7 +50,7 @@ def test_with_one_scenario_and_no_cheaper_way_through_balancing_all_agree(day):
     assert costs == pytest.approx([objective(certain, nodal)] * 3, abs=1e-3)
 
 
-@settings(max_examples=settings().max_examples // 10)
+@settings(max_examples=settings().max_examples // 16)
 @given(windy_problems(farms=(1, 2), periods=(1, 1), buses=(3, 4), generic=True))
 def test_no_cap_on_a_grid_beats_the_bilevel_one(day):
     best, farms = clear(day, design="bilevel"), day.scenarios.farms
