@@ -27,6 +27,7 @@ class Point(ClearingOptions):
     demand_scale: Scale = 1.0
     limit_scale: Scale = 1.0
     cost_scale: Scale = 1.0
+    wind_scale: Scale = 1.0
     bidders: dict[str, str] = Field(default_factory=dict)
 
 

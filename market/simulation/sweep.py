@@ -13,12 +13,15 @@ from db.queries.frames import summary_frame, totals
 from market.auction import Progress, load_engine
 from market.errors import InputError, log
 from market.files.export import write_csv
+from market.settings import OPTION_NAMES
 from market.simulation.study import Run, read_study
 from market.simulation.worker import execute
 
 Finished = tuple[Run, bytes | BaseException]
 """A run, with its ledger or with what went wrong."""
 _CONNECT_WAIT_S = 10
+_NOT_ADDED = {"gap": "max", "rsi": "min", "hhi": "mean", "markup": "mean"}
+"""How the summary's ratios are taken over several days. Its amounts are added up."""
 
 
 def sweep(
@@ -64,8 +67,17 @@ def _row(folder: Path, run: Run, error: str | None) -> dict[str, object]:
     if error is not None:
         return {**run.point, "status": "failed", "ledger": None, "error": error}
     with Ledger.open(folder / run.file_name).reading() as reader:
-        figures = totals(summary_frame(reader.days()[: run.days]))
+        figures = _over_all_days(summary_frame(reader.days()[: run.days]))
     return {**run.point, "status": "done", "ledger": run.file_name, "error": None, **figures}
+
+
+def _over_all_days(summary: pd.DataFrame) -> dict[str, float]:
+    """Every figure of the summary. One named like an option, and so like an axis, is renamed."""
+    figures = totals(summary)
+    for name in summary.columns.difference(["day", "status", *figures], sort=False):
+        days, column = summary[name], f"result_{name}" if name in OPTION_NAMES else name
+        figures[column] = getattr(days, _NOT_ADDED.get(name, "sum"))(skipna=False)
+    return figures
 
 
 def _locally(runs: Sequence[Run], workers: int | None) -> Iterator[Finished]:

@@ -14,8 +14,13 @@ _SCALED: dict[str, dict[str, tuple[str, ...]]] = {
     "demand_scale": {"demand": ("mw",), "bids": ("mw",)},
     "limit_scale": dict.fromkeys(("lines", "links"), ("limit_mw", "reverse_limit_mw")),
     "cost_scale": {
-        "units": ("cost_fixed", "cost_linear", "cost_quadratic"),
+        "units": ("cost_fixed", "cost_linear", "cost_quadratic", "up_price", "down_price"),
         "offers": ("price", "price_end"),
+    },
+    "wind_scale": {
+        "units": ("p_min_mw", "p_max_mw", "initial_mw"),
+        "availability": ("mw", "min_mw"),
+        **dict.fromkeys(("offers", "scenarios"), ("mw",)),
     },
 }
 
@@ -32,11 +37,27 @@ def execute(run: Run) -> bytes:
 
 
 def _scaled(case: Case, values: Point) -> Case:
-    sheets = dict(case.sheets)
+    sheets, farms = dict(case.sheets), _farms(case)
     for scale, tables in _SCALED.items():
         factor = getattr(values, scale)
         for table, columns in tables.items():
-            rows = sheets[table].rows
-            scaled = {c: [v and v * factor for v in rows[c]] for c in columns if c in rows}
+            rows, factors = sheets[table].rows, [factor] * len(sheets[table])
+            if scale == "wind_scale":
+                factors = [factor if unit in farms else 1.0 for unit in sheets[table]["unit"]]
+            scaled = {
+                name: [cell and cell * by for cell, by in zip(rows[name], factors, strict=True)]
+                for name in columns
+                if name in rows
+            }
             sheets[table] = replace(sheets[table], rows=rows | scaled)
     return replace(case, sheets=sheets)
+
+
+def _farms(case: Case) -> set[str]:
+    """The units whose kind is wind, and any of no kind that have scenarios."""
+    units, uncertain = case.sheets["units"], set(case.sheets["scenarios"]["unit"])
+    return {
+        unit
+        for unit, kind in zip(units["unit"], units["kind"], strict=True)
+        if (kind.casefold() == "wind" if kind else unit in uncertain)
+    }
