@@ -12,6 +12,7 @@ from clearing.nodal import clear_nodal
 from clearing.options import REDISPATCHED, Design, Options
 from clearing.problem import DayProblem
 from clearing.result import DayResult
+from clearing.uncertainty.designs import clear_under_scenarios
 
 Clearing = Callable[[DayProblem, Options, Commitment | None, Budget], DayResult]
 
@@ -19,6 +20,9 @@ _BY_DESIGN: dict[Design, Clearing] = {
     Design.NODAL: clear_nodal,
     Design.PROFIT: clear_for_profit,
     **dict.fromkeys(REDISPATCHED, clear_and_redispatch),
+    Design.EXPECTED_WIND: clear_under_scenarios,
+    Design.STOCHASTIC: clear_under_scenarios,
+    Design.BILEVEL: clear_under_scenarios,
 }
 
 

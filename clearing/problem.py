@@ -19,6 +19,7 @@ from clearing.arrays import (
     LoadByPeriod,
     UnitByPeriod,
 )
+from clearing.uncertainty.scenarios import Scenarios
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -231,6 +232,7 @@ class DayProblem:
     reserves: Reserves
     period_h: float
     value_of_lost_load: float
+    scenarios: Scenarios | None = None
     lookahead_count: int = 0
     """How many of the last periods belong to the next day."""
     is_open_ended: bool = False

@@ -14,6 +14,7 @@ from clearing.arrays import (
     UnitByPeriod,
 )
 from clearing.options import Design, NetworkModel
+from clearing.uncertainty.scenarios import Recourse
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,6 +152,12 @@ class DayResult(Allocation):
     """`cost - bound` as a share of the cost, with any penalties and look-ahead added to it."""
     cut_short: bool
     """Whether the time limit ended the search, so that another run may differ."""
+    recourse: Recourse | None = None
+
+    @property
+    def in_merit_order(self) -> bool:
+        """Whether the schedule is the best at its own prices, with no later stage in view."""
+        return self.recourse is None or self.recourse.design is not Design.STOCHASTIC
 
     @property
     def marginal_prices(self) -> Prices:

@@ -28,6 +28,7 @@ _OPTIONAL = {
     "sell_order buy_order seller_account buyer_account",
     "contracts": "period contract kind seller buyer source_bus sink_bus mw price market_price "
     "amount network_charge shortfall undelivered_mw unused_mw",
+    **SCENARIO_TABLES,
 }
 
 # Each newer column, from the columns that every result has. NaN: it cannot be known.
@@ -52,6 +53,8 @@ NEWER_FIGURES = {
     "price_accuracy": None,
     **dict.fromkeys(("consumer_payment", "producer_surplus", "consumer_surplus", "welfare")),
     "redispatch_cost": 0.0,
+    "expected_cost": None,
+    "expected_unserved_mwh": None,
 }
 """What a summary that lacks them would have said. None: it cannot be known."""
 

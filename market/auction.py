@@ -11,6 +11,7 @@ from market.events import DayCleared
 from market.replay import Gate
 from market.results.outcome import settle_day
 from market.settings import ClearingOptions
+from market.uncertainty.refusals import require_clearable
 
 Progress = Callable[[str], None]
 
@@ -38,6 +39,7 @@ def run_auction(
     if commitment is not None:
         options = options.model_copy(update={"lookahead": 0.0})
     problem = gate.problem(options)
+    require_clearable(gate.day, problem, options)
     load_engine()
     started = time.perf_counter()
     for_engine = replace(options.for_engine(), traded_on=traded_on)

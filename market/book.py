@@ -13,6 +13,7 @@ from market.calendar import period_slots
 from market.events import Event, OfferWithdrawn, Submitted
 from market.files.schema import SUBMITTED, column_of
 from market.register import Register
+from market.uncertainty.forecast import Forecast
 
 Curve = Sequence[tuple[float, float, float]]
 """Steps, as width in MW and the prices at either end."""
@@ -55,6 +56,7 @@ class Book:
         self.sale_price = np.full(self.period_count, np.nan)
         self.contracts: dict[str, list[Row | None]] = {}
         """The terms in each period."""
+        self.forecast = Forecast()
         for event in events:
             if isinstance(event, Submitted):
                 self._apply(event)
@@ -64,6 +66,9 @@ class Book:
     def _apply(self, event: Submitted) -> None:
         spec = SUBMITTED[event.table]
         numbers = self._slots if event.day is None else np.arange(1, self.period_count + 1)
+        if event.table == "scenarios":
+            self.forecast = self.forecast.updated(event.rows, numbers)
+            return
         cells: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
         keys = (column_of(event.rows, name) for name in (spec.key, "period", *spec.qualifiers))
         rows = zip(*event.rows.values(), strict=True)

@@ -15,6 +15,7 @@ from market.curves import bid_curves, capacity_mw, joined, offered_curves
 from market.errors import InputError
 from market.register import Register, natural_order
 from market.settings import ClearingOptions
+from market.uncertainty.problem import with_scenarios
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,7 +97,9 @@ def day_problem(
     )
     if options.design is Design.PROFIT:
         return buying_at(problem, _sale_price(horizon))
-    return with_zones_apart(problem) if options.design is Design.ISOLATED else problem
+    if options.design is Design.ISOLATED:
+        return with_zones_apart(problem)
+    return with_scenarios(problem, books, options.design)
 
 
 def _zones(register: Register) -> Zones:

@@ -13,6 +13,7 @@ from db.chain import breaks
 from db.columns import Table
 from db.models import EventRow
 from db.reader import Reader
+from db.scenario_tables import SCENARIO_TABLES
 from db.writer import derive_days
 from market.auction import Progress, run_auction
 from market.contracts.verification import auction_faults
@@ -109,7 +110,7 @@ def _check_result(
     due = settle_day(
         gate, event.options, horizon, result, seconds=seconds, searched=False, billed=billed
     )
-    yield from _differences(tables, due.tables, _SETTLED, "settling again")
+    yield from _differences(tables, due.tables, (*_SETTLED, *SCENARIO_TABLES), "settling again")
     for name, value in event.summary.items():
         if not _same(np.array([value]), np.array([due.summary[name]])):
             yield f"the summary's {name} does not follow from the result."
@@ -122,7 +123,7 @@ def _check_result(
         except ClearingError as error:
             yield f"clearing again failed. {error}"
         else:
-            yield from _differences(tables, again, _SOLVED, "clearing again")
+            yield from _differences(tables, again, (*_SOLVED, *SCENARIO_TABLES), "clearing again")
 
 
 def _differences(

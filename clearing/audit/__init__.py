@@ -6,10 +6,11 @@ the engine is not repeated here.
 
 from itertools import chain
 
-from clearing.audit import designs, network, optimality, prices, reserves, storage, units
+from clearing.audit import designs, network, optimality, prices, reserves, scenarios, storage, units
 from clearing.designs.framing import as_redispatched, as_traded
 from clearing.problem import DayProblem
 from clearing.result import DayResult
+from clearing.uncertainty.auction import as_auctioned
 
 
 def audit(problem: DayProblem, result: DayResult) -> list[str]:
@@ -19,6 +20,7 @@ def audit(problem: DayProblem, result: DayResult) -> list[str]:
         before = audit(as_traded(problem, result.design), result.traded)
         findings += [f"Before the redispatch: {finding}" for finding in before]
         problem = as_redispatched(problem, result.traded)
+    stated, problem = problem, as_auctioned(problem, result)
     return findings + list(
         chain(
             units.check_commitment(problem, result.on),
@@ -32,10 +34,11 @@ def audit(problem: DayProblem, result: DayResult) -> list[str]:
             network.check_balance(problem, result),
             network.check_lines(problem, result),
             network.check_outages(problem, result),
-            optimality.check_sellers(problem, result),
-            optimality.check_loads(problem, result),
-            prices.check_links(problem, result),
+            optimality.check_sellers(problem, result) if result.in_merit_order else (),
+            optimality.check_loads(problem, result) if result.in_merit_order else (),
+            prices.check_links(problem, result) if result.in_merit_order else (),
             prices.check_network(problem, result),
             prices.check_hull(result),
+            scenarios.check_recourse(stated, result),
         )
     )

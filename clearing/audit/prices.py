@@ -31,7 +31,8 @@ def check_links(problem: DayProblem, result: DayResult) -> Iterator[str]:
 
 def check_network(problem: DayProblem, result: DayResult) -> Iterator[str]:
     """Convex-hull prices may price a line that is not full, but must still follow the network."""
-    yield from _check_prices(problem, result, result.marginal_prices, needs_full_lines=True)
+    full = result.in_merit_order
+    yield from _check_prices(problem, result, result.marginal_prices, needs_full_lines=full)
     if result.hull is not None:
         yield from _check_prices(problem, result, result.prices, needs_full_lines=False)
 

@@ -18,6 +18,7 @@ from dashboard.pages import (
     realtime,
     schedule,
     settlement,
+    wind,
 )
 from dashboard.view import View
 
@@ -35,6 +36,7 @@ PAGES = {
     "/prices": Page("Prices", prices.draw, "day"),
     "/flexibility": Page("Flexibility", flexibility.draw, "day"),
     "/real-time": Page("Real time", realtime.draw, "day"),
+    "/wind": Page("Wind", wind.draw, "day"),
     "/congestion": Page("Congestion", congestion.draw, "range"),
     "/design": Page("Design", design.draw, "day"),
     "/intraday": Page("Intraday", intraday.draw, "day"),

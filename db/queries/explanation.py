@@ -1,5 +1,6 @@
 """Why a price is what it is."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -54,6 +55,7 @@ class Explanation:
     """resource, participant, bus, mw, reserve_mw, price (as offered) and opportunity_cost."""
     links: pd.DataFrame
     """link, from_bus, to_bus, mw and shadow_price, the difference between its ends' prices."""
+    design: str
 
     def parts(self) -> list[tuple[str, float, str]]:
         """Each part and then their sum: its name, its amount and the reason in words."""
@@ -84,6 +86,12 @@ class Explanation:
                 "Convex-hull prices leave the least lost opportunity over the day. They can "
                 "include start-up and fixed costs, so no step need be at this price, and a limit "
                 "may have a price without being reached."
+            )
+        elif self.design == "stochastic":
+            yield (
+                "The schedule is chosen with every scenario's balancing in view. So the price "
+                "includes the expected cost of that, and need not be any step's. A unit may be "
+                "held off its offer, and a limit may have a price for binding in some scenario."
             )
         elif len(self.held):
             causes = "ramps, reserve" if self.held["reserve_mw"].any() else "ramps"
@@ -134,7 +142,8 @@ def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
     columns = ["line", "from_bus", "to_bus", "mw", "shadow_price", "shift_factor", "contribution"]
 
     setters, held = price_setters(now, area["lmp"]), held_units(now, area["lmp"])
-    if is_hull or len(held) or (setters["role"] == "store").any():
+    design = json.loads(reader.results(day.day)[-1].payload)["options"].get("design", "nodal")
+    if is_hull or design == "stochastic" or len(held) or (setters["role"] == "store").any():
         setters["response"] = np.nan
     else:
         setters["response"] = responses(
@@ -165,6 +174,7 @@ def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
         # Hull prices differ from a running unit's step without anything holding it.
         held=held.head(0) if is_hull else held,
         links=links[["link", "from_bus", "to_bus", "mw", "shadow_price"]].reset_index(drop=True),
+        design=design,
     )
 
 

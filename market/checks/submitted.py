@@ -7,10 +7,11 @@ import numpy as np
 from market.checks.curves import bid_faults, offer_faults, step_faults
 from market.checks.grouping import Groups, numbers, rows_where
 from market.checks.names import unknown_names
+from market.checks.scenarios import scenario_faults
 from market.contracts.checks import contract_faults
 from market.errors import Faults, InputError, capped, suggestion
 from market.files.measures import currencies_differ
-from market.files.schema import AVAILABILITY, BIDS, CONTRACTS, OFFERS, RESERVES
+from market.files.schema import AVAILABILITY, BIDS, CONTRACTS, OFFERS, RESERVES, SCENARIOS
 from market.files.sheet import Sheet
 from market.register import Register
 
@@ -100,4 +101,5 @@ _OWN_CHECKS: dict[str, Callable[[Sheet, Groups, Register], Faults]] = {
     AVAILABILITY.name: _availability,
     RESERVES.name: _reserves,
     CONTRACTS.name: contract_faults,
+    SCENARIOS.name: scenario_faults,
 }

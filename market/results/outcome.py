@@ -5,6 +5,7 @@ from typing import Any
 
 from clearing.problem import DayProblem
 from clearing.result import DayResult
+from clearing.uncertainty.auction import as_auctioned
 from db.columns import Table
 from market.contracts.settlement import settle_contracts
 from market.curves import true_costs
@@ -24,6 +25,8 @@ from market.results.warnings import (
 from market.settings import ClearingOptions
 from market.settlement.charges import resettle
 from market.settlement.designs import settle_design
+from market.uncertainty.tables import expected_figures, scenario_tables
+from market.uncertainty.warnings import scenario_warnings
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,7 @@ def settle_day(
 ) -> Outcome:
     """`billed` is the settlement that this one corrects, if any."""
     register, book, problem = gate.register, gate.book(gate.day), horizon.without_lookahead()
+    problem = as_auctioned(problem, result)
     costs, pool = true_costs(book, options.steps), settle_design(register, problem, result)
     contracts = settle_contracts(book, options.contract_scale, problem, result, pool)
     due = contracts.settlement
@@ -67,6 +71,7 @@ def settle_day(
             "surplus": gains,
             **redispatch_tables(problem, result),
             **contracts.tables,
+            **scenario_tables(register, problem, result, by_resource),
             **(
                 {}
                 if hull is None
@@ -98,6 +103,7 @@ def settle_day(
             "price_accuracy": None if hull is None else hull.accuracy,
             **welfare,
             "redispatch_cost": charged("redispatch"),
+            **expected_figures(problem, result),
         },
         warnings=[
             *input_warnings(book, horizon, options),
@@ -105,6 +111,7 @@ def settle_day(
             *imbalance_warnings(problem, result),
             *limit_warnings(problem, result),
             *contracts.warnings,
+            *scenario_warnings(book, options, problem, result),
             *(search_warnings(options, result) if searched else ()),
         ],
     )

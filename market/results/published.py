@@ -3,6 +3,7 @@
 import pandas as pd
 
 from db.real_time import REAL_TIME_TABLES
+from db.scenario_tables import SCENARIO_TABLES
 
 RESULT_COLUMNS = {
     name: ["day", *columns.split()]
@@ -36,6 +37,7 @@ RESULT_COLUMNS = {
         "contracts": "period contract kind seller buyer source_bus sink_bus mw price market_price "
         "amount network_charge shortfall undelivered_mw unused_mw",
         **REAL_TIME_TABLES,
+        **SCENARIO_TABLES,
     }.items()
 }
 """What users may rely on. The ledger keeps further tables and columns for its own use."""

@@ -16,6 +16,7 @@ from db.columns import Table
 from market.events import DayCleared
 from market.results.layout import by_name
 from market.results.pricing import MARGINAL, TRADED
+from market.uncertainty.tables import restore_recourse
 
 
 def recorded_commitment(tables: Mapping[str, Table], prefix: str = "") -> Commitment:
@@ -43,6 +44,7 @@ def restore_result(
         hull=_hull(event, tables["opportunity"]) if options.pricing != Pricing.LMP else None,
         design=options.design,
         traded=traded,
+        recourse=restore_recourse(problem, options.design, tables),
         bound=event.summary["bound"],
         gap=event.summary["gap"],
         cut_short=event.cut_short,

@@ -11,6 +11,7 @@ from market.register import OPERATOR, Register
 from market.results.pricing import award_prices, held_reserve_mw, rents_per_h
 from market.settlement.cents import apportion, to_cents
 from market.settlement.charges import Accounts, charge_rows, joined, per_mwh
+from market.uncertainty.profits import expected_gain
 
 
 def settle(register: Register, problem: DayProblem, result: DayResult, prices: Prices) -> Table:
@@ -62,7 +63,8 @@ def operator_rows(charge: str, cents: Indices) -> Table:
 def _make_whole(problem: DayProblem, result: DayResult, income_cents: Indices) -> Indices:
     """By unit: the day's loss, but for any in the runs that a physical contract obliged."""
     count = len(result.on)
-    loss_cents = to_cents(offered_costs(result)[:count]) - income_cents.sum(axis=1)
+    later_cents = to_cents(expected_gain(problem, result))
+    loss_cents = to_cents(offered_costs(result)[:count]) - income_cents.sum(axis=1) - later_cents
     for_pool = ~self_committed(result.on, problem.units.contracted_mw)
     cost = (result.running_cost + result.startup_cost + result.reserve_cost[:count]) * for_pool
     pool_cents = to_cents(cost.sum(axis=1)) - (income_cents * for_pool).sum(axis=1)

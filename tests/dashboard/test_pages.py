@@ -49,7 +49,7 @@ def test_every_page_and_command_copes_with_an_odd_case(cli, tables):
     cli("simulate --days 1 --vary 1 --bidder A=learn")
     before = Path("market.db").read_bytes()
     helpful = {path for path in PAGES if "Nothing to show" in drawn(path, Path("market.db"))}
-    assert helpful == {"/congestion", "/flexibility"}
+    assert helpful == {"/congestion", "/flexibility", "/wind"}
     assert "has no network" in drawn("/congestion")
     assert Path("market.db").read_bytes() == before
 

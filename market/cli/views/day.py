@@ -19,6 +19,7 @@ from market.cli.views.network import show_network
 from market.cli.views.period import show_period
 from market.cli.views.realtime import show_real_time
 from market.cli.views.resources import show_reserves, show_storage, show_units
+from market.cli.views.scenarios import show_expected_cost, show_scenarios, show_scenarios_in_period
 from market.events import DayCleared, from_row
 from market.replay import read_register
 from market.results.published import RESULT_COLUMNS, published
@@ -53,8 +54,10 @@ def show_day(
     if period is not None:
         show_period(tables, period, currency)
         show_contracts(tables["contracts"], settings.period_h, currency)
-        return show_real_time(tables, settings.period_h, currency)
+        show_real_time(tables, settings.period_h, currency)
+        return show_scenarios_in_period(tables, currency)
     _headline(event, currency)
+    show_expected_cost(event.summary, tables, currency)
     _stages(tables, currency)
     if not brief:
         _prices(tables, currency)
@@ -68,6 +71,7 @@ def show_day(
         show_settlement(tables["settlement"], currency)
         show_opportunity(tables["opportunity"], currency)
         show_surplus(tables, event.summary, currency)
+        show_scenarios(tables, currency)
         _market_power(tables["market_power"], event.summary)
     return None
 

@@ -46,11 +46,13 @@ def show_days(ledger: Path, summary: pd.DataFrame) -> None:
 
 def show_runs(runs: pd.DataFrame) -> None:
     grid = list(runs.columns[: list(runs.columns).index("status")])
+    expected = ["expected_cost"] if runs.filter(["expected_cost"]).notna().any(axis=None) else []
     rows = (
-        [*run[grid], *(_cells(run) if run["status"] == "done" else ["failed"])]
+        [*run[grid], *(number(cost, 0) for cost in run[expected])]
+        + (_cells(run) if run["status"] == "done" else ["failed"])
         for _, run in runs.iterrows()
     )
-    print_table("Runs", [*grid, *_HEADERS], rows)
+    print_table("Runs", [*grid, *("Expected cost>" for _ in expected), *_HEADERS], rows)
 
 
 def _cells(figures: pd.Series) -> list[str]:
