@@ -33,17 +33,12 @@ def _section(spec: TableSpec) -> str:
         "|---|---|---|---|---|",
         *(_row(spec, column) for column in spec.columns),
     ]
-    if spec.stored_only:
-        names = (
-            " or ".join(f"`{n}`" for n in (name, *spec.aliases_of(name)))
-            for name in spec.stored_only
-        )
-        lines.append(f"\nStored, but without effect: {', '.join(names)}.")
     return "\n".join(lines) + "\n"
 
 
 def _row(spec: TableSpec, column: Column) -> str:
-    blank = "" if column.default is None else f"{column.default:g}".replace("inf", "no limit")
+    blank = "" if column.default is None else f"{column.default:g}"
+    blank = "no limit" if blank.endswith("inf") else blank
     cells = (
         f"`{column.name}`",
         column.unit or column.kind,

@@ -13,13 +13,12 @@ from market.events import Event, MarketOpened, Registered
 from market.files.case import Case
 from market.files.schema import ALWAYS_REGISTERED, REGISTERED, SUBMITTED
 from market.files.sheet import Sheet
-from market.register import Register
+from market.register import SHUNTS, Register
 from market.submission import draft_submission
 
 _DEFAULT_START = date(2026, 1, 1)
 _ONLY_BUS = "1"
 _SYSTEM_LOAD = "demand"
-_SHUNTS = "shunts"
 
 
 @dataclass(frozen=True)
@@ -104,7 +103,7 @@ def _with_shunts(sheets: dict[str, Sheet]) -> tuple[Sheet, Sheet]:
     buses, loads = sheets["buses"], sheets["loads"]
     drawn_mw = {bus: mw for bus, mw in zip(buses["bus"], buses["shunt_mw"], strict=True) if mw}
     names = [f"shunt {bus}" for bus in drawn_mw]
-    added = {"load": names, "participant": [_SHUNTS] * len(names), "bus": list(drawn_mw)}
+    added = {"load": names, "participant": [SHUNTS] * len(names), "bus": list(drawn_mw)}
     rows = {
         name: cells + added.get(name, [None] * len(names)) for name, cells in loads.rows.items()
     }

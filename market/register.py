@@ -25,6 +25,8 @@ from market.settings import Settings
 
 OPERATOR = "operator"
 """The participant that holds congestion rent and loss surplus."""
+SHUNTS = "shunts"
+"""The participant that owns a load for each bus's `shunt_mw`."""
 WEATHER_KINDS = ("wind", "solar")
 
 
@@ -119,16 +121,30 @@ class Register:
         return share / share.sum() if share.any() else share
 
     @cached_property
+    def taps(self) -> Floats:
+        tap = self.lines.numbers("tap")
+        return np.where(tap == 0, 1.0, tap)
+
+    @cached_property
     def network(self) -> Network:
-        lines = self.lines
-        tap, probability = lines.numbers("tap"), lines.numbers("outage_probability")
+        """An angle limit holds back the flow, but never forces one."""
+        lines, rated = self.lines, self.branches(self.lines)
+        probability = lines.numbers("outage_probability")
+        reactance_pu, shift_deg = lines.numbers("x_pu") * self.taps, lines.numbers("shift_deg")
+        angles_deg = [
+            lines.numbers(name) - shift_deg for name in ("angle_min_deg", "angle_max_deg")
+        ]
+        reach_mw = self.settings.base_mva * np.radians(angles_deg) / reactance_pu
         return Network(
             buses=self.buses.names,
             lines=lines.names,
-            **vars(self.branches(lines)),
+            from_bus=rated.from_bus,
+            to_bus=rated.to_bus,
+            limit_mw=reach_mw.max(axis=0).clip(0.0, rated.limit_mw),
+            reverse_limit_mw=(-reach_mw).max(axis=0).clip(0.0, rated.reverse_limit_mw),
             resistance_pu=lines.numbers("r_pu"),
-            reactance_pu=lines.numbers("x_pu") * np.where(tap == 0, 1.0, tap),
-            shift_rad=np.radians(lines.numbers("shift_deg")),
+            reactance_pu=reactance_pu,
+            shift_rad=np.radians(shift_deg),
             may_fail=probability > 0 if probability.any() else probability == 0,
             base_mva=self.settings.base_mva,
         )

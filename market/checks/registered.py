@@ -3,6 +3,9 @@
 from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 
+import numpy as np
+
+from market.checks.grouping import numbers, rows_where
 from market.checks.names import repeated_names, shared_names, unknown_names
 from market.errors import Faults, capped
 from market.files.schema import REGISTERED
@@ -11,6 +14,7 @@ from market.register import OPERATOR
 from market.settings import Settings
 
 _LEAST_REACTANCE_PU = 1e-7
+_RANGES = ("v_min_pu", "v_max_pu"), ("q_min_mvar", "q_max_mvar"), ("angle_min_deg", "angle_max_deg")
 
 
 def registered_faults(sheets: Mapping[str, Sheet], settings: Settings) -> Faults:
@@ -26,6 +30,7 @@ def _checks(sheet: Sheet, sheets: Mapping[str, Sheet], settings: Settings) -> It
         yield _owners_and_buses(sheet, buses)
     if "from_bus" in sheet.spec.known:
         yield _ends(sheet, buses)
+    yield from (_range(sheet, *pair) for pair in _RANGES if pair[0] in sheet.spec.known)
     match sheet.spec.name:
         case "lines":
             yield _reactances(sheet)
@@ -58,6 +63,22 @@ def _ends(branches: Sheet, buses: Collection[str]) -> Faults:
         if start == end:
             fault = f"both ends are at bus {end}. Change one of them."
             yield branches.error(index, "to_bus", fault)
+
+
+def _range(sheet: Sheet, lower: str, upper: str) -> Faults:
+    """A blank end counts as its default."""
+    least, most = (
+        np.where(
+            np.isnan(given := numbers(sheet, name)), sheet.spec.known[name].default or 0, given
+        )
+        for name in (lower, upper)
+    )
+    for index in rows_where(least > most):
+        column = upper if sheet[lower][index] is None else lower
+        fault = (
+            f"{lower} ({least[index]:g}) is above {upper} ({most[index]:g}). Change one of them."
+        )
+        yield sheet.error(index, column, fault)
 
 
 def _reactances(lines: Sheet) -> Faults:

@@ -20,6 +20,7 @@ from market.register import Register
 _MOST_PLAUSIBLE = {
     ("lines", "r_pu"): 1.0,
     ("lines", "x_pu"): 2.0,
+    ("lines", "b_pu"): 20.0,
     ("lines", "tap"): 5.0,
     ("buses", "v_min_pu"): 5.0,
     ("buses", "v_max_pu"): 5.0,

@@ -66,7 +66,7 @@ def _place_columns(grid: Grid, spec: TableSpec) -> tuple[dict[str, int], dict[st
         if place.setdefault(name, index) != index:
             raise grid.error(heading, f"the column {name} appears twice. Keep one.")
         column = spec.known[name]
-        if unit and column.kind is Kind.NUMBER and name not in spec.stored_only:
+        if unit and column.kind is Kind.NUMBER:
             if not is_unit_of(unit, column):
                 fault = f"{name} is in {unit_in_words(column)}. Convert the column, and its header."
                 raise grid.error(heading, fault)

@@ -40,8 +40,6 @@ class TableSpec:
     name: str
     meaning: str
     columns: tuple[Column, ...]
-    stored_only: tuple[str, ...] = ()
-    """Numeric columns that are kept in the ledger, though no model on offer depends on them."""
     qualifiers: tuple[str, ...] = ()
     """Columns that, with the first and the time, tell one row from another."""
     spreadable: tuple[str, ...] = ()
@@ -49,8 +47,7 @@ class TableSpec:
 
     @property
     def known(self) -> dict[str, Column]:
-        others = [Column(name, "") for name in self.stored_only]
-        return {column.name: column for column in (*self.columns, *others)}
+        return {column.name: column for column in self.columns}
 
     @property
     def key(self) -> str:

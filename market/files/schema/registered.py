@@ -10,8 +10,12 @@ _ENDS = (
     name_column("to_bus", "The other end.", required=True),
 )
 _FLOW_LIMITS = (
-    amount_column("limit_mw", "Most flow.", "MW", _NO_LIMIT),
+    amount_column("limit_mw", "Most flow. Under AC, a line's is in MVA.", "MW", _NO_LIMIT),
     amount_column("reverse_limit_mw", "Most flow towards `from_bus`. Blank: `limit_mw`.", "MW"),
+)
+_REACTIVE_LIMITS = (
+    Column("q_min_mvar", "Least reactive power given, under AC.", unit="Mvar", default=-_NO_LIMIT),
+    Column("q_max_mvar", "Most reactive power given, under AC.", unit="Mvar", default=_NO_LIMIT),
 )
 
 BUSES = TableSpec(
@@ -22,9 +26,23 @@ BUSES = TableSpec(
         name_column("zone", "Its zone, for reserve and for the zonal designs."),
         Column("x", "Position on a drawing."),
         Column("y", "Position on a drawing."),
-        amount_column("shunt_mw", "Constant draw, billed to the participant `shunts`.", "MW", 0.0),
+        amount_column(
+            "shunt_mw",
+            "A draw billed to the participant `shunts`. Under AC, times the voltage squared.",
+            "MW",
+            0.0,
+        ),
+        amount_column(
+            "v_min_pu", "Least voltage, under AC. Below 0.1, it is 0.1.", "per unit", 0.9
+        ),
+        amount_column("v_max_pu", "Most voltage, under AC.", "per unit", 1.1),
+        Column(
+            "shunt_mvar",
+            "Given under AC, times the voltage squared. A capacitor's is positive.",
+            unit="Mvar",
+            default=0.0,
+        ),
     ),
-    stored_only=("v_min_pu", "v_max_pu", "shunt_mvar"),
 )
 LINES = TableSpec(
     "lines",
@@ -34,7 +52,12 @@ LINES = TableSpec(
         *_ENDS,
         amount_column("r_pu", "Resistance.", "per unit", 0.0),
         Column("x_pu", "Reactance. Not 0.", unit="per unit", required=True),
-        amount_column("tap", "Turns ratio, which scales the reactance. 0 means 1.", "", 1.0),
+        amount_column(
+            "tap",
+            "Turns ratio, at `from_bus`. Under DC it scales the reactance. 0 means 1.",
+            "",
+            1.0,
+        ),
         Column(
             "shift_deg",
             "A phase shifter's fixed angle. Positive holds back flow from `from_bus`.",
@@ -44,21 +67,31 @@ LINES = TableSpec(
         *_FLOW_LIMITS,
         Column(
             "outage_probability",
-            "If any line has one above 0, `--secure` guards against the loss of those lines only.",
+            "If any line has one above 0, `--secure` guards against the loss of those lines only. "
+            "Under AC it is also the outage's weight.",
             default=0.0,
             least=0.0,
             most=1.0,
         ),
+        Column("b_pu", "Charging susceptance, under AC.", unit="per unit", default=0.0),
+        Column(
+            "angle_min_deg",
+            "Least lead of `from_bus` over `to_bus`. Under DC, a limit on the flow.",
+            unit="degrees",
+            default=-_NO_LIMIT,
+        ),
+        Column("angle_max_deg", "The most, likewise.", unit="degrees", default=_NO_LIMIT),
     ),
-    stored_only=("b_pu",),
 )
 LINKS = TableSpec(
     "links",
-    "HVDC links. The market chooses their flow, and they lose nothing.",
+    "HVDC links. The market chooses their flow, and they lose nothing. Reactive limits hold at "
+    "each end.",
     (
         name_column("link", "Its name, which no line may have.", required=True),
         *_ENDS,
         *_FLOW_LIMITS,
+        *_REACTIVE_LIMITS,
     ),
 )
 UNITS = TableSpec(
@@ -97,8 +130,11 @@ UNITS = TableSpec(
         Column("up_price", "What it asks for that. Blank: its offer's price.", unit="per MWh"),
         amount_column("down_mw", "Most fall from its schedule, in balancing.", "MW", _NO_LIMIT),
         Column("down_price", "What it pays back. Blank: its offer's price.", unit="per MWh"),
+        *_REACTIVE_LIMITS,
+        amount_column(
+            "corrective_mw", "Most move either way after an outage, under AC.", "MW", _NO_LIMIT
+        ),
     ),
-    stored_only=("q_min_mvar", "q_max_mvar", "corrective_mw"),
 )
 STARTUPS = TableSpec(
     "startups",
@@ -135,6 +171,7 @@ STORAGE = TableSpec(
         amount_column(
             "initial_mwh", "Held at first, and the least left at each horizon's end.", "MWh", 0.0
         ),
+        *_REACTIVE_LIMITS,
     ),
 )
 LOADS = TableSpec(

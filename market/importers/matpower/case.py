@@ -29,7 +29,7 @@ def import_matpower(path: Path, text: str) -> Case:
     buses = add_buses(draft, file.matrix("bus"))
     gens, branches = file.matrix("gen"), file.matrix("branch")
     costs = _active_costs(draft, file, len(gens))
-    add_branches(draft, branches, buses, base_mva)
+    add_branches(draft, branches, buses)
     if "dcline" in file:
         add_dc_lines(draft, file.matrix("dcline"), buses)
     add_units(draft, gens, costs, buses)

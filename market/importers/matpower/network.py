@@ -64,12 +64,11 @@ def add_firm_draw(
         draft.add("loads", origin, load=name, participant=owner, bus=bus)
         draft.add("demand", origin, load=name, mw=mw)
     elif mw < 0:
-        draft.add(
-            "units", origin, unit=name, participant=owner, bus=bus, p_max_mw=-mw, fixed_output=1
-        )
+        output = {"p_max_mw": -mw, "fixed_output": 1, "q_min_mvar": 0.0, "q_max_mvar": 0.0}
+        draft.add("units", origin, unit=name, participant=owner, bus=bus, **output)
 
 
-def add_branches(draft: Draft, rows: list[Record], buses: Buses, base_mva: float) -> None:
+def add_branches(draft: Draft, rows: list[Record], buses: Buses) -> None:
     for number, row in enumerate(rows, start=1):
         line = f"L{number}"
         if not (ends := _live_ends(draft, row, line, buses)):
@@ -80,7 +79,9 @@ def add_branches(draft: Draft, rows: list[Record], buses: Buses, base_mva: float
         if abs(x_pu) < _LEAST_REACTANCE_PU:
             x_pu = math.copysign(_LEAST_REACTANCE_PU, x_pu)
             draft.note(f"reactances near 0 become {_LEAST_REACTANCE_PU:g} per unit", line)
-        least_mw, most_mw = _flow_range_mw(draft, row, line, base_mva / x_pu / tap)
+        least_deg, most_deg = _angle_range_deg(row)
+        if not least_deg <= row.number("SHIFT") <= most_deg:
+            draft.note("under DC, angle limits that force a flow are widened to allow none", line)
         draft.add(
             "lines",
             row,
@@ -91,7 +92,9 @@ def add_branches(draft: Draft, rows: list[Record], buses: Buses, base_mva: float
             b_pu=row.number("BR_B"),
             tap=None if tap == 1 else tap,
             shift_deg=row.number("SHIFT") or None,
-            **_limits(least_mw, most_mw),
+            limit_mw=_rating_mva(row),
+            angle_min_deg=finite(least_deg),
+            angle_max_deg=finite(most_deg),
         )
 
 
@@ -104,13 +107,22 @@ def add_dc_lines(draft: Draft, rows: list[Record], buses: Buses) -> None:
         least_mw, most_mw = power_range_mw(row)
         firm_mw = min(max(least_mw, 0.0), most_mw)
         lost_mw = row.number("LOSS0") + row.number("LOSS1") * firm_mw
-        draft.add("links", row, link=link, **ends, **_limits(least_mw - firm_mw, most_mw - firm_mw))
+        limits = _limits(least_mw - firm_mw, most_mw - firm_mw) | _reactive_limits(draft, row, link)
+        draft.add("links", row, link=link, **ends, **limits)
         add_firm_draw(draft, row, f"{link} from", ends["from_bus"], firm_mw, link)
         add_firm_draw(draft, row, f"{link} to", ends["to_bus"], lost_mw - firm_mw, link)
         if firm_mw or lost_mw:
             draft.note("a DC line's least flow and its loss become firm power at its ends", link)
         if row.number("LOSS1") and most_mw > least_mw:
             draft.note("a DC line's loss does not grow with the flow that the market adds", link)
+
+
+def _reactive_limits(draft: Draft, row: Record, link: str) -> dict[str, float | None]:
+    """A link has one range for both ends: the narrowest that holds those of the file."""
+    least, most = ([row.limit(name + end) for end in "FT"] for name in ("QMIN", "QMAX"))
+    if len({*least}) + len({*most}) > 2:
+        draft.note("both ends of a DC line get the wider of their reactive limits", link)
+    return {"q_min_mvar": finite(min(least)), "q_max_mvar": finite(max(most))}
 
 
 def power_range_mw(row: Record) -> tuple[float, float]:
@@ -132,19 +144,10 @@ def _live_ends(draft: Draft, row: Record, name: str, buses: Buses) -> dict[str, 
     return None
 
 
-def _flow_range_mw(draft: Draft, row: Record, line: str, mw_per_rad: float) -> tuple[float, float]:
-    rating_mw = row.limit("RATE_A") or math.inf
-    if rating_mw < 0:
+def _rating_mva(row: Record) -> float | None:
+    if (rating_mva := row.limit("RATE_A") or math.inf) < 0:
         raise row.unfit("RATE_A", "a rating above 0, or 0 for none")
-    shift_deg = row.number("SHIFT")
-    least_mw, most_mw = sorted(
-        mw_per_rad * math.radians(angle_deg - shift_deg) for angle_deg in _angle_range_deg(row)
-    )
-    if least_mw > -rating_mw or most_mw < rating_mw:
-        draft.note("angle limits tighter than the rating become flow limits", line)
-    if least_mw > 0 or most_mw < 0:
-        draft.note("angle limits that force a flow are widened to allow none", line)
-    return min(max(least_mw, -rating_mw), 0.0), max(min(most_mw, rating_mw), 0.0)
+    return finite(rating_mva)
 
 
 def _angle_range_deg(row: Record) -> tuple[float, float]:
