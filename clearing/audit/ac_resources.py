@@ -1,0 +1,88 @@
+"""Units, loads and links in every state of the AC network."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from clearing.ac_parts import INTACT, AcResult
+from clearing.audit.ac_flows import bus_names, require_in
+from clearing.audit.findings import same_mw, within_mw
+from clearing.limits import energy_by_day_mwh
+from clearing.problem import DayProblem
+from clearing.result import DayResult
+from clearing.states import ac_of
+
+
+def check_units(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterator[str]:
+    data, units, states, mw = ac_of(problem), problem.units, ac.states, ac.output_mw
+    on, is_intact = result.on[:, states.period], states.outage == INTACT
+    stays = ~states.is_cut_off[units.bus]
+    least_mw, most_mw = (on * a[:, states.period] for a in (units.own_min_mw, units.p_max_mw))
+    range_mw = np.where(is_intact, 0.0, data.corrective_mw[:, None])
+    moved_mw = mw - result.output_mw[:, states.period]
+    delivered_mw = result.output_mw - result.spilled_mw
+    spent_mwh = (mw @ states.probability)[:, None] * problem.period_h
+    allowed_mwh = np.maximum(units.budget_mwh, energy_by_day_mwh(problem, result.output_mw))
+    for holds, fault in (
+        (within_mw(0.0, spent_mwh, allowed_mwh), "is expected to overrun its energy budget"),
+        (within_mw(least_mw * stays, mw, most_mw), "output is outside its limits"),
+        (
+            within_mw(np.where(stays, -range_mw, -np.inf), moved_mw, range_mw),
+            "moves further from its schedule than its corrective_mw",
+        ),
+        (
+            within_mw(units.contracted_mw * result.on, delivered_mw, np.inf),
+            "does not deliver its contracts",
+        ),
+    ):
+        yield from require_in(problem, states, holds, units.names, fault)
+
+    least_mvar, most_mvar = (
+        np.where(states.gives_mvar, a[:, None], 0.0) for a in (data.q_min_mvar, data.q_max_mvar)
+    )
+    sources = units.names + problem.storage.names + 2 * problem.links.names
+    holds = within_mw(least_mvar, ac.source_mvar, most_mvar)
+    yield from require_in(problem, states, holds, sources, "reactive power is outside its limits")
+    holds = within_mw(0.0, ac.dumped_mw, np.where(ac.may_dump & ~is_intact, np.inf, 0.0))
+    yield from require_in(
+        problem, states, holds, bus_names(problem), "dumps power, which it may not"
+    )
+
+
+def check_loads(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterator[str]:
+    """After an outage a load gets what it bought, less what is shed."""
+    loads, states, is_shunt = problem.loads, ac.states, ac_of(problem).is_shunt[:, None]
+    demand_mw = loads.demand_mw[:, states.period]
+    demand_mw = demand_mw * np.where(is_shunt, ac.voltage_pu[loads.bus] ** 2, 1.0)
+    bought_mw = (result.consumption_mw - demand_mw[:, : problem.period_count]).clip(0.0)
+    for holds, fault in (
+        (
+            within_mw(0.0, bought_mw, loads.bids.width_mw.sum(axis=-1))[:, states.period]
+            & within_mw(0.0, ac.consumption_mw, np.inf),
+            "consumes what it did not ask for",
+        ),
+        (
+            same_mw(ac.consumption_mw + ac.shed_mw, demand_mw + bought_mw[:, states.period])
+            & (ac.shed_mw >= 0),
+            "load shed is misreported",
+        ),
+        (
+            same_mw(result.consumption_mw, ac.consumption_mw[:, : problem.period_count])
+            & same_mw(result.shed_mw, ac.shed_mw[:, : problem.period_count]),
+            "its consumption is not that of the intact state",
+        ),
+    ):
+        yield from require_in(problem, states, holds, loads.names, fault)
+
+
+def check_links(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterator[str]:
+    links, states = problem.links, ac.states
+    least_mw, most_mw = (
+        np.where(links.in_service[:, states.period], mw[:, None], 0.0)
+        for mw in (-links.reverse_limit_mw, links.limit_mw)
+    )
+    for holds, fault in (
+        (within_mw(least_mw, ac.link_mw, most_mw), "flow is over its limit"),
+        (same_mw(result.link_mw, ac.link_mw[:, : problem.period_count]), "flow is misreported"),
+    ):
+        yield from require_in(problem, states, holds, links.names, fault)

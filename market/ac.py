@@ -1,0 +1,76 @@
+"""What `--network ac` asks of a market: its data for the engine, and the means to solve it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from clearing.ac_parts import AcProblem
+from clearing.arrays import Floats
+from market.book import Book
+from market.errors import InputError
+from market.register import SHUNTS, Register
+
+_ASSUMED_PROBABILITY, _MOST_ASSUMED_IN_ALL = 0.01, 0.5
+"""For each line's outage, if no line has a probability."""
+_LEAST_VOLTAGE_PU = 0.1
+"""At 0, a bus would have no angle."""
+
+
+def load_ac() -> None:
+    """Load casadi and its Ipopt now, so that the engine's time leaves that out."""
+    try:
+        import casadi
+    except ImportError:
+        raise InputError(
+            '--network ac needs casadi. From the checkout, run: pip install ".[ac]"'
+        ) from None
+    casadi.has_nlpsol("ipopt")
+
+
+def ac_problem(books: Sequence[Book], period_count: int, *, secure: bool) -> AcProblem:
+    register = books[0].register
+    buses, lines, units, loads = register.buses, register.lines, register.units, register.loads
+    sources, rated = (
+        (units, register.storage, register.links, register.links),
+        register.branches(lines),
+    )
+    rating_mva = np.maximum(rated.limit_mw, rated.reverse_limit_mw)
+    in_service = np.hstack([(book.available_mw > 0) & ~book.withdrawn for book in books])
+    is_shunt = [
+        (name, loads.owner[name]) == (f"shunt {bus}", SHUNTS)
+        for name, bus in zip(loads.names, loads["bus"], strict=True)
+    ]
+    return AcProblem(
+        v_min_pu=buses.numbers("v_min_pu").clip(_LEAST_VOLTAGE_PU),
+        v_max_pu=buses.numbers("v_max_pu").clip(_LEAST_VOLTAGE_PU),
+        shunt_mvar=buses.numbers("shunt_mvar"),
+        reactance_pu=lines.numbers("x_pu"),
+        charging_pu=lines.numbers("b_pu"),
+        tap=register.taps,
+        rating_mva=rating_mva,
+        forward_mw=np.where(rated.limit_mw < rating_mva, rated.limit_mw, np.inf),
+        backward_mw=np.where(rated.reverse_limit_mw < rating_mva, rated.reverse_limit_mw, np.inf),
+        angle_min_rad=np.radians(lines.numbers("angle_min_deg")),
+        angle_max_rad=np.radians(lines.numbers("angle_max_deg")),
+        outage_probability=_outage_probabilities(register)
+        if secure
+        else np.zeros(len(lines.names)),
+        q_min_mvar=np.concatenate([listed.numbers("q_min_mvar") for listed in sources]),
+        q_max_mvar=np.concatenate([listed.numbers("q_max_mvar") for listed in sources]),
+        corrective_mw=units.numbers("corrective_mw"),
+        is_condensing=(units.numbers("p_max_mw") == 0)[:, None] & in_service[:, :period_count],
+        demand_mvar=np.hstack([book.demand_mvar for book in books])[:, :period_count],
+        is_shunt=np.array(is_shunt, dtype=bool),
+    )
+
+
+def _outage_probabilities(register: Register) -> Floats:
+    given = register.lines.numbers("outage_probability")
+    if given.sum() >= 1 - 1e-9:
+        raise InputError(
+            f"The lines' outage_probability adds up to {given.sum():g}, which leaves the intact "
+            "network no chance. Under --network ac they weigh the outages: give fractions that "
+            "add up to less than 1."
+        )
+    assumed = min(_ASSUMED_PROBABILITY, _MOST_ASSUMED_IN_ALL / max(len(given), 1))
+    return given if given.any() else given + assumed
