@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from db.models import DayRow
+from db.queries.ac_explanation import AcExplanation, explain_ac
 from db.queries.frames import day_frames, in_period, limit_names
 from db.queries.registered import registered
 from db.queries.setters import held_units, price_setters, responses
@@ -15,6 +16,7 @@ from db.reader import Reader
 _NEEDED = (
     *("prices", "marginal_prices", "schedule", "consumption", "offers", "storage"),
     *("reserve_awards", "flows", "constraints", "shift_factors"),
+    *("ac_prices", "ac_states", "voltages"),
 )
 
 
@@ -54,6 +56,7 @@ class Explanation:
     """resource, participant, bus, mw, reserve_mw, price (as offered) and opportunity_cost."""
     links: pd.DataFrame
     """link, from_bus, to_bus, mw and shadow_price, the difference between its ends' prices."""
+    ac: AcExplanation | None
 
     def parts(self) -> list[tuple[str, float, str]]:
         """Each part and then their sum: its name, its amount and the reason in words."""
@@ -72,13 +75,16 @@ class Explanation:
             (
                 "Congestion",
                 self.congestion,
-                f"{state}: {lines}." if lines else "No line's limit binds.",
+                (f"{state}: {lines}." if lines else "No line's limit binds.")
+                + (self.ac.congestion_reason() if self.ac else ""),
             ),
             ("Price", self.lmp, meaning + cap),
         ]
 
     def notes(self) -> Iterator[str]:
         """What the parts and the setters leave unsaid."""
+        if self.ac is not None:
+            yield from self.ac.notes()
         if self.pricing != "lmp":
             yield (
                 "Convex-hull prices leave the least lost opportunity over the day. They can "
@@ -87,12 +93,16 @@ class Explanation:
             )
         elif len(self.held):
             causes = "ramps, reserve" if self.held["reserve_mw"].any() else "ramps"
+            if self.ac is not None and len(self.ac.by_outage):
+                causes = f"their corrective ranges, {causes}"
             yield (
                 f"{'' if len(self.setters) else 'No step is at this price. '}Held inside a step "
                 f"of another price by {causes} or energy budgets: "
                 f"{', '.join(self.held['resource'])}. The difference is an opportunity cost: "
                 "what moving the unit would cost elsewhere in the day's schedule."
             )
+        elif self.setters.empty and self.ac is not None:
+            yield "No step is at this price: the network's limits or the outages lead to it."
         elif self.setters.empty:
             yield "No step is at this price: any price in a range would clear the market."
         for store in self.setters["resource"][self.setters["role"] == "store"]:
@@ -134,7 +144,10 @@ def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
     columns = ["line", "from_bus", "to_bus", "mw", "shadow_price", "shift_factor", "contribution"]
 
     setters, held = price_setters(now, area["lmp"]), held_units(now, area["lmp"])
-    if is_hull or len(held) or (setters["role"] == "store").any():
+    lines = limits[on_island][[*columns, "outage"]].reset_index(drop=True)
+    ac = explain_ac(now, bus, float(here["congestion"] - lines["contribution"].sum()))
+    # Under AC the voltages move too, so the setters' moves do not follow from these tables.
+    if is_hull or ac or len(held) or (setters["role"] == "store").any():
         setters["response"] = np.nan
     else:
         setters["response"] = responses(
@@ -157,7 +170,7 @@ def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
         reference_bus=here["reference_bus"],
         delivery_factor=float(here["delivery_factor"]),
         setters=setters,
-        lines=limits[on_island][[*columns, "outage"]].reset_index(drop=True),
+        lines=lines,
         pricing="convex-hull" if is_hull else "lmp",
         marginal_price=float(
             now.get("marginal_prices", now["prices"]).set_index("bus")["lmp"][bus]
@@ -165,6 +178,7 @@ def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
         # Hull prices differ from a running unit's step without anything holding it.
         held=held.head(0) if is_hull else held,
         links=links[["link", "from_bus", "to_bus", "mw", "shadow_price"]].reset_index(drop=True),
+        ac=ac,
     )
 
 

@@ -1,0 +1,89 @@
+"""A day's voltages and outage states."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from market.cli.terminal import few, number, percent, print_table, say, spans
+from market.cli.views import Tables, titled
+
+_MOST_OUTAGES = 25
+
+
+def show_ac(tables: Tables, summary: Mapping[str, Any], currency: str, *, brief: bool) -> None:
+    if (prices := tables["ac_prices"]).empty:
+        return
+    worst = prices.assign(off=(prices["dc_lmp"] - prices["lmp"]).abs()).nlargest(1, "off").iloc[0]
+    say("\nThe AC dispatch is a local optimum, with no bound.")
+    say(
+        f"The DC model lost {number(summary['dc_losses_mwh'], 1)} MWh, against "
+        f"{number(summary['losses_mwh'], 1)}. Its prices were off by "
+        f"{number(summary['dc_price_error'])} on average, and by {number(worst['off'])} at bus "
+        f"{worst['bus']} in period {worst['period']}."
+    )
+    names = {
+        "expected_cost": "Expected cost",
+        "security_cost": "Cost of security",
+        "contract_cost": "Cost of the contracts",
+    }
+    for key in (key for key in names if summary[key] is not None):
+        say(f"{names[key]}: {number(summary[key])} {currency}".rstrip())
+    if not brief:
+        _voltage_ranges(_intact(tables["voltages"]))
+    _outages(tables, currency)
+
+
+def show_ac_period(tables: Tables, currency: str) -> None:
+    if (prices := tables["ac_prices"]).empty:
+        return
+    buses = _intact(tables["voltages"])[["bus", "v_pu", "angle_deg"]].merge(prices, on="bus")
+    columns = {"v_pu": 4, "angle_deg": 2, "intact_lmp": 3, "dc_lmp": 3, "reactive_price": 3}
+    print_table(
+        titled("Voltages and AC prices", currency, "MWh"),
+        ["Bus", "Per unit>", "Degrees>", "Intact LMP>", "DC LMP>", "Per Mvarh>"],
+        (
+            [bus["bus"], *(number(bus[name], digits) for name, digits in columns.items())]
+            for bus in buses.to_dict("records")
+        ),
+    )
+    units = _intact(tables["ac_schedule"])
+    units = units[units["mvar"].abs() >= 0.05]
+    if rows := [[u["unit"], number(u["mvar"], 1)] for u in units.to_dict("records")]:
+        print_table("Reactive power", ["Unit", "Mvar>"], rows)
+    _outages(tables, currency)
+
+
+def _intact(table: pd.DataFrame) -> pd.DataFrame:
+    return table[table["outage"] == ""]
+
+
+def _voltage_ranges(voltages: pd.DataFrame) -> None:
+    rows = []
+    for period, buses in voltages[voltages["v_pu"] > 0].groupby("period"):
+        pu = buses.set_index("bus")["v_pu"].round(4)
+        rows.append([period, number(pu.min(), 4), pu.idxmin(), number(pu.max(), 4), pu.idxmax()])
+    print_table("Voltages (per unit)", ["Period>", "Lowest>", "at", "Highest>", "at"], rows)
+
+
+def _outages(tables: Tables, currency: str) -> None:
+    """Each outage at its worst, those that shed most first."""
+    states, loads = tables["ac_states"], tables["ac_consumption"]
+    after, shed = states[states["outage"] != ""], loads[loads["shed_mw"] > 0]
+    ranked = after.groupby("outage", sort=False)["shed_mw"].max().nlargest(_MOST_OUTAGES).index
+    rows = []
+    for line in ranked:
+        own, hit = after[after["outage"] == line], shed[shed["outage"] == line]
+        rows.append([
+            line, f"{own['probability'].max():.3g}", number(own["cost"].sum()),
+            number(own["v_min_pu"].min(), 3), percent(own["loading"].max(), 0),
+            own["buses_cut_off"].max() or "", number(own["dumped_mw"].max()),
+            number(own["shed_mw"].max()), few(hit["load"].unique().tolist(), 3),
+            spans(hit["period"]),
+        ])  # fmt: skip
+    headers = ["Line lost", "Probability>", "Cost>", "Lowest V>", "Loading>", "Cut off>"]
+    headers += ["Dumped MW>", "Shed MW>", "at", "In periods"]
+    if rows:
+        print_table(titled("Outages", currency), headers, rows)
+    if rest := after["outage"].nunique() - len(rows):
+        say(f"{rest:,} more shed no more than these. `gridclear export` lists them all.")
