@@ -9,7 +9,7 @@ from clearing.designs.profit import clear_for_profit
 from clearing.designs.redispatch import clear_and_redispatch
 from clearing.errors import ClearingError
 from clearing.nodal import clear_nodal
-from clearing.options import REDISPATCHED, Design, Options
+from clearing.options import REDISPATCHED, Design, NetworkModel, Options
 from clearing.problem import DayProblem
 from clearing.result import DayResult
 from clearing.uncertainty.designs import clear_under_scenarios
@@ -34,6 +34,11 @@ def clear_day(
 ) -> DayResult:
     """The audited result, for the best commitment found or for the one given."""
     clear = _BY_DESIGN[options.design]
+    if options.network is NetworkModel.AC:
+        # Imported late: casadi is an extra.
+        from clearing.ac.day import clear_ac
+
+        clear = clear_ac
     result = clear(problem, options, commitment, Budget(options.time_limit_s, report))
     if findings := audit(problem.without_lookahead(), result):
         raise ClearingError("The result failed its audit:\n" + "\n".join(findings))

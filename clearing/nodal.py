@@ -67,9 +67,11 @@ def commit_day(
 def price_day(horizon: DayProblem, options: Options, stages: Stages, budget: Budget) -> DayResult:
     budget.report("pricing")
     day, best = horizon.without_lookahead(), stages[options.network]
-    schedules = {b: b.dispatcher.share_ties(b.schedule) for b in dict.fromkeys(stages.values())}
-    problem, schedule = best.dispatcher.problem, schedules[best]
-    reports = tuple(_stage(day, model, b, schedules[b]) for model, b in stages.items())
+    problem = best.dispatcher.problem
+    schedule = best.schedule if options.is_rough else best.dispatcher.share_ties(best.schedule)
+    reports = tuple(
+        _stage(day, model, b, schedule if b is best else b.schedule) for model, b in stages.items()
+    )
     allocation = first_periods(schedule.allocation, day.period_count)
     margin = _margin(best, schedule)
     duals, flow_mw = marginal_duals(problem, schedule), schedule.solution.flow_mw
@@ -95,6 +97,8 @@ def price_day(horizon: DayProblem, options: Options, stages: Stages, budget: Bud
 
 def _dispatchers(problem: DayProblem, options: Options) -> dict[NetworkModel, Dispatcher]:
     """For each model up to the one asked for. One that adds nothing shares the one before's."""
+    if options.is_rough:
+        return {options.network: Dispatcher(problem, options.network, secure=options.secure)}
     network = problem.network
     limits_mw = network.limit_mw, network.reverse_limit_mw
     adds = {

@@ -63,5 +63,7 @@ class Options:
     time_limit_s: float | None = None
     reference: Reference = Reference.MARGINAL
     reference_bus: str | None = None
+    is_rough: bool = False
+    """For a result that is only compared with: no earlier stages, and ties left unshared."""
     traded_on: "Commitment | None" = None
     """The commitment of the market before a redispatch, if it differs from a given one."""

@@ -9,6 +9,7 @@ from typing import Self
 
 import numpy as np
 
+from clearing.ac_parts import AcProblem
 from clearing.arrays import (
     ByBus,
     ByLine,
@@ -82,7 +83,7 @@ class Steps:
     slope: Floats
     """The change in price per MW along each step."""
 
-    def __getitem__(self, index: Indices | slice | tuple[slice, slice]) -> "Steps":
+    def __getitem__(self, index: Indices | slice | tuple[slice, slice | Indices]) -> "Steps":
         return Steps(self.width_mw[index], self.price[index], self.slope[index])
 
     def taken_mw(self, mw: Floats) -> Floats:
@@ -237,6 +238,7 @@ class DayProblem:
     """How many of the last periods belong to the next day."""
     is_open_ended: bool = False
     """Whether a look-ahead has been cut off, which had a say in the last period's state."""
+    ac: AcProblem | None = None
 
     @property
     def period_count(self) -> int:

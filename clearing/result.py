@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from clearing.ac_parts import AcResult
 from clearing.arrays import (
     BusByPeriod,
     ByBus,
@@ -153,6 +154,7 @@ class DayResult(Allocation):
     cut_short: bool
     """Whether the time limit ended the search, so that another run may differ."""
     recourse: Recourse | None = None
+    ac: AcResult | None = None
 
     @property
     def in_merit_order(self) -> bool:

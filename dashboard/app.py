@@ -6,7 +6,7 @@ from typing import Any
 from dash import ALL, ClientsideFunction, Dash, Input, Output, State, ctx, dcc, html, no_update
 from dash.development.base_component import Component
 
-from dashboard.pages import PAGES
+from dashboard.pages import PAGES, tabs
 from dashboard.source import Source
 from dashboard.view import CannotShowError, View
 from dashboard.widgets import card, control
@@ -102,7 +102,7 @@ def _outputs(view: View, path: str, before: dict[str, Any] | None) -> dict[str, 
         "page": page,
         "links": [
             dcc.Link(entry.title, view.link(target), className="current" if target == path else "")
-            for target, entry in PAGES.items()
+            for target, entry in tabs(view, path).items()
         ],
         "shown": no_update if view.shown == before else view.shown,
         "options": [list(view.cleared)] * len(_DATES),

@@ -6,30 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from db.columns import Table
-from db.real_time import REAL_TIME_TABLES
+from db.layouts import COLUMN_TYPES, OPTIONAL_TABLES
 
-_TEXT = {"unit", "participant", "resource", "product", "direction", "zone"}
-_TEXT |= {"role", "line", "outage"}
-_TEXT |= {"time", "seller", "seller_resource", "buyer", "buyer_resource"}
-_TEXT |= {"contract", "kind", "seller", "buyer", "source_bus", "sink_bus"}
-_OPTIONAL = {
-    **REAL_TIME_TABLES,
-    "storage": "period unit mw stored_mwh held_direction",
-    "reserves": "period product direction zone required_mw mw short_mw price",
-    "reserve_awards": "period unit product mw price",
-    "opportunity": "participant resource make_whole_lmp lost_opportunity_lmp "
-    "make_whole_convex_hull lost_opportunity_convex_hull",
-    "surplus": "participant resource role value surplus",
-    "redispatch": "period unit traded_mw mw change_mw",
-    "overloads": "period line outage mw limit_mw",
-    "zones": "period zone price net_position_mw",
-    "exchanges": "period line traded_mw physical_mw mw",
-    "trades": "period trade time seller seller_resource buyer buyer_resource mw price amount "
-    "sell_order buy_order seller_account buyer_account",
-    "contracts": "period contract kind seller buyer source_bus sink_bus mw price market_price "
-    "amount network_charge shortfall undelivered_mw unused_mw",
-    **SCENARIO_TABLES,
-}
+_UNPUBLISHED = {"storage": ["held_direction"], "trades": ["seller_account", "buyer_account"]}
 
 # Each newer column, from the columns that every result has. NaN: it cannot be known.
 _NEWER_COLUMNS: dict[str, dict[str, Callable[[Table], ArrayLike]]] = {
@@ -67,13 +46,11 @@ def complete(
     A result that is read whole gains no columns, so that an audit judges only what was recorded.
     """
     tables = read(only)
-    for name in (*_OPTIONAL, "constraints"):
+    for name in (*OPTIONAL_TABLES, "constraints"):
         if name in tables or not (only is None or name in only):
             continue
-        if name in _OPTIONAL:
-            tables[name] = {
-                column: np.zeros(0, _type(column)) for column in _OPTIONAL[name].split()
-            }
+        if name in OPTIONAL_TABLES:
+            tables[name] = _empty(name)
         elif len(sources := read(["flows", "shift_factors"])) == 2:
             tables[name] = _constraints(**sources)
     for name in _NEWER_COLUMNS.keys() & tables.keys():
@@ -84,15 +61,9 @@ def complete(
     return tables
 
 
-def _type(column: str) -> type:
-    return (
-        str
-        if column in _TEXT
-        else np.int64
-        if column in ("period", "held_direction", "trade")
-        or column.endswith(("_order", "_account"))
-        else np.float64
-    )
+def _empty(name: str) -> Table:
+    columns = *OPTIONAL_TABLES[name].split(), *_UNPUBLISHED.get(name, ())
+    return {column: np.zeros(0, COLUMN_TYPES.get(column, "float64")) for column in columns}
 
 
 def _constraints(flows: Table, shift_factors: Table) -> Table:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from clearing.arrays import Commitment
 from db.columns import Table
+from market.ac import load_ac
 from market.errors import log, require_known
 from market.events import DayCleared
 from market.replay import Gate
@@ -40,6 +41,8 @@ def run_auction(
         options = options.model_copy(update={"lookahead": 0.0})
     problem = gate.problem(options)
     require_clearable(gate.day, problem, options)
+    if problem.ac is not None:
+        load_ac()
     load_engine()
     started = time.perf_counter()
     for_engine = replace(options.for_engine(), traded_on=traded_on)

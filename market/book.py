@@ -36,6 +36,7 @@ class Book:
         by_unit = len(register.units.names), self.period_count
         by_load = len(register.loads.names), self.period_count
         self.demand_mw = np.zeros(by_load)
+        self.demand_mvar = np.zeros(by_load)
         self.available_mw = np.full(by_unit, np.inf)
         self.least_mw = np.zeros(by_unit)
         self.fuel_factor = np.ones(by_unit)
@@ -105,12 +106,21 @@ class Book:
     def _write_load(self, event: Submitted, rows: list[Row], when: Flags) -> None:
         if (name := rows[0].get("load")) is None:
             share = self.register.shares
-            self.demand_mw[np.ix_(share > 0, when)] = share[share > 0, None] * rows[0]["mw"]
+            self._write_demand(rows[0], np.ix_(share > 0, when), share[share > 0, None])
         elif event.table == "demand":
-            self.demand_mw[self.register.loads.position[name], when] = rows[0]["mw"]
+            self._write_demand(rows[0], (self.register.loads.position[name], when), 1.0)
         else:
             steps = sorted(_curve(rows), key=lambda step: (-step[1], -step[2], step[0]))
             self.bids[self.register.loads.position[name], when] = self._keep(steps)
+
+    def _write_demand(self, row: Row, cells: tuple[Any, ...], share: Floats | float) -> None:
+        """Without `mvar`, a load keeps its power factor."""
+        if row.get("mvar") is not None:
+            self.demand_mvar[cells] = share * row["mvar"]
+        elif self.demand_mvar[cells].any():
+            was_mw, ones = self.demand_mw[cells], np.ones(self.demand_mw[cells].shape)
+            self.demand_mvar[cells] *= np.divide(share * row["mw"], was_mw, ones, where=was_mw > 0)
+        self.demand_mw[cells] = share * row["mw"]
 
     def _write_other(self, event: Submitted, row: Row, when: Flags) -> None:
         count = self.period_count

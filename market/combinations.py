@@ -21,3 +21,17 @@ def objections(options: Options) -> Iterator[str]:
         )
     if options.pricing is Pricing.CONVEX_HULL and design is Design.PROFIT:
         yield "--design profit settles at the price that demand will pay. Leave out --pricing."
+    if options.pricing is Pricing.CONVEX_HULL and design in (Design.STOCHASTIC, Design.BILEVEL):
+        yield (
+            f"--design {design}: convex-hull prices are for a schedule of least day-ahead cost "
+            "with nothing else in view. Use --pricing lmp, or --design expected-wind."
+        )
+    is_ac = options.network is NetworkModel.AC
+    for flag, choice in (("design", design), ("pricing", options.pricing)):
+        if is_ac and choice not in (Design.NODAL, Pricing.LMP):
+            yield (
+                f"--{flag} {choice} needs a linear network, and ac is not one. "
+                "Use --network dc or losses."
+            )
+    if options.dumping and not (is_ac and options.secure):
+        yield "--dumping: surplus is dumped only after an outage. Add --network ac --secure."

@@ -7,8 +7,9 @@ import numpy as np
 
 from clearing.arrays import ByUnit, Flags, Floats
 from clearing.designs.framing import buying_at, with_zones_apart
-from clearing.options import Design
+from clearing.options import Design, NetworkModel
 from clearing.problem import DayProblem, Links, Loads, Reserves, Storage, Units, Zones
+from market.ac import ac_problem
 from market.book import Book
 from market.contracts.floors import contracted_mw
 from market.curves import bid_curves, capacity_mw, joined, offered_curves
@@ -94,6 +95,9 @@ def day_problem(
         period_h=register.settings.period_h,
         value_of_lost_load=register.settings.value_of_lost_load,
         lookahead_count=horizon.count - today.period_count,
+        ac=ac_problem(books, horizon.count, secure=options.secure)
+        if options.network is NetworkModel.AC
+        else None,
     )
     if options.design is Design.PROFIT:
         return buying_at(problem, _sale_price(horizon))

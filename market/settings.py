@@ -83,11 +83,16 @@ class ClearingOptions(Strict):
 OPTION_NAMES = tuple(ClearingOptions.model_fields)
 
 
-def resolve_options(values: Mapping[str, Any], where: str = "Option ") -> ClearingOptions:
-    options = validated(ClearingOptions, values, where)
-    for objection in objections(options.for_engine()):
-        raise InputError(objection if where == "Option " else f"{where.rstrip(', ')}: {objection}")
+def resolve_options(values: Mapping[str, Any]) -> ClearingOptions:
+    options = validated(ClearingOptions, values, "Option ")
+    require_sensible(options)
     return options
+
+
+def require_sensible(options: ClearingOptions, where: str = "") -> None:
+    """Kept out of the model, so that a recorded result opens whatever is refused later."""
+    for objection in objections(options.for_engine()):
+        raise InputError(where + objection)
 
 
 def validated(model: type[Model], values: Mapping[str, Any], where: str) -> Model:

@@ -11,9 +11,9 @@ from clearing.audit import audit
 from clearing.errors import ClearingError
 from db.chain import breaks
 from db.columns import Table
+from db.layouts import DESIGN_TABLES, SCENARIO_TABLES
 from db.models import EventRow
 from db.reader import Reader
-from db.scenario_tables import SCENARIO_TABLES
 from db.writer import derive_days
 from market.auction import Progress, run_auction
 from market.contracts.verification import auction_faults
@@ -26,9 +26,14 @@ from market.replay import read_register, replay
 from market.results.outcome import settle_day
 from market.results.restore import restore_result, traded_commitment
 
-_SETTLED = "settlement", "accounts", "states", "offers", "opportunity", "surplus", "overloads"
-_SETTLED = "settlement", "accounts", "states", "offers", "opportunity", "contracts"
-_SOLVED = "schedule", "consumption", "prices", "flows", "storage", "reserves", "reserve_awards"
+_SETTLED = (
+    *("settlement", "accounts", "states", "offers", "opportunity", "contracts"),
+    *("ac_states", "ac_prices", *DESIGN_TABLES, *SCENARIO_TABLES),
+)
+_SOLVED = (
+    *("schedule", "consumption", "prices", "flows", "storage", "reserves", "reserve_awards"),
+    *("redispatch", "voltages", *SCENARIO_TABLES),
+)
 _NEWER = ("surplus",)
 """Every result has rows of these, unless it is older than they are."""
 _SHORTEST_HASH = 8
@@ -110,7 +115,7 @@ def _check_result(
     due = settle_day(
         gate, event.options, horizon, result, seconds=seconds, searched=False, billed=billed
     )
-    yield from _differences(tables, due.tables, (*_SETTLED, *SCENARIO_TABLES), "settling again")
+    yield from _differences(tables, due.tables, _SETTLED, "settling again")
     for name, value in event.summary.items():
         if not _same(np.array([value]), np.array([due.summary[name]])):
             yield f"the summary's {name} does not follow from the result."
@@ -123,7 +128,7 @@ def _check_result(
         except ClearingError as error:
             yield f"clearing again failed. {error}"
         else:
-            yield from _differences(tables, again, (*_SOLVED, *SCENARIO_TABLES), "clearing again")
+            yield from _differences(tables, again, _SOLVED, "clearing again")
 
 
 def _differences(

@@ -7,6 +7,7 @@ the engine is not repeated here.
 from itertools import chain
 
 from clearing.audit import designs, network, optimality, prices, reserves, scenarios, storage, units
+from clearing.audit.ac import audit_ac
 from clearing.designs.framing import as_redispatched, as_traded
 from clearing.problem import DayProblem
 from clearing.result import DayResult
@@ -15,6 +16,8 @@ from clearing.uncertainty.auction import as_auctioned
 
 def audit(problem: DayProblem, result: DayResult) -> list[str]:
     """Each rule that the result breaks, with the first place where it does. Empty if none."""
+    if result.ac is not None:
+        return audit_ac(problem, result, result.ac)
     findings = list(designs.check_settled_prices(problem, result))
     if result.traded is not None:
         before = audit(as_traded(problem, result.design), result.traded)

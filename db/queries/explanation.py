@@ -1,13 +1,14 @@
 """Why a price is what it is."""
 
-import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
+from db.layouts import TRADED
 from db.models import DayRow
+from db.queries.ac_explanation import AcExplanation, explain_ac
 from db.queries.frames import day_frames, in_period, limit_names
 from db.queries.registered import registered
 from db.queries.setters import held_units, price_setters, responses
@@ -16,7 +17,14 @@ from db.reader import Reader
 _NEEDED = (
     *("prices", "marginal_prices", "schedule", "consumption", "offers", "storage"),
     *("reserve_awards", "flows", "constraints", "shift_factors"),
+    *("ac_prices", "ac_states", "voltages"),
 )
+_SEEN_BY_THE_MARKET = {
+    "redispatch": "no line's limit",
+    "zonal": "each line between two zones as a link",
+    "flow-based": "the flows that the zones' net positions cause",
+    "isolated": "each zone alone",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,10 +64,15 @@ class Explanation:
     links: pd.DataFrame
     """link, from_bus, to_bus, mw and shadow_price, the difference between its ends' prices."""
     design: str
+    """As `--design` names it."""
+    ac: AcExplanation | None
 
     def parts(self) -> list[tuple[str, float, str]]:
         """Each part and then their sum: its name, its amount and the reason in words."""
-        at = f"bus {self.reference_bus}" if self.reference_bus else "the loads, on average"
+        if self.design == "profit":
+            return [("Price", self.lmp, "What demand will pay in this period, at every bus.")]
+        place = "zone" if self.design == "zonal" else "bus"
+        at = f"{place} {self.reference_bus}" if self.reference_bus else "the loads, on average"
         lines = ", ".join(limit_names(self.lines))
         state = "At their limits" if self.pricing == "lmp" else "Limits with a price"
         meaning = (
@@ -74,14 +87,24 @@ class Explanation:
             (
                 "Congestion",
                 self.congestion,
-                f"{state}: {lines}." if lines else "No line's limit binds.",
+                (f"{state}: {lines}." if lines else "No line's limit binds.")
+                + (self.ac.congestion_reason() if self.ac else ""),
             ),
             ("Price", self.lmp, meaning + cap),
         ]
 
     def notes(self) -> Iterator[str]:
         """What the parts and the setters leave unsaid."""
-        if self.pricing != "lmp":
+        if self.ac is not None:
+            yield from self.ac.notes()
+        if seen := _SEEN_BY_THE_MARKET.get(self.design):
+            yield (
+                f"This is the price of the market, which sees {seen}. After the redispatch, one "
+                f"more MW here would cost {self.marginal_price:z,.3f}."
+            )
+        if self.design == "profit":
+            yield f"One more MW of firm demand here would cost {self.marginal_price:z,.3f}."
+        elif self.pricing != "lmp":
             yield (
                 "Convex-hull prices leave the least lost opportunity over the day. They can "
                 "include start-up and fixed costs, so no step need be at this price, and a limit "
@@ -95,12 +118,16 @@ class Explanation:
             )
         elif len(self.held):
             causes = "ramps, reserve" if self.held["reserve_mw"].any() else "ramps"
+            if self.ac is not None and len(self.ac.by_outage):
+                causes = f"their corrective ranges, {causes}"
             yield (
                 f"{'' if len(self.setters) else 'No step is at this price. '}Held inside a step "
                 f"of another price by {causes} or energy budgets: "
                 f"{', '.join(self.held['resource'])}. The difference is an opportunity cost: "
                 "what moving the unit would cost elsewhere in the day's schedule."
             )
+        elif self.setters.empty and self.ac is not None:
+            yield "No step is at this price: the network's limits or the outages lead to it."
         elif self.setters.empty:
             yield "No step is at this price: any price in a range would clear the market."
         for store in self.setters["resource"][self.setters["role"] == "store"]:
@@ -120,12 +147,20 @@ class Explanation:
 
 
 def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
+    """Where a redispatch followed, the price is that of the market before it."""
+    options = json.loads(reader.results(day.day)[-1].payload)["options"]
+    design, is_hull = options["design"], options["pricing"] == "convex-hull"
+    tables = day_frames(reader, day, *_NEEDED, *(TRADED + name for name in _NEEDED), "bus_zones")
     now = {
-        name: in_period(table, period) for name, table in day_frames(reader, day, *_NEEDED).items()
+        n: in_period(tables.get(TRADED + n, t), period) for n, t in tables.items() if "period" in t
     }
+    lmp = now.get("marginal_prices", now["prices"]).set_index("bus")["lmp"][bus]
+    asked = bus
+    if design == "zonal":
+        bus = tables["bus_zones"].set_index("bus")["zone"][bus]
     prices, flows = now["prices"].set_index("bus"), now["flows"]
-    here, is_hull = prices.loc[[bus]].iloc[0], "marginal_prices" in now
-    is_link = flows["line"].isin(registered(reader, "links", "link")["link"])
+    here = prices.loc[[bus]].iloc[0]
+    is_link = flows["line"].isin(registered(reader, "links", "link")["link"]) | (design == "zonal")
     links = flows[is_link & flows["in_service"]].rename(columns={"line": "link"})
     free_links = links[links["shadow_price"] == 0]
     area = prices[prices["island"].isin(_joined_islands(prices["island"], free_links, bus))]
@@ -142,8 +177,11 @@ def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
     columns = ["line", "from_bus", "to_bus", "mw", "shadow_price", "shift_factor", "contribution"]
 
     setters, held = price_setters(now, area["lmp"]), held_units(now, area["lmp"])
-    design = json.loads(reader.results(day.day)[-1].payload)["options"].get("design", "nodal")
-    if is_hull or design == "stochastic" or len(held) or (setters["role"] == "store").any():
+    lines = limits[on_island][[*columns, "outage"]].reset_index(drop=True)
+    ac = explain_ac(now, bus, float(here["congestion"] - lines["contribution"].sum()))
+    # Under AC the voltages move too, so the setters' moves do not follow from these tables.
+    is_plain = not (is_hull or ac or design in ("stochastic", "profit"))
+    if not is_plain or len(held) or (setters["role"] == "store").any():
         setters["response"] = np.nan
     else:
         setters["response"] = responses(
@@ -157,7 +195,7 @@ def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
     return Explanation(
         day=day.day.isoformat(),
         period=period,
-        bus=bus,
+        bus=asked,
         lmp=float(here["lmp"]),
         energy=float(here["energy"]),
         loss=float(here["loss"]),
@@ -166,15 +204,14 @@ def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
         reference_bus=here["reference_bus"],
         delivery_factor=float(here["delivery_factor"]),
         setters=setters,
-        lines=limits[on_island][[*columns, "outage"]].reset_index(drop=True),
+        lines=lines,
         pricing="convex-hull" if is_hull else "lmp",
-        marginal_price=float(
-            now.get("marginal_prices", now["prices"]).set_index("bus")["lmp"][bus]
-        ),
-        # Hull prices differ from a running unit's step without anything holding it.
-        held=held.head(0) if is_hull else held,
+        marginal_price=float(lmp),
+        # These prices differ from a running unit's step without anything holding it.
+        held=held.head(0) if is_hull or design == "profit" else held,
         links=links[["link", "from_bus", "to_bus", "mw", "shadow_price"]].reset_index(drop=True),
         design=design,
+        ac=ac,
     )
 
 

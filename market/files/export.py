@@ -11,26 +11,47 @@ from db.queries.frames import day_frames, summary_frame
 from db.reader import Reader
 from market.files.formulas import guarded
 from market.files.workbook.writing import Table, new_workbook
-from market.results.published import RESULT_COLUMNS, published
+from market.results.published import ALWAYS_EXPORTED, RESULT_COLUMNS, published
 
 
 def export_csv(reader: Reader, days: Sequence[DayRow], folder: Path) -> list[Path]:
+    """A table that an earlier export left in the folder is emptied, so that none is stale."""
     folder.mkdir(parents=True, exist_ok=True)
-    paths = {name: folder / f"{name}.csv" for name in RESULT_COLUMNS}
-    for name, path in paths.items():
-        path.write_text(",".join(RESULT_COLUMNS[name]) + "\n", encoding="utf-8", newline="")
+    paths: dict[str, Path] = {}
+
+    def begin(name: str) -> Path:
+        if name not in paths:
+            paths[name] = folder / f"{name}.csv"
+            header = ",".join(RESULT_COLUMNS[name]) + "\n"
+            paths[name].write_text(header, encoding="utf-8", newline="")
+        return paths[name]
+
+    for name in RESULT_COLUMNS:
+        if name in ALWAYS_EXPORTED or _was_exported(folder / f"{name}.csv", name):
+            begin(name)
     for name, table in _day_by_day(reader, days):
-        with paths[name].open("a", encoding="utf-8", newline="") as file:
+        with begin(name).open("a", encoding="utf-8", newline="") as file:
             write_csv(table, file, header=False)
     return list(paths.values())
 
 
 def export_workbook(reader: Reader, days: Sequence[DayRow], path: Path) -> Path:
     with new_workbook(path) as book:
-        sheets = {name: Table(book, name, columns) for name, columns in RESULT_COLUMNS.items()}
+        sheets = {name: Table(book, name, RESULT_COLUMNS[name]) for name in ALWAYS_EXPORTED}
         for name, table in _day_by_day(reader, days):
+            if name not in sheets:
+                sheets[name] = Table(book, name, RESULT_COLUMNS[name])
             sheets[name].add(rows_of(table))
     return path
+
+
+def _was_exported(path: Path, name: str) -> bool:
+    """By its header, since a user's own file may have the same name."""
+    header = ",".join(RESULT_COLUMNS[name]).encode()
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(len(header)) == header
 
 
 def _day_by_day(reader: Reader, days: Sequence[DayRow]) -> Iterator[tuple[str, pd.DataFrame]]:

@@ -10,6 +10,7 @@ from db.columns import Table
 from market.contracts.settlement import settle_contracts
 from market.curves import true_costs
 from market.replay import Gate
+from market.results.ac import ac_figures, ac_tables, ac_warnings
 from market.results.accounts import accounts, opportunity
 from market.results.power import market_power
 from market.results.redispatch import redispatch_tables
@@ -65,6 +66,7 @@ def settle_day(
     return Outcome(
         tables={
             **result_tables(register, problem, result),
+            **ac_tables(problem, result),
             "settlement": due if billed is None else resettle(billed, due),
             "accounts": by_resource,
             "market_power": by_seller,
@@ -104,6 +106,7 @@ def settle_day(
             **welfare,
             "redispatch_cost": charged("redispatch"),
             **expected_figures(problem, result),
+            **ac_figures(problem, result),
         },
         warnings=[
             *input_warnings(book, horizon, options),
@@ -112,6 +115,7 @@ def settle_day(
             *limit_warnings(problem, result),
             *contracts.warnings,
             *scenario_warnings(book, options, problem, result),
+            *ac_warnings(register, problem, result),
             *(search_warnings(options, result) if searched else ()),
         ],
     )

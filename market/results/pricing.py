@@ -11,8 +11,6 @@ from market.results.layout import by_period
 
 MARGINAL = "marginal_"
 """Goes before the names of the LMPs' tables, when other prices are the ones settled."""
-TRADED = "traded_"
-"""Goes before the names of the market's own tables, when a redispatch follows it."""
 
 
 def price_tables(problem: DayProblem, prices: Prices) -> dict[str, Table]:

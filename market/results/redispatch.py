@@ -32,11 +32,13 @@ def redispatch_tables(problem: DayProblem, result: DayResult) -> dict[str, Table
     if result.design is Design.REDISPATCH:
         return tables
     seen, is_tie = as_traded(problem, result.design), crosses_zones(network, network)
+    zones = zones_of(network)
     ties = np.array(network.lines, dtype=str)[is_tie].tolist()
     traded_mw = np.vstack([traded.flow_mw, traded.link_mw])
     traded_mw = traded_mw[np.isin(seen.network.lines + seen.links.names, ties)]
     return tables | {
         "zones": _zones(problem, result, traded),
+        "bus_zones": {"bus": np.array(network.buses), "zone": np.array(zones.names)[zones.of_bus]},
         "exchanges": by_period(
             {"line": ties},
             traded_mw=traded_mw,

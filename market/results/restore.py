@@ -13,9 +13,11 @@ from clearing.options import REDISPATCHED, Options, Pricing
 from clearing.problem import DayProblem
 from clearing.result import BindingLine, DayResult, HullPricing, LostOpportunity, Prices, Stage
 from db.columns import Table
+from db.layouts import TRADED
 from market.events import DayCleared
+from market.results.ac import restore_ac
 from market.results.layout import by_name
-from market.results.pricing import MARGINAL, TRADED
+from market.results.pricing import MARGINAL
 from market.uncertainty.tables import restore_recourse
 
 
@@ -44,6 +46,7 @@ def restore_result(
         hull=_hull(event, tables["opportunity"]) if options.pricing != Pricing.LMP else None,
         design=options.design,
         traded=traded,
+        ac=restore_ac(problem, event, tables, recorded_commitment(tables)),
         recourse=restore_recourse(problem, options.design, tables),
         bound=event.summary["bound"],
         gap=event.summary["gap"],

@@ -11,11 +11,11 @@ from clearing.designs.framing import as_traded
 from clearing.problem import DayProblem, Steps
 from clearing.result import DayResult
 from db.columns import WHOLE_DAY, Table
+from db.layouts import TRADED
 from market.register import Register
 from market.results.layout import by_period
 from market.results.pricing import (
     MARGINAL,
-    TRADED,
     award_prices,
     held_reserve_mw,
     link_spreads,

@@ -73,7 +73,7 @@ def design_warnings(book: Book, problem: DayProblem, result: DayResult) -> Itera
 def search_warnings(options: ClearingOptions, result: DayResult) -> Iterator[str]:
     if result.cut_short:
         yield "the time limit cut the search short, so another run may give another result."
-    elif result.gap is None or result.gap > options.gap + 1e-6:
+    elif result.ac is None and (result.gap is None or result.gap > options.gap + 1e-6):
         proved = "no bound" if result.gap is None else f"only a gap of {result.gap:.2%}"
         yield (
             f"{proved} could be proved. The schedule passed the audit. A large day with ramps or "
@@ -86,7 +86,7 @@ def input_warnings(book: Book, problem: DayProblem, options: ClearingOptions) ->
     seen_h = problem.lookahead_count * problem.period_h
     if seen_h < options.lookahead:
         yield f"the look-ahead is {seen_h:g} h, not {options.lookahead:g}: the data ends there."
-    if options.secure:
+    if options.secure and problem.ac is None:
         yield from _islanding_warnings(problem.without_lookahead())
     if strays := sorted({product for _, product in book.reserve_offers} - book.products.keys()):
         yield f"reserve is offered as {_some(strays)}, which the day does not require."
@@ -126,6 +126,7 @@ def _shortage_cause(problem: DayProblem, result: DayResult, period: int, buses: 
         return (
             _line_cause(problem, result, period, buses)
             or _unit_cause(problem, result, period, mine)
+            or (result.ac and "Voltage or reactive limits, or losses, hold the rest back.")
             or "Losses make the rest too dear."
         )
     if idle := np.array(units.names)[mine][~running & (offered_mw > 0)].tolist():

@@ -14,7 +14,7 @@ from market.errors import InputError
 from market.files.case import Case
 from market.files.case_settings import read_toml
 from market.loading import load_case
-from market.settings import ClearingOptions, Strict, validated
+from market.settings import ClearingOptions, Strict, require_sensible, validated
 
 Scale = Annotated[float, Field(ge=0)]
 _MOST_RUNS = 100_000
@@ -71,6 +71,7 @@ def read_study(path: Path) -> tuple[Path, list[Run]]:
             raise InputError(f"{path}, grid: it has over {_MOST_RUNS:,} runs. Split the study.")
         point = dict(zip(study.grid, chosen, strict=True))
         values = validated(Point, case.settings.defaults | study.options | point, f"{path}, ")
+        require_sensible(values, f"{path}, ")
         identity = [content, str(study.start), study.days, values.model_dump(exclude_defaults=True)]
         name = hashlib.sha256(json.dumps(identity, sort_keys=True).encode()).hexdigest()[:12]
         runs[name] = Run(

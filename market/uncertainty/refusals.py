@@ -6,7 +6,7 @@ from datetime import date
 import numpy as np
 
 from clearing.limits import operating_limits
-from clearing.options import Design, NetworkModel, Pricing
+from clearing.options import Design
 from clearing.problem import DayProblem
 from clearing.uncertainty.scenarios import Scenarios
 from clearing.uncertainty.spans import couplings
@@ -20,18 +20,8 @@ MOST_CAPPED_FARMS = 8
 
 def require_clearable(day: date, problem: DayProblem, options: ClearingOptions) -> None:
     if options.design in WIND_DESIGNS:
-        reasons = [*_of_options(options), *_of_day(day, problem, options.design)]
+        reasons = _of_day(day, problem, options.design)
         refuse(InputError(f"--design {options.design}: {reason}") for reason in reasons)
-
-
-def _of_options(options: ClearingOptions) -> Iterator[str]:
-    if options.network is NetworkModel.AC:
-        yield "it needs a linear network. Use --network dc."
-    if options.pricing is Pricing.CONVEX_HULL and options.design is not Design.EXPECTED_WIND:
-        yield (
-            "convex-hull prices are for a schedule of least day-ahead cost with nothing else in "
-            "view. Use --pricing lmp, or --design expected-wind."
-        )
 
 
 def _of_day(day: date, horizon: DayProblem, design: Design) -> Iterator[str]:

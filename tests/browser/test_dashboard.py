@@ -10,6 +10,7 @@ from dashboard.pages import PAGES
 from market import Market
 from tests.support.cli import write_town
 from tests.support.days import EVERYTHING, cleared
+from tests.support.pages import OF_OTHER_MARKETS
 
 TUESDAY = "2026-01-06"
 SCRIPT, LINK = "<script>alert(1)</script>", "[x](y)"
@@ -74,7 +75,9 @@ def test_every_page_opens_and_fits(page, site, width):
     page.goto(site)
     for path in PAGES:
         visit(page, path)
-        expect(page.locator("#message")).to_have_count(int(path == "/flexibility"))
+        expect(page.locator("#message")).to_have_count(
+            int(path in {"/flexibility", *OF_OTHER_MARKETS})
+        )
         assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 

@@ -7,12 +7,14 @@ import pytest
 
 from dashboard.pages import PAGES
 from tests.support.days import EVERYTHING, FORMAT_1, TRIANGLE, cleared
-from tests.support.pages import component, drawn, traces
+from tests.support.pages import OF_OTHER_MARKETS, component, drawn, traces
 
 
 def test_every_page_shows_a_day_with_every_feature(cli):
     market = cleared(EVERYTHING, secure=True, pricing="convex-hull")
-    assert [p for p in PAGES if "Nothing to show" in drawn(p, Path("market.db"))] == ["/wind"]
+    assert {
+        p for p in PAGES if "Nothing to show" in drawn(p, Path("market.db"))
+    } == OF_OTHER_MARKETS
     storage = market.table("storage")
     assert traces("/flexibility", "storage-energy")["Battery"]["y"] == list(storage["stored_mwh"])
     assert traces("/schedule?by=kind", "stack")["storage"]["y"] == list(storage["mw"])
@@ -50,4 +52,4 @@ def test_sloped_offers_add_up_in_the_supply_curve(cli):
 def test_a_format_1_ledger_shows_on_every_page(cli):
     shutil.copy(FORMAT_1, "market.db")
     empty = [path for path in PAGES if "Nothing to show" in drawn(path, Path("market.db"))]
-    assert empty == ["/flexibility", "/wind"]
+    assert set(empty) == {"/flexibility", "/design", *OF_OTHER_MARKETS}

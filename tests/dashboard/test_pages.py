@@ -16,7 +16,7 @@ from dashboard.pages import PAGES
 from market import Market
 from market.files.bundled import bundled_cases
 from tests.support.cli import write, write_case, write_town
-from tests.support.pages import drawn
+from tests.support.pages import OF_OTHER_MARKETS, drawn
 
 
 @pytest.fixture
@@ -49,7 +49,7 @@ def test_every_page_and_command_copes_with_an_odd_case(cli, tables):
     cli("simulate --days 1 --vary 1 --bidder A=learn")
     before = Path("market.db").read_bytes()
     helpful = {path for path in PAGES if "Nothing to show" in drawn(path, Path("market.db"))}
-    assert helpful == {"/congestion", "/flexibility", "/wind"}
+    assert helpful == {"/congestion", "/flexibility", *OF_OTHER_MARKETS}
     assert "has no network" in drawn("/congestion")
     assert Path("market.db").read_bytes() == before
 

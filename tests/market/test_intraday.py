@@ -59,14 +59,13 @@ def test_the_textbook_company_trades_through_its_day(cli):
         " / A,Company,100,500,40 / B,Company,50,300,50 / C,Company,10,200,70 / Rival,Rival,0,0,0",
         loads="load / Client / Town",
         demand="period,load,mw / 1,Client,200 / 1,Town,500",
+        contracts="contract,kind,unit,load,mw,price / Supply,physical,A,Client,200,51",
     )
-    # Client's 200 MW are under a contract at 51, which pays this much more than the pool.
-    contract_premium = 200 * (51 - 50)
     cli("run case --ledger market.db")
 
     def income():
         charges = cli.json("statement Company")["charges"]
-        return sum(row["amount"] for row in charges) + contract_premium
+        return sum(row["amount"] for row in charges)
 
     def others(resource, side, orders):
         rows = (f"{resource},{side},1,{order.replace('@', ',')}" for order in orders.split())
@@ -95,10 +94,9 @@ def test_the_textbook_company_trades_through_its_day(cli):
         ("C", 50, 71),
     ]
     bill = cli.json("statement Company")
-    amounts = [line["amount"] for line in bill["lines"]]
-    assert sum(a for a in amounts if a > 0) + contract_premium == 41370
-    assert sum(a for a in amounts if a < 0) == -5960
-    assert sum(row["income"] for row in bill["resources"]) + contract_premium == 35410
+    bought = sum(min(row["amount"], 0) for row in bill["lines"] if row["charge"] == "intraday")
+    assert (income() - bought, bought) == (41370, -5960)
+    assert sum(row["income"] for row in bill["resources"]) == 35410
     assert sum(row["mwh"] for row in bill["resources"]) == pytest.approx(700)
     cli("verify")
 

@@ -6,6 +6,9 @@ from pathlib import Path
 from benchmarks.dashboard import draw_request
 from dashboard import server
 
+OF_OTHER_MARKETS = {"/voltages", "/wind", "/intraday", "/real-time"}
+"""The pages that a nodal day-ahead result on a DC network leaves empty."""
+
 
 def drawn(url, other=None):
     client = server.create_site(Path("market.db"), other).test_client()

@@ -12,6 +12,7 @@ from db.queries.registered import registered
 from market.api.access import cleared_days, require_period
 from market.cli.terminal import few, number, percent, print_json, print_table, say
 from market.cli.views import Tables, price_title, titled
+from market.cli.views.ac import show_ac, show_ac_period
 from market.cli.views.contracts import show_contracts
 from market.cli.views.designs import show_redispatch, show_surplus
 from market.cli.views.money import show_opportunity, show_settlement
@@ -55,10 +56,12 @@ def show_day(
         show_period(tables, period, currency)
         show_contracts(tables["contracts"], settings.period_h, currency)
         show_real_time(tables, settings.period_h, currency)
-        return show_scenarios_in_period(tables, currency)
+        show_scenarios_in_period(tables, currency)
+        return show_ac_period(tables, currency)
     _headline(event, currency)
     show_expected_cost(event.summary, tables, currency)
     _stages(tables, currency)
+    show_ac(tables, event.summary, currency, brief=brief)
     if not brief:
         _prices(tables, currency)
         show_units(tables, settings.period_h)

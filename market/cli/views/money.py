@@ -8,6 +8,7 @@ import pandas as pd
 
 from db.queries.comparison import Comparison
 from db.queries.statement import Statement
+from db.real_time import REAL_TIME_CHARGES
 from market.cli.terminal import number, print_table, say
 from market.cli.views import currency_of, titled
 from market.files.statement import remarks
@@ -50,6 +51,8 @@ def _column_of(charge: str) -> str:
     """
     if charge in _OPERATORS:
         return "network"
+    if charge in REAL_TIME_CHARGES:
+        return "real_time"
     return "contracts" if charge.split("_")[0] in _CONTRACTS else charge.removesuffix("_charge")
 
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from db.layouts import REAL_TIME_TABLES
 from db.ledger import Ledger
 from db.queries.frames import day_frames
 from db.queries.real_time import by_participant
-from db.real_time import REAL_TIME_TABLES
 from market.api.access import cleared_days
 from market.cli.terminal import number, print_json, print_table, say
 from market.cli.views import Tables, titled

@@ -33,8 +33,12 @@ DEMAND = TableSpec(
         name_column("load", "Blank: the system's demand, split by `share`."),
         *WHEN,
         amount_column("mw", "Mean power over the period.", "MW", required=True),
+        Column(
+            "mvar",
+            "Reactive demand, under AC. Blank: the load keeps its power factor, at first 1.",
+            unit="Mvar",
+        ),
     ),
-    stored_only=("mvar",),
     spreadable=("mw",),
 )
 BIDS = TableSpec(

@@ -5,6 +5,7 @@ import math
 import pytest
 
 from market.errors import InputError
+from market.opening import draft_opening
 from tests.market.importers.samples import MATPOWER, imported, rows, steps, tables
 
 FIRST_BRANCH = "1 2 0.01 0.1 0.02  0 0 0 0 0 1 -360 360"
@@ -13,6 +14,10 @@ QUADRATIC = "2 0 0 3 0.01 10 100 0 0 0"
 
 def adding(code):
     return MATPOWER + code + "\n"
+
+
+def network_of(case):
+    return draft_opening(case, None).register.network
 
 
 def test_a_plain_case_becomes_tables_without_a_warning(caplog):
@@ -76,18 +81,17 @@ def test_rows_out_of_service_are_counted_and_the_rest_keep_their_numbers(caplog)
         ("0.1 0 0 0 0 0 0 1 0 6", 6, 0),
     ],
 )
-def test_angle_limits_become_flow_limits(branch, forward_deg, reverse_deg, caplog):
-    [line] = rows(imported(MATPOWER, (FIRST_BRANCH, f"1 2 0 {branch}")), "lines", line="L1")
-    assert line["limit_mw"] == pytest.approx(1000 * math.radians(forward_deg))
-    assert line["reverse_limit_mw"] == pytest.approx(1000 * math.radians(reverse_deg))
-    assert "angle limits" in caplog.text
+def test_angle_limits_become_flow_limits(branch, forward_deg, reverse_deg):
+    network = network_of(imported(MATPOWER, (FIRST_BRANCH, f"1 2 0 {branch}")))
+    assert network.limit_mw[0] == pytest.approx(1000 * math.radians(forward_deg))
+    assert network.reverse_limit_mw[0] == pytest.approx(1000 * math.radians(reverse_deg))
 
 
 def test_an_angle_limit_on_one_side_leaves_the_other_free():
-    lines = imported(MATPOWER, ("-360 360", "-360 3"), ("1 -360 360", "1 -3 30")).sheets["lines"]
+    network = network_of(imported(MATPOWER, ("-360 360", "-360 3"), ("1 -360 360", "1 -3 30")))
     by_angle_mw = 1000 * math.radians(3)
-    assert lines["limit_mw"][:2] == pytest.approx([by_angle_mw, 80])
-    assert lines["reverse_limit_mw"][:2] == pytest.approx([1e9, by_angle_mw])
+    assert network.limit_mw[:2] == pytest.approx([by_angle_mw, 80])
+    assert network.reverse_limit_mw[:2] == pytest.approx([math.inf, by_angle_mw])
 
 
 def test_impedances_that_the_tables_refuse_are_changed_and_reported(caplog):
@@ -150,6 +154,7 @@ def test_a_dc_line_that_must_carry_power_does():
     case = imported(adding("mpc.dcline = [1 3 1 0 0 0 0 1 1 10 25 0 0 0 0 1 0.1];"))
     assert rows(case, "links") == [
         {"link": "DC1", "from_bus": "1", "to_bus": "3", "limit_mw": 15, "reverse_limit_mw": 0}
+        | {"q_min_mvar": 0, "q_max_mvar": 0}
     ]
     assert rows(case, "demand", load="DC1 from")[0]["mw"] == 10
     assert rows(case, "units", unit="DC1 to", bus="3")[0]["p_max_mw"] == 10 - 1 - 1
