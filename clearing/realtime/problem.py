@@ -137,7 +137,12 @@ def _around_the_day_ahead_price(
 
 def _wanted_mw(plan: Plan, actuals: Actuals) -> LoadByPeriod:
     """A load takes what it bought by its bids. Without an actual, it takes what it traded too."""
-    error_mw = actuals.problem.loads.demand_mw - plan.problem.loads.demand_mw
+    # With the bids, since the profit design turns all demand into them.
+    actual_mw, forecast_mw = (
+        loads.demand_mw + loads.bids.width_mw.sum(axis=-1)
+        for loads in (actuals.problem.loads, plan.problem.loads)
+    )
+    error_mw = actual_mw - forecast_mw
     change_mw = np.where(actuals.is_metered, error_mw, -plan.split(plan.traded_mw)[1])
     return np.maximum(plan.result.consumption_mw + plan.result.shed_mw + change_mw, 0.0)
 

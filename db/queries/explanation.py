@@ -1,5 +1,6 @@
 """Why a price is what it is."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 

@@ -28,11 +28,12 @@ def expected_gain(problem: DayProblem, result: DayResult) -> Floats | float:
 def profit_tables(
     register: Register, problem: DayProblem, result: DayResult, recourse: Recourse, accounts: Table
 ) -> dict[str, Table]:
-    """`accounts` are the day-ahead's: units, loads, stores, then the operator."""
+    """`accounts` are the day-ahead's: units, loads, stores, the operator, then any rights."""
     scenarios, names = scenarios_of(problem), np.array([*register.participants, OPERATOR])
     ahead = to_cents(accounts["income"])
     later = to_cents(_balancing_income(problem, result, recourse))
     later = np.column_stack([later, -later.sum(axis=1)])
+    later = np.pad(later, [(0, 0), (0, len(ahead) - later.shape[1])])
     cost = np.tile(to_cents(accounts["offered_cost"]), (len(later), 1))
     cost[:, : len(result.on)] += to_cents(recourse.cost.sum(axis=2))
     profit, owns = ahead + later - cost, 1 * (accounts["participant"][:, None] == names)

@@ -62,9 +62,10 @@ def test_every_stage_follows_every_design(cli, options):
 
 
 @pytest.mark.parametrize("design", list(Design))
-def test_a_day_that_goes_as_planned_has_no_imbalance(cli, design):
+def test_only_what_departs_from_the_plan_is_an_imbalance(cli, design):
     market = Market.create(write_case(**SYSTEM), "market.db")
     market.clear(design=design, network="dc")
+    market.submit(write("meter.csv", "period,load,mw / 1,City,93"), actual=True)
     market.balance("single")
-    assert not market.table("deviations")["imbalance_mw"].round(6).any()
-    assert not market.table("settlement").query("charge == 'imbalance'")["amount"].any()
+    strays = market.table("deviations").round(6).query("imbalance_mw != 0")
+    assert strays[["period", "resource", "imbalance_mw"]].to_numpy().tolist() == [[1, "City", -3]]
