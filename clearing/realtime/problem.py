@@ -76,7 +76,7 @@ def balancing_of(plan: Plan, actuals: Actuals, network: NetworkModel) -> Balanci
     planned_mw = np.where(weather[:, None], np.fmax(position_mw, blown_mw), position_mw)
     planned_mw = np.clip(planned_mw, 0.0, actuals.capacity_mw)
 
-    real = actuals.problem.without_contracts()
+    real = replace(actuals.problem.without_contracts(), ac=None)
     real = replace(real, units=(units := _offering(real.units, planned_mw)))
     has_sold = planned_mw > RESIDUE_MW
     is_bought_out = (result.output_mw > RESIDUE_MW) & (position_mw <= RESIDUE_MW) & ~has_sold

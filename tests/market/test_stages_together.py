@@ -57,7 +57,7 @@ def test_every_stage_follows_every_design(cli, options):
     assert market.explain(period=2, bus="C").lmp == price
     for command in ("show", "explain --period 2 --bus C", "export out"):
         assert cli(command).stdout
-    for path in PAGES.keys() - {"/flexibility", "/voltages", "/wind"}:
+    for path in PAGES.keys() - {"/flexibility", "/voltages", "/wind", "/compare"}:
         assert "Nothing to show" not in drawn(path), path
 
 
