@@ -69,10 +69,9 @@ def _add(panel: str, *commands: Command) -> None:
 
 
 _add("Start here", operating.demo, operating.run, cases.check)
-_add("Run a market", operating.init, operating.submit, operating.withdraw, operating.clear)
-_add("Run a market", operating.balance, operating.simulate)
+_add("Run a market", operating.init, operating.submit, operating.withdraw, rights.auction_rights)
+_add("Run a market", operating.clear, operating.balance, operating.simulate)
 _add("Trade within the day", *trading.COMMANDS)
-_add("Run a market", rights.auction_rights)
 _add("Read the results", reading.show, reading.statement, reading.explain, reading.export)
 _add("Read the results", reading.dashboard)
 _add("Ask what if", studying.designs, studying.fork, studying.compare, studying.sweep)

@@ -115,7 +115,11 @@ def submit(
     ] = False,
     ledger: LedgerFile = DEFAULT_LEDGER,
 ) -> None:
-    """Record offers, bids, demand, availability or fuel prices. All or nothing."""
+    """Record offers, bids, demand, contracts or other tables. All or nothing.
+
+    The others are availability, fuel, budgets, reserves, reserve_offers, outages, prices and
+    scenarios. With --actual, only availability, demand and outages are taken.
+    """
     market.Market(ledger).submit(*files, day=day, actual=actual)
 
 

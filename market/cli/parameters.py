@@ -39,18 +39,18 @@ CommitmentFile = Annotated[
 ]
 
 _CLEARING_OPTIONS: dict[str, tuple[Any, str]] = {
+    "design": (Design, "The market design. Default: nodal."),
     "network": (NetworkModel, "How much of the network to model. Default: losses."),
     "secure": (bool, "Survive the loss of any one line."),
-    "design": (Design, "The market design. Default: nodal."),
-    "method": (Method, "How to commit units. Default: lagrangian."),
+    "dumping": (bool, "Under ac and --secure, let surplus go for nothing after an outage."),
     "pricing": (Pricing, "The pricing rule. Default: lmp."),
+    "method": (Method, "How to commit units. Default: lagrangian."),
     "gap": (float, "The relative gap to certify. Default: 0.005."),
     "time_limit": (float, "Seconds after which to keep the best schedule so far."),
     "steps": (int, "Steps for each quadratic cost curve. 0 is exact. Default: 10."),
     "lookahead": (float, "Hours of the next day to see while committing. Default: 0."),
     "reference": (Reference, "Where a price's energy part is measured. Default: marginal."),
     "reference_bus": (str, "Measure it at this bus instead."),
-    "dumping": (bool, "Under ac and --secure, let surplus go for nothing after an outage."),
     "contract_scale": (float, "Multiply the MW of every contract by this. Default: 1."),
 }
 

@@ -44,7 +44,7 @@ def designs(
     case: CaseName,
     design: Annotated[
         list[Design] | None,
-        Option(help="May be repeated. Default: all that the case has the data for."),
+        Option(help="May be repeated. Default: all that the case and the options allow."),
     ] = None,
     days: Annotated[int, Option(min=1, help="Clear this many days.")] = 1,
     vary: Annotated[

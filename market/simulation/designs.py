@@ -14,15 +14,17 @@ from clearing.options import Design
 from db.queries.frames import totals
 from market.api.market import Market
 from market.auction import Progress
+from market.combinations import objections
 from market.errors import InputError, log, require_known
 from market.files.case import Case
 from market.loading import load_case
 from market.opening import open_market
-from market.settings import resolve_options
+from market.settings import ClearingOptions, resolve_options, validated
 
 _FIGURES = [
     *("cost", "consumer_payment", "producer_surplus", "congestion_rent", "redispatch_cost"),
-    *("consumer_surplus", "welfare", "mean_price", "unserved_mwh"),
+    *("consumer_surplus", "welfare", "mean_price", "consumption_mwh", "unserved_mwh"),
+    "expected_cost",
 ]
 
 
@@ -44,24 +46,34 @@ def compare_designs(
     progress: Progress = lambda _: None,
     **options: Any,
 ) -> DesignComparison:
-    """By default, every design that the case has the data for. `out` keeps the ledgers."""
+    """By default, every design that the case and the options allow. `out` keeps the ledgers."""
     loaded, names = load_case(case), [str(design) for design in Design]
     for design in designs:
         require_known("design", design, names)
-    chosen = list(dict.fromkeys(map(str, designs or _possible(loaded))))
+    shared = loaded.settings.defaults | options
+    chosen = list(dict.fromkeys(map(str, designs or _allowed(loaded, shared))))
     for design in chosen:
-        resolve_options(loaded.settings.defaults | options | {"design": design})
+        resolve_options(shared | {"design": design})
 
     figures, profits = {}, {}
     with _folder(out, chosen) as folder:
         for design in chosen:
             open_market(loaded, path := folder / f"{design}.db", None)
             market = Market(path)
-            with _warnings_of(design):
-                summary = market.simulate(
-                    days, vary=vary, design=design, progress=progress, **options
-                )
-            figures[design] = totals(summary)
+            try:
+                with _warnings_of(design):
+                    summary = market.simulate(
+                        days, vary=vary, design=design, progress=progress, **options
+                    )
+            except InputError as refusal:
+                path.unlink()
+                # What the first design refuses is a fault of the case or of the options.
+                if designs or not figures:
+                    raise
+                log.warning(f"{design} is left out. {refusal}")
+                continue
+            expected_cost = summary["expected_cost"].sum(skipna=False)
+            figures[design] = totals(summary) | {"expected_cost": expected_cost}
             by_owner = market.table("accounts").groupby("participant", sort=False)
             profits[design] = by_owner["profit"].sum().round(2)
     return DesignComparison(
@@ -70,7 +82,17 @@ def compare_designs(
     )
 
 
-def _possible(case: Case) -> Iterator[Design]:
+def _allowed(case: Case, options: dict[str, Any]) -> list[Design]:
+    """If the options allow none, the first, so that its refusal gives the reason."""
+
+    def is_allowed(design: Design) -> bool:
+        checked = validated(ClearingOptions, options | {"design": design}, "Option ")
+        return not any(objections(checked.for_engine()))
+
+    return [*filter(is_allowed, _with_data(case))] or [Design.NODAL]
+
+
+def _with_data(case: Case) -> Iterator[Design]:
     yield Design.NODAL
     if case.sheets["lines"]:
         yield Design.REDISPATCH

@@ -1,5 +1,7 @@
 """The designs through the ledger: many days, money, corrections and refusals."""
 
+import os
+
 import numpy as np
 import pytest
 
@@ -132,6 +134,57 @@ def test_designs_side_by_side(cli):
     assert np.isclose(sum(row["zonal"] for row in comparison["participants"]), -7500)
     assert "nodal.db already exists" in cli.refused("designs case --out ledgers")
     assert "Redispatch cost" in cli("designs case --design nodal --design zonal").stdout
+
+
+def compared(cli, arguments):
+    return {row["design"]: row for row in cli.json(f"designs {arguments}")["totals"]}
+
+
+def test_the_wind_designs_are_compared_by_expected_cost(cli):
+    expected = {name: row["expected_cost"] for name, row in compared(cli, "wind2").items()}
+    assert expected == pytest.approx(
+        {"nodal": None, "redispatch": None}
+        | {"expected-wind": 3720, "stochastic": 3184, "bilevel": 3520}
+    )
+    assert "3,184.00" in cli("designs wind2 --design nodal --design stochastic").stdout
+    assert "Expected cost" not in cli("designs auction").stdout
+
+
+@pytest.mark.parametrize("option", ["--network copperplate", "--pricing convex-hull"])
+def test_designs_that_the_options_rule_out_are_left_out_unless_named(cli, option):
+    assert list(compared(cli, f"wind2 {option}"))[:2] == ["nodal", "expected-wind"]
+    assert "redispatch" in cli.refused(f"designs wind2 {option} --design redispatch")
+
+
+def test_options_that_allow_no_design_are_refused_with_the_reason(cli):
+    assert "no lines to overload" in cli.refused("designs wind2 --network copperplate --secure")
+
+
+def test_a_design_that_refuses_the_case_is_left_out_unless_named(cli):
+    write_case(
+        units="unit,p_max_mw,cost_linear / W,50,0 / G,100,30",
+        budgets="unit,energy_mwh / G,90",
+        demand="period,mw / 1,60 / 2,60",
+        scenarios="scenario,probability,unit,mw / high,0.5,W,50 / low,0.5,W,30",
+    )
+    assert "bilevel is left out" in cli("designs case --out kept").stderr
+    assert sorted(os.listdir("kept")) == ["expected-wind.db", "nodal.db", "stochastic.db"]
+    assert "ties the periods together" in cli.refused("designs case --design bilevel --out kept")
+
+
+def test_welfare_for_profit_is_not_set_against_that_of_firm_demand(cli):
+    write_town("case", prices="price / 40", demand="period,mw / 1,50")
+    lines = cli("designs case --design nodal --design profit").stdout.splitlines()
+    [welfare] = [line.split() for line in lines if line.startswith("Welfare")]
+    assert welfare == ["Welfare,", "against", "the", "first", "0.00"]
+
+
+@pytest.mark.parametrize("design", ["redispatch", "zonal"])
+def test_an_explanation_does_not_deny_the_limits_that_the_market_ignored(cli, design):
+    market = opened()
+    market.clear(design=design)
+    reasons = {part: why for part, _, why in market.explain(period=1, bus="S").parts()}
+    assert reasons["Congestion"].startswith("The market sees no")
 
 
 @pytest.mark.parametrize(

@@ -12,22 +12,35 @@ from market.simulation.designs import DesignComparison
 _MOST_ROWS = 30
 _TITLES = {
     "cost": "Cost",
+    "expected_cost": "Expected cost",
     "consumer_payment": "Consumers pay",
     "producer_surplus": "Producer profit",
     "congestion_rent": "Congestion rent",
     "redispatch_cost": "Redispatch cost",
     "welfare": "Welfare, against the first",
     "mean_price": "Mean price",
+    "consumption_mwh": "Served MWh",
     "unserved_mwh": "Shed MWh",
 }
 
 
 def show_designs(comparison: DesignComparison) -> None:
     totals = comparison.totals.set_index("design")
-    totals["welfare"] -= totals["welfare"].iloc[0]
+    # Demand is worth its price under `profit`, and the value of lost load under the others.
+    is_profit = totals.index == "profit"
+    gain = totals["welfare"] - totals["welfare"].iloc[0]
+    totals["welfare"] = gain.where(is_profit == is_profit[0])
     headers = [f"{design}>" for design in totals.index]
-    rows = ([title, *map(number, totals[name])] for name, title in _TITLES.items())
+    rows = (
+        [title, *map(number, totals[name])]
+        for name, title in _TITLES.items()
+        if totals[name].notna().any()
+    )
     print_table("Totals", ["", *headers], rows)
+    if totals["welfare"].isna().any():
+        say("The profit design values demand otherwise, so its welfare does not compare.")
+    if totals["expected_cost"].notna().any():
+        say("Only the expected cost includes balancing. The other figures are day-ahead.")
     gains = (
         [name, number(first), *(number(profit - first, sign="+") for profit in others)]
         for name, first, *others in comparison.participants.itertuples(index=False)
