@@ -26,6 +26,11 @@ _SEEN_BY_THE_MARKET = {
     "flow-based": "the flows that the zones' net positions cause",
     "isolated": "each zone alone",
 }
+_WITHOUT_CONGESTION = {
+    "redispatch": "The market sees no line's limit.",
+    "zonal": "The market sees no limit inside a zone.",
+    "isolated": "The market sees no limit inside a zone.",
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -76,6 +81,7 @@ class Explanation:
         at = f"{place} {self.reference_bus}" if self.reference_bus else "the loads, on average"
         lines = ", ".join(limit_names(self.lines))
         state = "At their limits" if self.pricing == "lmp" else "Limits with a price"
+        unbound = _WITHOUT_CONGESTION.get(self.design, "No line's limit binds.")
         meaning = (
             "What one more MW of demand here would cost."
             if self.pricing == "lmp"
@@ -88,7 +94,7 @@ class Explanation:
             (
                 "Congestion",
                 self.congestion,
-                (f"{state}: {lines}." if lines else "No line's limit binds.")
+                (f"{state}: {lines}." if lines else unbound)
                 + (self.ac.congestion_reason() if self.ac else ""),
             ),
             ("Price", self.lmp, meaning + cap),

@@ -55,7 +55,8 @@ def compare_designs(
     for design in chosen:
         resolve_options(shared | {"design": design})
 
-    figures, profits = {}, {}
+    figures: dict[str, dict[str, float]] = {}
+    profits = {}
     with _folder(out, chosen) as folder:
         for design in chosen:
             open_market(loaded, path := folder / f"{design}.db", None)

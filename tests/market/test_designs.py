@@ -1,6 +1,6 @@
 """The designs through the ledger: many days, money, corrections and refusals."""
 
-import os
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -168,7 +168,11 @@ def test_a_design_that_refuses_the_case_is_left_out_unless_named(cli):
         scenarios="scenario,probability,unit,mw / high,0.5,W,50 / low,0.5,W,30",
     )
     assert "bilevel is left out" in cli("designs case --out kept").stderr
-    assert sorted(os.listdir("kept")) == ["expected-wind.db", "nodal.db", "stochastic.db"]
+    assert {path.stem for path in Path("kept").iterdir()} == {
+        "nodal",
+        "expected-wind",
+        "stochastic",
+    }
     assert "ties the periods together" in cli.refused("designs case --design bilevel --out kept")
 
 

@@ -40,7 +40,7 @@ def show_designs(comparison: DesignComparison) -> None:
     if totals["welfare"].isna().any():
         say("The profit design values demand otherwise, so its welfare does not compare.")
     if totals["expected_cost"].notna().any():
-        say("Only the expected cost includes balancing. The other figures are day-ahead.")
+        say("Only the expected cost counts scenarios or outages. The rest is as scheduled.")
     gains = (
         [name, number(first), *(number(profit - first, sign="+") for profit in others)]
         for name, first, *others in comparison.participants.itertuples(index=False)
