@@ -26,7 +26,9 @@ def series(rows: pd.DataFrame, key: str, field: str, *, bars: bool) -> list[Spec
     ]
 
 
-def by_period(view: View, path: str, name: str, traces: list[Spec], title: str) -> Component:
+def by_period(
+    view: View, path: str, name: str, traces: list[Spec], title: str, *, from_zero: bool = True
+) -> Component:
     """A click chooses the period, on the page at `path`."""
     return chart(
         name,
@@ -36,6 +38,6 @@ def by_period(view: View, path: str, name: str, traces: list[Spec], title: str) 
         barmode="relative",
         showlegend=len(traces) <= _MOST_IN_LEGEND,
         xaxis=period_axis(view),
-        yaxis=axis(title, rangemode="tozero"),
+        yaxis=axis(title, rangemode="tozero" if from_zero else "normal"),
         shapes=[period_marker(view.period)],
     )

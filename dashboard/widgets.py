@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Sequence
+from itertools import count
+from textwrap import wrap
 from typing import Any
 
 import pandas as pd
@@ -12,6 +14,7 @@ from dash_ag_grid import AgGrid
 from dashboard.view import View
 
 _ROW_PX, _COLUMN_PX, _MOST_ROWS = 32, 108, 10
+_HEADER_LINES = 3
 
 
 def card(title: str, *content: Component | None, note: str = "", wide: bool = False) -> Component:
@@ -75,11 +78,13 @@ def table(name: str, rows: pd.DataFrame, **columns: str | tuple[str, str]) -> Co
     for field, spec in columns.items():
         title, style = (spec, None) if isinstance(spec, str) else spec
         definitions.append({"field": field, "headerName": title, "cellDataType": "text"})
+        least_px = max(_COLUMN_PX, _header_px(title))
         if style is None:
             longest = max((len(str(text)) for text in rows[field].unique()), default=0)
-            definitions[-1]["minWidth"] = min(max(_COLUMN_PX, 24 + 8 * longest), 3 * _COLUMN_PX)
+            definitions[-1]["minWidth"] = max(least_px, min(24 + 8 * longest, 3 * _COLUMN_PX))
         else:
             definitions[-1] |= {
+                "minWidth": least_px,
                 "cellDataType": "number",
                 "type": "rightAligned",
                 "valueFormatter": {"function": f"formatNumber(d3.format('{style}'), params.value)"},
@@ -88,7 +93,7 @@ def table(name: str, rows: pd.DataFrame, **columns: str | tuple[str, str]) -> Co
         id=f"table-{name}",
         rowData=json.loads(rows[list(columns)].to_json(orient="records", double_precision=10)),
         columnDefs=definitions,
-        defaultColDef={"filter": True, "flex": 1, "minWidth": _COLUMN_PX, "wrapHeaderText": True},
+        defaultColDef={"filter": True, "flex": 1, "wrapHeaderText": True},
         dashGridOptions={
             "rowHeight": _ROW_PX,
             "headerHeight": 44,
@@ -100,6 +105,12 @@ def table(name: str, rows: pd.DataFrame, **columns: str | tuple[str, str]) -> Co
     )
     target: dict[str, Any] = {"data-download": name}
     return html.Div([grid, html.Button("Download CSV", **target)], className="table")
+
+
+def _header_px(title: str) -> int:
+    """The width at which a title wraps into the header's height, beside its filter button."""
+    letters = next(n for n in count(1) if len(wrap(title, n)) <= _HEADER_LINES)
+    return 52 + 8 * letters
 
 
 def listing(headers: Sequence[str], rows: Sequence[Sequence[str]], name: str) -> Component:

@@ -43,7 +43,7 @@ PAGES = {
     "/voltages": Page("Voltages", voltages.draw, "day", "voltages/period"),
     "/design": Page("Design", design.draw, "day", "surplus/surplus"),
     "/wind": Page("Wind", wind.draw, "day", "scenario_summary/probability"),
-    "/intraday": Page("Intraday", intraday.draw, "day", "trades/period"),
+    "/intraday": Page("Intraday", intraday.draw, "day", "orders/period"),
     "/real-time": Page("Real time", realtime.draw, "day", "balancing/period"),
     "/settlement": Page("Settlement", settlement.draw, "range"),
     "/contracts": Page("Contracts", contracts.draw, "ledger"),

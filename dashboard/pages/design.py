@@ -6,6 +6,7 @@ from dash.development.base_component import Component
 from dashboard.series import by_period, series
 from dashboard.view import CannotShowError, View
 from dashboard.widgets import card, number, table
+from db.queries.events import payload_of
 
 
 def draw(view: View) -> list[Component]:
@@ -26,7 +27,10 @@ def _zones(view: View, zones: pd.DataFrame, exchanges: pd.DataFrame) -> list[Com
     prices = series(zones, "zone", "price", bars=False)
     positions = series(zones, "zone", "net_position_mw", bars=True)
     return [
-        card("Zonal prices", by_period(view, "/design", "zones", prices, view.source.price_unit)),
+        card(
+            "Zonal prices",
+            by_period(view, "/design", "zones", prices, view.source.price_unit, from_zero=False),
+        ),
         card(
             "Net positions",
             by_period(view, "/design", "positions", positions, "Net export (MW)"),
@@ -76,16 +80,18 @@ def _redispatch(view: View, overloads: pd.DataFrame, moves: pd.DataFrame) -> lis
 
 def _surplus(view: View, surplus: pd.DataFrame) -> Component:
     money = view.source.money_unit
+    options = payload_of(view.reader.results(view.day.day)[-1]).get("options", {})
+    design = options.get("design", "recorded")
     return card(
-        f"Welfare: {number(surplus['surplus'].sum())} {money}",
+        f"Welfare under the {design} design: {number(surplus['surplus'].sum())} {money}",
         table(
             "surplus",
             surplus,
             participant="Participant",
             resource="Resource",
+            surplus=(f"Surplus ({money})", ",.2f"),
             role="Role",
             value=(f"Value of what it bought ({money})", ",.2f"),
-            surplus=(f"Surplus ({money})", ",.2f"),
         ),
         note="Day-ahead. Firm demand counts at the value of lost load.",
         wide=True,

@@ -1,12 +1,11 @@
 """The chosen day as it really ran: imbalances, the reserve called, prices, and who paid."""
 
 import pandas as pd
-from dash import html
 from dash.development.base_component import Component
 
 from dashboard import palette
 from dashboard.charts import Spec, axis, chart, period_axis, period_marker
-from dashboard.view import View, spelt
+from dashboard.view import CannotShowError, View, spelt
 from dashboard.widgets import card, figures, number, table
 from db.queries.frames import summary_frame
 from db.queries.real_time import by_participant
@@ -25,11 +24,10 @@ def draw(view: View) -> list[Component]:
     )
     source, day = view.source, spelt(view.day.day)
     if periods.empty:
-        advice = (
+        raise CannotShowError(
             f"{day} has not been balanced. Run “gridclear balance” after a day is cleared, or "
             "“gridclear simulate --balance lmp”."
         )
-        return [card("Real time", html.P(advice), wide=True)]
     summary, money = summary_frame([view.day]).iloc[0], source.money_unit
     return [
         figures(

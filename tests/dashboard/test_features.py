@@ -6,8 +6,9 @@ from pathlib import Path
 import pytest
 
 from dashboard.pages import PAGES
+from market import Market
 from tests.support.days import EVERYTHING, FORMAT_1, TRIANGLE, cleared
-from tests.support.pages import OF_OTHER_MARKETS, component, drawn, traces
+from tests.support.pages import OF_OTHER_MARKETS, component, drawn, tabs, traces
 
 
 def test_every_page_shows_a_day_with_every_feature(cli):
@@ -26,6 +27,25 @@ def test_every_page_shows_a_day_with_every_feature(cli):
     assert "AC after losing" in drawn("/prices?period=2&bus=C")
     assert "Convex-hull price by bus" in drawn("/prices")
     assert len(component("/settlement?participant=Cells", "table-opportunity")["rowData"]) == 5
+
+
+def test_a_tab_shows_once_the_day_has_its_data(cli):
+    market = Market.create("wind2", "market.db")
+    market.clear(design="stochastic")
+    optional = {PAGES[path].title for path in OF_OTHER_MARKETS}
+    assert optional.intersection(tabs("/")) == {"Wind"}
+    assert "Voltages" in tabs("/voltages")
+    market.place_order("G1", "sell", period=1, mw=1, price=50, time="2025-12-31 18:00")
+    assert optional.intersection(tabs("/")) == {"Wind", "Intraday"}
+
+
+def test_the_design_page_names_its_design_and_can_be_read(cli):
+    Market.create("zonal3", "market.db").clear(design="zonal")
+    assert "Welfare under the zonal design" in drawn("/design")
+    prices = component("/design", {"chart": "zones"})["figure"]
+    assert prices["layout"]["yaxis"]["rangemode"] == "normal"
+    short, long, *_ = component("/design", "table-exchanges")["columnDefs"]
+    assert long["minWidth"] > short["minWidth"]
 
 
 def test_rent_is_that_of_the_flow_after_the_outage(cli):

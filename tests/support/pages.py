@@ -10,13 +10,17 @@ OF_OTHER_MARKETS = {"/voltages", "/wind", "/intraday", "/real-time"}
 """The pages that a nodal day-ahead result on a DC network leaves empty."""
 
 
-def drawn(url, other=None):
+def drawn(url, other=None, part="page"):
     client = server.create_site(Path("market.db"), other).test_client()
     response = client.post(
         "/_dash-update-component", json=draw_request(client.get("/_dash-dependencies").json, url)
     )
     assert response.status_code == 200
-    return json.dumps(response.json["response"]["page"], ensure_ascii=False)
+    return json.dumps(response.json["response"][part], ensure_ascii=False)
+
+
+def tabs(url):
+    return [link["props"]["children"] for link in json.loads(drawn(url, part="links"))["children"]]
 
 
 def component(url, identity):
