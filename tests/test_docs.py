@@ -4,10 +4,15 @@ import re
 from pathlib import Path
 
 import pytest
+from typer.main import get_command
 
+from clearing.options import Design
+from dashboard.pages import PAGES
 from docs.write_tables import PAGE, render
+from market.cli.app import app
 from market.events import KINDS
 from market.results.published import RESULT_COLUMNS
+from market.settings import OPTION_NAMES
 from market.simulation.study import read_study
 
 ROOT = Path(__file__).parents[1]
@@ -34,6 +39,21 @@ def test_every_result_column_and_kind_of_event_is_documented():
     assert all(f"`{kind}`" in page("ledger.md") for kind in KINDS)
 
 
+def test_every_command_option_design_and_page_is_documented():
+    commands, dashboard = page("commands.md"), page("dashboard.md")
+    assert [c for c in get_command(app).commands if not re.search(f"`{c}[ `]", commands)] == []
+    assert [o for o in OPTION_NAMES if f"| `--{o.replace('_', '-')}`" not in commands] == []
+    assert [design for design in Design if f"| `{design}` |" not in page("designs.md")] == []
+    for path, shown in PAGES.items():
+        assert f"| {shown.title} |" in dashboard
+        assert f"`{path}`" in dashboard
+
+
+def test_the_readme_lists_every_page():
+    contents = (ROOT / "README.md").read_text(encoding="utf-8").partition("## Documentation")[2]
+    assert [p.name for p in ROOT.glob("docs/*.md") if f"(docs/{p.name})" not in contents] == []
+
+
 def test_the_python_examples_run(cli):
     names = {}
     exec("\n".join(blocks("python.md", "python")), names)
@@ -49,5 +69,12 @@ def test_the_example_study_is_valid(tmp_path):
     "path", [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))], ids=lambda p: p.name
 )
 def test_links_lead_somewhere(path):
-    targets = re.findall(r"\]\(([^)#]+)", path.read_text(encoding="utf-8"))
-    assert [target for target in targets if not (path.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)", path.read_text(encoding="utf-8")):
+        target = path.parent / name if name else path
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def anchors(path):
+    headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
