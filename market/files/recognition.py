@@ -48,6 +48,8 @@ def recognise(grid: Grid, subjects: Subjects) -> TableSpec:
     }
     names, named = set(columns.values()), table_named(grid.page.name)
     strangers = [heading for heading, name in columns.items() if name is None]
+    if named == PRICES and names - {None} <= PRICES.known.keys():
+        return PRICES
     if "period" in names and strangers and not names & {"unit", "load", "mw", "line", "product"}:
         return _by_subjects(grid, strangers, subjects, priced="price" in names)
 
