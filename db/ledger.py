@@ -55,7 +55,7 @@ class Ledger:
                 ledger._name = str(path)
                 ledger.path.touch()
                 with ledger._transaction("PRAGMA journal_mode = WAL") as connection:
-                    migrations.upgrade(connection)
+                    migrations.create(connection)
                 with ledger.writing() as writer:
                     yield writer
                 if not _publish(ledger.path, path):

@@ -11,6 +11,7 @@ from alembic.migration import MigrationContext
 from sqlalchemy import NullPool, create_engine
 from sqlmodel import SQLModel
 
+from db import migrations
 from db.chain import breaks
 from db.columns import pack, unpack
 from db.errors import LedgerError
@@ -51,6 +52,21 @@ def test_a_ledger_is_one_file_in_wal_mode(path):
     assert sql(path, "PRAGMA journal_mode") == [("wal",)]
     assert length(path) == 3
     assert list(path.parent.iterdir()) == [path]
+
+
+def test_a_new_ledger_is_what_the_migrations_make(tmp_path):
+    new, migrated = tmp_path / "new.db", tmp_path / "migrated.db"
+    with Ledger.creating(new):
+        pass
+    with create_engine(f"sqlite:///{migrated}", poolclass=NullPool).begin() as connection:
+        migrations.upgrade(connection)
+
+    def contents(path):
+        with closing(sqlite3.connect(path)) as connection:
+            statements = [statement.split() for statement in connection.iterdump()]
+        return statements, sql(path, "PRAGMA application_id")
+
+    assert contents(new) == contents(migrated)
 
 
 def test_the_migrations_make_the_tables_that_the_models_map(path):
