@@ -12,17 +12,26 @@ from clearing.nodal import clear_nodal
 from clearing.options import REDISPATCHED, Design, NetworkModel, Options
 from clearing.problem import DayProblem
 from clearing.result import DayResult
-from clearing.uncertainty.designs import clear_under_scenarios
 
 Clearing = Callable[[DayProblem, Options, Commitment | None, Budget], DayResult]
+
+
+def _clear_under_scenarios(
+    problem: DayProblem, options: Options, commitment: Commitment | None, budget: Budget
+) -> DayResult:
+    # Imported late: no other design needs SciPy's geometry, which is slow to load.
+    from clearing.uncertainty.designs import clear_under_scenarios
+
+    return clear_under_scenarios(problem, options, commitment, budget)
+
 
 _BY_DESIGN: dict[Design, Clearing] = {
     Design.NODAL: clear_nodal,
     Design.PROFIT: clear_for_profit,
     **dict.fromkeys(REDISPATCHED, clear_and_redispatch),
-    Design.EXPECTED_WIND: clear_under_scenarios,
-    Design.STOCHASTIC: clear_under_scenarios,
-    Design.BILEVEL: clear_under_scenarios,
+    Design.EXPECTED_WIND: _clear_under_scenarios,
+    Design.STOCHASTIC: _clear_under_scenarios,
+    Design.BILEVEL: _clear_under_scenarios,
 }
 
 

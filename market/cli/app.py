@@ -1,5 +1,7 @@
 """The commands, and the one place where failures become messages and exit statuses."""
 
+import atexit
+import gc
 import io
 import logging
 import os
@@ -19,6 +21,9 @@ from market.errors import InputError, log
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
 Command = Callable[..., None]
+
+_OBJECTS_BETWEEN_COLLECTIONS = 10_000
+"""Too many for a full collection to fall within the imports, too few for garbage to pile up."""
 
 
 def _reporting_errors(command: Command) -> Command:
@@ -88,6 +93,10 @@ app.add_typer(_cases, name="cases", rich_help_panel="Start here")
 def main() -> None:
     # The matrices are small: threads cost more than they save, and sweeps use processes.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The libraries make some 300,000 objects that last as long as the process. Searching them
+    # for garbage, again and again as they load and then at exit, takes longer than a small day.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     app(prog_name="gridclear")

@@ -8,13 +8,13 @@ from typer import Argument, Context, Exit
 import market
 from market.cli.parameters import AsJson, CaseName
 from market.cli.terminal import notice, print_json, print_table, say
-from market.files.bundled import bundled_cases, copy_case
 
 
 def cases(context: Context, as_json: AsJson = False) -> None:
     """List the bundled cases, or copy one out as a template."""
     if context.invoked_subcommand is not None:
         return None
+    from market.files.bundled import bundled_cases
     from market.files.case import read_case
 
     listed = []
@@ -35,6 +35,8 @@ def copy(
     target: Annotated[Path, Argument(metavar="DIR", help="A new folder, or FILE.xlsx.")],
 ) -> None:
     """Write a bundled case into a new folder or workbook."""
+    from market.files.bundled import copy_case
+
     copy_case(name, target)
     say(f"Copied {name} to {target}. Edit its tables, then: gridclear run {target}")
 

@@ -40,7 +40,7 @@ def copy_case(name: str, target: Path) -> None:
             f"{target} is not empty. Name a new folder or workbook, so that nothing is overwritten."
         )
     if as_workbook:
-        # Imported late: the command line imports this module before it knows what to do.
+        # Imported late: finding a case, or copying its folder, needs no reader or writer.
         from market.files.case import read_case
         from market.files.template import write_case_workbook
 

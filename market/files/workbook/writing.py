@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from xlsxwriter import Workbook
+if TYPE_CHECKING:
+    from xlsxwriter import Workbook
 
 SHEET_ROWS = 1_048_576
 """The most that Excel opens."""
@@ -18,7 +19,7 @@ _LEAST_WIDTH = 13
 class Book:
     """Rows go to disk as they are added, so a long table takes no memory."""
 
-    def __init__(self, workbook: Workbook) -> None:
+    def __init__(self, workbook: "Workbook") -> None:
         self._workbook = workbook
         self.bold = workbook.add_format({"bold": True})
         self.money = workbook.add_format({"num_format": "#,##0.00"})
@@ -78,6 +79,9 @@ class Table:
 
 @contextmanager
 def new_workbook(path: Path) -> Iterator[Book]:
+    # Imported late: most commands write no workbook.
+    from xlsxwriter import Workbook
+
     path.parent.mkdir(parents=True, exist_ok=True)
     # Opened first, so that a file that cannot be written is reported before the work is done.
     with (
