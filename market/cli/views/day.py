@@ -116,17 +116,17 @@ def _stages(tables: Tables, currency: str) -> None:
 
 def _prices(tables: Tables, currency: str) -> None:
     schedule, flows, loads = tables["schedule"], tables["flows"], tables["consumption"]
+    marginal = schedule[schedule["marginal"]].groupby("period")["unit"].agg(list).to_dict()
+    binding = flows[flows["shadow_price"] > 0].groupby("period")["line"].agg(list).to_dict()
     rows = []
     for period, prices in tables["prices"].groupby("period"):
         lmp = prices.set_index("bus")["lmp"]
-        units = schedule[schedule["period"] == period]
-        binding = flows[(flows["period"] == period) & (flows["shadow_price"] > 0)]
         alike = lmp.max() - lmp.min() < 5e-3
         rows.append([
             period, number(loads["mw"][loads["period"] == period].sum(), 0),
             number(lmp.min()), "" if alike else lmp.idxmin(),
             number(lmp.max()), "" if alike else lmp.idxmax(),
-            few(units["unit"][units["marginal"]].tolist(), 3), few(binding["line"].tolist(), 3),
+            few(marginal.get(period, []), 3), few(binding.get(period, []), 3),
         ])  # fmt: skip
     headers = "Period>", "Load MW>", "Lowest>", "at", "Highest>", "at", "Marginal units", "Binding"
     print_table(titled(price_title(tables), currency, "MWh"), headers, rows)
