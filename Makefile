@@ -1,13 +1,17 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal
 
-.PHONY: demo test lint install lock
+.PHONY: demo test test-slow lint install lock
 
 demo: install  ## Simulate a week and show it
 	$(BIN)/gridclear demo $(ARGS)
 
-test: lint  ## Every check
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+test: lint  ## Every check but the slow ones
+	$(PYTEST) -m "not slow" $(ARGS)
+
+test-slow: install  ## Kills, clusters, the browser, and cross-checks against other solvers
+	$(PYTEST) -m slow $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from clearing.arrays import RESIDUE_MW, ByUnit, Commitment, Flags, Floats, UnitByPeriod
+from clearing.memory import once_a_problem
 from clearing.problem import DayProblem
 
 
@@ -38,6 +39,7 @@ class Limits(NamedTuple):
     """By unit: whether `first_mw` or `last_mw` can."""
 
 
+@once_a_problem
 def operating_limits(problem: DayProblem) -> Limits:
     units, available = problem.units, problem.units.available
     least_mw, most_mw = units.p_min_mw * available, np.where(available, units.p_max_mw, 0.0)
@@ -91,6 +93,7 @@ def _finite(ramp_mw: Floats, widest_mw: Floats, follows: Flags) -> Floats:
     return np.where(follows, np.minimum(ramp_mw, widest_mw), widest_mw)
 
 
+@once_a_problem
 def most_reserve_mw(problem: DayProblem) -> Floats:
     """Provider by product by period: the least of the offer, the range and the ramp in time."""
     units, reserves = problem.units, problem.reserves
@@ -124,5 +127,7 @@ def energy_by_day_mwh(problem: DayProblem, output_mw: UnitByPeriod) -> Floats:
 def with_budgets_for(problem: DayProblem, on: Commitment) -> DayProblem:
     """Raise each energy budget that even the least output under `on` would overrun."""
     least_mwh = energy_by_day_mwh(problem, least_output_mw(operating_limits(problem), on))
+    if (least_mwh <= problem.units.budget_mwh).all():
+        return problem
     budget_mwh = np.maximum(problem.units.budget_mwh, least_mwh)
     return replace(problem, units=replace(problem.units, budget_mwh=budget_mwh))

@@ -8,11 +8,11 @@ import numpy as np
 from clearing.arrays import RESIDUE_MW, Commitment, LineByPeriod
 from clearing.budget import Budget
 from clearing.commitment.coupled import commit_coupled
-from clearing.commitment.coupling import is_separable
 from clearing.commitment.incumbent import NOTHING_LEFT, Incumbent
 from clearing.commitment.lagrangian import Lagrangian
 from clearing.commitment.milp import commit_by_milp
 from clearing.commitment.rounding import least_running, nearest_allowed, within_budgets
+from clearing.commitment.search.coupling import is_separable
 from clearing.dispatch.allocation import first_periods
 from clearing.dispatch.day import Dispatcher, Schedule
 from clearing.limits import with_budgets_for
@@ -134,6 +134,7 @@ def _commit(dispatchers: list[Dispatcher], options: Options, budget: Budget) -> 
     if (last.rules.must_on | last.rules.must_off).all():
         bests = [Incumbent(dispatcher, last.rules.must_on) for dispatcher in dispatchers]
         if _is_convex(schedule := last.share_ties(bests[-1].schedule)):
+            bests[-1].schedule = schedule
             bests[-1].prove(schedule.objective)
             return bests
     if is_separable(last):

@@ -219,7 +219,7 @@ class Reserves:
         return np.asarray(self.covers[:, bus, None] & is_product[:, None, :])
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class DayProblem:
     """One market day. Every offer and bid lies within plus and minus the value of lost load."""
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from clearing.arrays import Flags, Floats, Indices
 from clearing.limits import operating_limits
+from clearing.memory import once_a_problem
 from clearing.problem import DayProblem
 
 
@@ -25,6 +26,7 @@ class Rules(NamedTuple):
     """For a unit that has been off since before the first period."""
 
 
+@once_a_problem
 def commitment_rules(problem: DayProblem) -> Rules:
     units, period_h = problem.units, problem.period_h
     period = np.arange(problem.period_count)

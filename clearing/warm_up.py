@@ -7,9 +7,6 @@ import numpy as np
 
 from clearing.budget import Budget
 from clearing.commitment.bounding import Bounding
-from clearing.commitment.coupling import couple
-from clearing.commitment.curves import injection_curves
-from clearing.commitment.search import Search
 from clearing.dispatch.day import Dispatcher
 from clearing.options import NetworkModel
 from clearing.problem import DayProblem, Links, Loads, Network, Reserves, Steps, Storage, Units
@@ -25,11 +22,10 @@ def warm_up(on_compile: Callable[[], None]) -> None:
 @cache
 def _call_every_kernel() -> None:
     problem = _one_unit_and_no_load()
-    dispatcher, curves = Dispatcher(problem, NetworkModel.DC), injection_curves(problem)
-    rules, schedule = dispatcher.rules, dispatcher.dispatch(dispatcher.rules.must_on)
-    dual = Bounding(dispatcher, Budget(None, lambda _: None), all_day=True).without_network(1)
-    coupling = couple(problem, dispatcher.unloaded, schedule)
-    Search(curves, 1.0, rules, coupling, dual, schedule.on, np.random.default_rng(0))
+    dispatcher = Dispatcher(problem, NetworkModel.DC)
+    bounding = Bounding(dispatcher, Budget(None, lambda _: None), all_day=True)
+    schedule, dual = dispatcher.dispatch(dispatcher.rules.must_on), bounding.without_network(1)
+    bounding.search_near(schedule, dual, np.random.default_rng(0))
 
 
 def _one_unit_and_no_load() -> DayProblem:

@@ -1,13 +1,12 @@
 """Raising the dual about the best schedule so far, on the gates that have turned out to matter."""
 
-from functools import reduce
-
 import numpy as np
 
 from clearing.arrays import Floats, Indices
 from clearing.budget import Budget
 from clearing.commitment.dual import Dual, Multipliers, Relaxation, with_network_duals
 from clearing.commitment.incumbent import Incumbent
+from clearing.commitment.search.exploring import Search
 from clearing.dispatch.day import Dispatcher, Schedule
 from clearing.network.rows import NetworkRows
 from clearing.tangents import COMMITMENT_PIECES, stepped
@@ -44,25 +43,36 @@ class Bounding:
             for watched, held, grid, flow_mw in periods
         ]
         if self._all_day:
-            self._gates = [reduce(np.union1d, self._gates)] * len(self._gates)
+            self._gates = [np.unique(np.concatenate(self._gates))] * len(self._gates)
 
     def rows_about(self, schedule: Schedule) -> NetworkRows:
         return NetworkRows.balances(schedule.solution.rows.points).watching(self._gates)
+
+    def search_near(self, schedule: Schedule, dual: Dual, random: np.random.Generator) -> Search:
+        self._budget.report("searching for a cheaper schedule")
+        gates = [np.unique(np.concatenate(self._gates))] * len(self._gates)
+        rows = NetworkRows.balances(schedule.solution.rows.points).watching(gates)
+        return Search(self.problem, rows, schedule.allocation, dual, random)
 
     def without_network(self, iterations: int) -> Dual:
         """The dual before there is any schedule to linearise about."""
         return self._maximise(self._dispatcher.unloaded, [], np.inf, iterations)
 
     def raise_bound(self, best: Incumbent, iterations: int, flow_mw: Floats | None = None) -> Dual:
-        """With the losses linearised at `flow_mw`, or else at the best schedule."""
-        solution, rows = best.schedule.solution, self.rows_about(best.schedule)
+        dual = self.dual_about(best.schedule, iterations, flow_mw)
+        best.prove(max(dual.bound, dual.cautious_bound))
+        return dual
+
+    def dual_about(
+        self, schedule: Schedule, iterations: int, flow_mw: Floats | None = None
+    ) -> Dual:
+        """With the losses linearised at `flow_mw`, or else at the schedule."""
+        solution, rows = schedule.solution, self.rows_about(schedule)
         rows = rows if flow_mw is None else rows.about(flow_mw)
         dispatched = with_network_duals(
             self._multipliers, solution.rows, solution.model.network_part(solution.dual)
         )
-        dual = self._maximise(rows, [dispatched], best.schedule.objective, iterations)
-        best.prove(max(dual.bound, dual.cautious_bound))
-        return dual
+        return self._maximise(rows, [dispatched], schedule.objective, iterations)
 
     def _maximise(
         self, rows: NetworkRows, others: list[Multipliers], ceiling: float, iterations: int

@@ -1,6 +1,7 @@
 """Commitment by Lagrangian relaxation, where ramps, stores or reserves tie the day together.
 
-Raise the dual, round it, and let HiGHS settle the unit-periods that it leaves in doubt.
+Raise the dual, round it and search. Where the search's model of the day falls short, HiGHS settles
+the unit-periods that the dual leaves in doubt.
 """
 
 import numpy as np
@@ -13,11 +14,14 @@ from clearing.commitment.incumbent import NOTHING_LEFT, Incumbent
 from clearing.commitment.milp import close_gap
 from clearing.commitment.neighbourhood import Neighbourhood
 from clearing.commitment.rounding import nearest_allowed, within_budgets
-from clearing.dispatch.day import Dispatcher
+from clearing.commitment.search.coupling import is_searchable
+from clearing.commitment.search.exploring import Search
+from clearing.dispatch.day import Dispatcher, Schedule
 from clearing.rules import Rules
 
-_ITERATIONS = 500
-_ROUNDING_THRESHOLDS = (0.1, 0.25)
+_FIRST_ITERATIONS, _ITERATIONS = 250, 500
+_EFFORT = 1 / 3
+_ROUNDING_THRESHOLD = 0.1
 """Low, because a unit too many costs far less than one too few."""
 _DOUBT = 0.02
 _CLOSE_CALLS = 200
@@ -36,9 +40,10 @@ def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumb
     """Each step is dearer than the last, and is taken only if the gap is still open."""
     search = _Search(dispatcher, gap, budget)
     best = search.best
-    for step in (search.round_again, search.dive):
-        if not search.is_done:
-            step()
+    if not search.is_done:
+        search.refine()
+    if not search.is_done and (search.is_fussy or not search.is_trusted):
+        search.dive()
     has_network = any(grid.is_lossy or grid.has_limits for grid in dispatcher.grids)
     is_large = _has_choice(dispatcher.rules).sum() > _MOST_CHOICES_ON_A_NETWORK
     if has_network and is_large and budget.seconds_left == np.inf:
@@ -57,14 +62,29 @@ def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumb
 class _Search:
     def __init__(self, dispatcher: Dispatcher, gap: float, budget: Budget) -> None:
         self._gap, self._budget, self._rules = gap, budget, dispatcher.rules
-        self._bounding = Bounding(dispatcher, budget, all_day=False)
-        self._dual = self._bounding.without_network(_ITERATIONS)
-        self._relaxed_flow_mw: Floats | None = None
-        first = self._rounded(_ROUNDING_THRESHOLDS[0])
-        self.best = Incumbent(dispatcher, within_budgets(dispatcher.problem, self._rules, first))
-        self.best.prove(self._dual.cautious_bound)
-        self._bounding.watch(self.best.schedule)
+        self._random, self._is_searchable = np.random.default_rng(0), is_searchable(dispatcher)
         self.is_small = int(_has_choice(self._rules).sum()) <= _FEW_CHOICES
+        self.is_trusted = self._is_searchable and not (
+            dispatcher.limits.is_ramped.any() or dispatcher.problem.reserves.offer_price.any()
+        )
+        """Whether the local search sees all that matters, which leaves a dive little to gain."""
+        self._bounding = bounding = Bounding(dispatcher, budget, all_day=False)
+        self._dual = bounding.without_network(_FIRST_ITERATIONS)
+        bound = self._dual.cautious_bound
+
+        def allowed(on: Commitment) -> Commitment:
+            return within_budgets(dispatcher.problem, self._rules, on)
+
+        sketch = dispatcher.sketch(allowed(self._rounded(_ROUNDING_THRESHOLD)))
+        bounding.watch(sketch)
+        # Starting near the top, this climb's average is a far better guide than the first's.
+        self._dual = bounding.dual_about(sketch, _ITERATIONS)
+        first = self._rounded(_ROUNDING_THRESHOLD)
+        if self._is_searchable:
+            first = self._searched(sketch).on
+        self.best = Incumbent(dispatcher, allowed(first))
+        self.best.prove(max(bound, self._dual.bound, self._dual.cautious_bound))
+        bounding.watch(self.best.schedule)
 
     @property
     def is_fussy(self) -> bool:
@@ -77,13 +97,13 @@ class _Search:
         aim = min(self._gap, NOTHING_LEFT) if self.is_fussy else self._gap / 2
         return self.best.is_within(aim) or self._budget.is_spent()
 
-    def round_again(self) -> None:
-        """Starting near the top, this climb's average is a far better guide than the first's."""
+    def refine(self) -> None:
+        """Search again, with the lines, losses and stores as a good schedule has them."""
         self._raise_bound()
-        # With losses, a dispatch is too dear to spend on a second rounding.
-        for threshold in _ROUNDING_THRESHOLDS[: 1 if self.best.dispatcher.is_lossy else None]:
-            if not self.is_done:
-                self._propose(self._rounded(threshold))
+        if self.is_trusted and not self.best.is_within(self._gap):
+            self._propose(self._searched(self.best.schedule).on)
+            if not self.best.is_within(self._gap):
+                self._raise_bound()
 
     def dive(self) -> None:
         """Again and wider, for as long as a dive closes much of the gap or leaves it open."""
@@ -91,11 +111,9 @@ class _Search:
             self._budget.report("rounding the units in doubt")
             near, before = self._near(self._rounded(0.5), width), self.best.schedule
             self._propose(near.by_diving(before.size, self._budget))
-            # The bound is tightest with the losses linearised where the relaxed day has them.
-            self._relaxed_flow_mw = near.relaxed_flows_mw()
             if self.is_done:
                 return
-            self._raise_bound()
+            self._raise_bound(near.relaxed_flows_mw())
             after = self.best.schedule
             has_paid = before.objective - after.objective > (before.objective - self.best.bound) / 3
             is_poor = after.allocation.shed_mw.any() or not self.best.is_within(self._gap)
@@ -116,8 +134,14 @@ class _Search:
     def certify(self) -> None:
         close_gap(self.best, self._bounding.problem, self._dual, self._gap, self._budget)
 
-    def _raise_bound(self) -> None:
-        self._dual = self._bounding.raise_bound(self.best, _ITERATIONS, self._relaxed_flow_mw)
+    def _raise_bound(self, relaxed_flow_mw: Floats | None = None) -> None:
+        """The bound is tightest with the losses linearised where the relaxed day has them."""
+        self._dual = self._bounding.raise_bound(self.best, _ITERATIONS, relaxed_flow_mw)
+
+    def _searched(self, near: Schedule) -> Search:
+        search = self._bounding.search_near(near, self._dual, self._random)
+        search.explore(_EFFORT, self._budget)
+        return search
 
     def _rounded(self, threshold: float) -> Commitment:
         return nearest_allowed(self._rules, self._dual.share_on - threshold)

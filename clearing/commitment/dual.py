@@ -20,6 +20,8 @@ from clearing.problem import DayProblem
 from clearing.rules import commitment_rules
 from clearing.solvers.program import ABSENT, Builder
 
+_ROUNDING = 1e-14
+
 
 @dataclass(frozen=True)
 class Multipliers:
@@ -117,10 +119,13 @@ class Relaxation:
         overstated, cautious = _concave_losses(rows, multiplier[own_count:]), multiplier.copy()
         for period in np.flatnonzero(overstated).tolist():
             cautious[own_count + rows.numbers[period]] = 0.0
+        # Where the dual is flat, multipliers can grow until rounding shows in its value.
+        sides = np.nan_to_num([priced.row_lower, priced.row_upper], posinf=0.0, neginf=0.0)
+        rounding = _ROUNDING * float(np.abs(multiplier) @ np.abs(sides).max(axis=0))
         return Dual(
             value=value * period_h,
-            bound=(value - overstated.sum()) * period_h,
-            cautious_bound=climb(cautious) * period_h,
+            bound=(value - rounding - overstated.sum()) * period_h,
+            cautious_bound=(climb(cautious) - rounding) * period_h,
             multipliers=Multipliers(multiplier[:own_count], rows, multiplier[own_count:]),
             on=on,
             share_on=averages.share_on,

@@ -9,11 +9,8 @@ import numpy as np
 
 from clearing.budget import Budget
 from clearing.commitment.bounding import Bounding
-from clearing.commitment.coupling import couple
-from clearing.commitment.curves import injection_curves
 from clearing.commitment.incumbent import NOTHING_LEFT, Incumbent
 from clearing.commitment.milp import close_gap
-from clearing.commitment.search import Search
 
 _ITERATIONS = 300
 _BRIEF_ROUNDS = [0.1] * 4
@@ -37,7 +34,8 @@ class Lagrangian:
     def commit(self, best: Incumbent, gap: float) -> None:
         """A full search, and then whatever it takes to certify `gap`."""
         bounding = self._begin(best)
-        self._improve(best, bounding, min(gap, NOTHING_LEFT), [0.0, 1.0, *_BRIEF_ROUNDS])
+        efforts = [*([0.0] if best.dispatcher.is_lossy else []), 1.0, *_BRIEF_ROUNDS]
+        self._improve(best, bounding, min(gap, NOTHING_LEFT), efforts)
         if best.is_within(gap) or self._budget.is_spent():
             return
         # A wide gap marks a hard system, where searching again costs less than branching will.
@@ -58,8 +56,6 @@ class Lagrangian:
         So a round of no effort only rounds the dual, to bring that model near the optimum; and
         rounds go on until a dispatch confirms the cost that the search believed.
         """
-        curves, rules = injection_curves(bounding.problem), best.dispatcher.rules
-        period_h = bounding.problem.period_h
         bounding.watch(best.schedule)
         for round_number, effort in enumerate(efforts):
             if best.is_within(gap) or (round_number > 0 and self._budget.is_spent()):
@@ -67,12 +63,10 @@ class Lagrangian:
             dual = bounding.raise_bound(best, _ITERATIONS)
             if best.is_within(gap):
                 return
-            self._budget.report("searching for a cheaper schedule")
-            coupling = couple(bounding.problem, dual.multipliers.rows, best.schedule)
-            search = Search(curves, period_h, rules, coupling, dual, best.schedule.on, self._random)
-            at_stake = (search.best.cost - dual.value) / best.schedule.allowance(_WORTH_FULL_EFFORT)
+            search = bounding.search_near(best.schedule, dual, self._random)
+            at_stake = (search.cost - dual.value) / best.schedule.allowance(_WORTH_FULL_EFFORT)
             search.explore(effort * min(max(at_stake, 0.0), 1.0), self._budget)
-            candidate = best.propose(search.best.on)
+            candidate = best.propose(search.on)
             bounding.watch(candidate)
-            if effort > 0 and candidate.objective - search.best.cost <= candidate.allowance(1e-4):
+            if effort > 0 and candidate.objective - search.cost <= candidate.allowance(1e-4):
                 return

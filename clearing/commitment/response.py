@@ -13,7 +13,7 @@ from clearing.commitment.fleet import DOWN, UP, Fleet, Ladders, award, rank_rese
 from clearing.commitment.ramping import Runs, cap_mw, cost_runs, retrace
 from clearing.commitment.subproblem import Paths, schedule_unit
 from clearing.rules import Rules
-from clearing.solvers.compiled import inlined, kernel, subroutine
+from clearing.solvers.compiled import inlined, kernel, spliced, subroutine
 
 
 class Workings(NamedTuple):
@@ -43,7 +43,7 @@ class Workings(NamedTuple):
         )
 
 
-@subroutine
+@spliced
 def respond(
     fleet: Fleet, rules: Rules, net_cost: Floats, on: Commitment, x: Floats, work: Workings
 ) -> float:

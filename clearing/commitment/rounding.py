@@ -13,7 +13,11 @@ def nearest_allowed(rules: Rules, preference: UnitByPeriod) -> Commitment:
     """The commitment within the rules that best follows `preference`: positive for on."""
     on, paths = np.zeros(preference.shape, np.bool_), Paths.over(preference.shape[1])
     # Scaled so that start-up costs only break ties.
-    cost_if_on = -preference * 1e3 * (1 + rules.restart_cost.max() + rules.first_start_cost.max())
+    cost_if_on = (
+        -preference
+        * 1e3
+        * (1 + rules.restart_cost.max(initial=0) + rules.first_start_cost.max(initial=0))
+    )
     schedule_units(rules, np.ascontiguousarray(cost_if_on), on, paths)
     return on
 

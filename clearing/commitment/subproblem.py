@@ -1,11 +1,10 @@
-"""One unit on its own: its best output at a price, and its best hours to run."""
+"""One unit on its own: its best hours to run."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from clearing.arrays import Flags, Floats, Indices
-from clearing.commitment.curves import Curves
 from clearing.rules import Rules
 from clearing.solvers.compiled import inlined, kernel, subroutine
 
@@ -44,22 +43,6 @@ class Paths(NamedTuple):
             is_costed=np.zeros(count, np.bool_),
             run_cost=np.zeros((count, count)),
         )
-
-
-@subroutine
-def best_edge(curves: Curves, period: int, resource: int, price: float) -> int:
-    """The edge of its curve at which a resource does best when paid `price`."""
-    edge, count = 0, curves.segment_count[period, resource]
-    while edge < count and curves.price[period, resource, edge] < price:
-        edge += 1
-    return edge
-
-
-@subroutine
-def net_cost(curves: Curves, period: int, resource: int, edge: int, price: float) -> float:
-    """Cost less income at an edge."""
-    income = price * curves.edge_mw[period, resource, edge]
-    return float(curves.cost_per_h[period, resource, edge] - income)
 
 
 @subroutine

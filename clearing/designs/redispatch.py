@@ -6,8 +6,8 @@ import numpy as np
 
 from clearing.arrays import Commitment
 from clearing.budget import Budget
-from clearing.commitment.coupling import MOST_LINKED_ISLANDS
 from clearing.commitment.incumbent import Incumbent
+from clearing.commitment.search.coupling import MOST_LINKED_ISLANDS
 from clearing.designs.framing import as_redispatched, as_traded, traded_bus, trading_options
 from clearing.nodal import Lead, commit_day, price_day
 from clearing.options import Design, NetworkModel, Options

@@ -7,14 +7,15 @@ import numpy as np
 
 from clearing.arrays import RESIDUE_MW, Commitment, Flags, Floats, Indices
 from clearing.dispatch.allocation import allocation_at, penalty
-from clearing.dispatch.iteration import Solution, optimise
+from clearing.dispatch.iteration import Solution, optimise, sketch
 from clearing.dispatch.ties import Tier, tiers_of
-from clearing.formulation.market import add_market
+from clearing.formulation.market import Market, add_market
 from clearing.formulation.model import Model
 from clearing.formulation.storage import add_directions
-from clearing.formulation.switching import add_states, starts_and_stops
+from clearing.formulation.switching import Switching, add_states, starts_and_stops
 from clearing.formulation.units import add_output
 from clearing.limits import operating_limits
+from clearing.memory import once_a_problem
 from clearing.network.grid import grids_by_period
 from clearing.network.rows import NetworkRows
 from clearing.options import NetworkModel
@@ -26,6 +27,7 @@ from clearing.solvers.program import ABSENT, Builder, Program, values_of
 from clearing.solvers.reduction import Reduced
 
 _DIRECTION_NODES = 200
+_FREE_PRICE = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,12 +65,8 @@ class Dispatcher:
         self.grids = grids_by_period(problem, network, secure=secure)
         self.is_lossy = any(grid.is_lossy for grid in self.grids)
         self.limits, self.rules = operating_limits(problem), commitment_rules(problem)
-        builder = Builder()
-        self._switching = add_states(builder, self.rules)
-        output = add_output(builder, problem, self.limits, self.rules, self._switching)
-        self.market = add_market(builder, problem, output)
-        self._charging = add_directions(builder, problem, self.market.stores)
-        self.model = Model.of(builder, self.market)
+        self._switching, self.market, self._charging, self.model = _formulated(problem)
+        self._latest: NetworkRows | None = None
         self._solved: dict[bytes, Schedule] = {}
 
     @cached_property
@@ -81,6 +79,14 @@ class Dispatcher:
             self._solved[key] = self._solve(on, None, [])
         return self._solved[key]
 
+    def sketch(self, on: Commitment) -> Schedule:
+        """Within the limits, but only near the least cost and the true losses. Not to be kept."""
+        held = np.zeros(self._charging.shape, np.int64)
+        model, reduced = self.model.reduced(self.fixing(self.model.program, on, held))
+        solution = sketch(model, self._latest or self.unloaded)
+        self._latest = solution.rows
+        return self._schedule(on, held, solution, reduced)
+
     def share_ties(self, schedule: Schedule) -> Schedule:
         """The one that the market's rules choose."""
         return self._solve(schedule.on, schedule, self._tiers)
@@ -90,7 +96,8 @@ class Dispatcher:
         switching, (starts, stops) = self._switching, starts_and_stops(self.rules.initially_on, on)
         held = np.where(held_direction != 0, self._charging, ABSENT)
         columns = np.vstack([switching.on, switching.start, switching.stop, held])
-        return program.fixing(columns, np.vstack([on, starts, stops, held_direction < 0]))
+        decided = program.fixing(columns, np.vstack([on, starts, stops, held_direction < 0]))
+        return decided.fixing(self.market.output.idle_unless(on), 0.0)
 
     @cached_property
     def _tiers(self) -> list[Tier]:
@@ -102,13 +109,19 @@ class Dispatcher:
         while True:
             if start is None:
                 model, reduced = self.model.reduced(self.fixing(self.model.program, on, held))
-                solution = optimise(model, self.unloaded, [t.within(reduced) for t in tiers])
+                rows = self._latest or self.unloaded
+                solution = optimise(model, rows, [tier.within(reduced) for tier in tiers])
+                # The next commitment will have much the same flows, and meet the same gates.
+                self._latest = solution.rows
             else:
                 solution, reduced = start.solution, start.reduced
                 own_tiers = [tier.within(reduced) for tier in tiers]
                 solution = optimise(solution.model, solution.rows, own_tiers, solution)
             schedule = self._schedule(on, held, solution, reduced)
-            if not (both_ways := self._both_ways(schedule)).any():
+            both_ways = self._both_ways(schedule)
+            # Unless it pays, going both ways is a tie, and makes no odds to a comparison of costs.
+            pays = solution.price[self.problem.storage.bus] < -_FREE_PRICE
+            if not both_ways.any() or (start is None and not tiers and not pays.any()):
                 return schedule
             if tiers:
                 held, start = self._directions(schedule, both_ways), None
@@ -149,9 +162,20 @@ class Dispatcher:
         return np.where(chosen, np.where(charging > 0, -1, 1), held)
 
 
+@once_a_problem
+def _formulated(problem: DayProblem) -> tuple[Switching, Market, Indices, Model]:
+    builder, rules = Builder(), commitment_rules(problem)
+    switching = add_states(builder, rules)
+    output = add_output(builder, problem, rules, switching, will_be_fixed=True)
+    market = add_market(builder, problem, output)
+    charging = add_directions(builder, problem, market.stores)
+    return switching, market, charging, Model.of(builder, market)
+
+
 def _with_finite_links(problem: DayProblem, network: NetworkModel) -> DayProblem:
     """A link without a limit, as all are on the copper plate, gets one that it cannot reach."""
-    links = problem.links
+    if not (links := problem.links).names:
+        return problem
     ample_mw = 2 * (problem.units.p_max_mw.sum(axis=0).max() + problem.storage.power_mw.sum()) + 1
     limit_mw, reverse_mw = (
         np.where(np.isinf(mw) | (network is NetworkModel.COPPERPLATE), ample_mw, mw)

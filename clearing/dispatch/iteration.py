@@ -12,13 +12,15 @@ from clearing.dispatch.ties import Tier, share_ties
 from clearing.errors import ClearingError
 from clearing.formulation.model import Model
 from clearing.network.rows import NetworkRows
-from clearing.solvers.linear import LinearSolver
+from clearing.solvers.linear import LinearSolver, Vertex
 from clearing.solvers.program import Program
 
 _MOST_ROUNDS = 300
 _GATES_ADDED_AT_ONCE = 30
-_CLOSE = 1e-5
-"""The second-order term of a step that is too small to matter: in MW lost, or cost per hour."""
+_CLOSE = 1e-6
+"""A share of the cost: a step whose second-order term is worth less is too small to matter."""
+_CLOSE_LOSSES = 0.01
+"""The same as a share of a period's losses, which holds even where they cost nothing."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +73,7 @@ def optimise(
             if last is None or sharing:
                 continue
         elif (settled and _is_tangent(rows, flow_mw)) or (
-            not tiers and _is_close(model, rows, flow_mw, x, last)
+            not tiers and _is_close(model, rows, optimum, flow_mw, x, last)
         ):
             return Solution(
                 model=model,
@@ -90,6 +92,33 @@ def optimise(
     )
 
 
+def sketch(model: Model, rows: NetworkRows) -> Solution:
+    """A few LPs, with no step for the curvature. The rows end linearised at the last flows."""
+    solver, x = LinearSolver(), (model.program.lower + model.program.upper) / 2
+    has_losses = any(point.grid.is_lossy for point in rows.points)
+    for round_number in range(_MOST_ROUNDS):
+        program = model.on_network(rows)
+        if (optimum := solver.minimise(program, program.gradient(x))) is None:
+            rows = _nearer_zero(rows)
+            continue
+        flow_mw = model.flows_mw(rows, optimum.x)
+        overloaded = _worst_overloads(rows, flow_mw)
+        if any(map(len, overloaded)) or (has_losses and round_number == 0):
+            # The linearisation moves once only, or the LPs would jump between corners for ever.
+            rows = (rows if round_number else rows.about(flow_mw)).watching(overloaded)
+            continue
+        return Solution(
+            model=model,
+            rows=rows.about(flow_mw),
+            program=program,
+            x=optimum.x,
+            dual=optimum.dual,
+            flow_mw=flow_mw,
+            solver=solver,
+        )
+    return optimise(model, rows, [])
+
+
 def _nearer_zero(rows: NetworkRows) -> NetworkRows:
     """Tangents taken far from the answer can exclude it. At zero flow they never do."""
     if not any(point.flow_mw.any() for point in rows.points):
@@ -105,13 +134,26 @@ def _is_tangent(rows: NetworkRows, flow_mw: Floats) -> bool:
 
 
 def _is_close(
-    model: Model, rows: NetworkRows, flow_mw: Floats, x: Floats, last: Floats | None
+    model: Model,
+    rows: NetworkRows,
+    optimum: Vertex,
+    flow_mw: Floats,
+    x: Floats,
+    last: Floats | None,
 ) -> bool:
     """Whether the step from `last` met next to no curvature, in losses or in offers."""
-    if last is None or model.program.curvature @ (x - last) ** 2 > _CLOSE:
+    if last is None:
         return False
-    moves = zip(rows.points, flow_mw, strict=True)
-    return all(point.grid.losses_mw(mw - point.flow_mw).sum() < _CLOSE for point, mw in moves)
+    missed, price = (
+        model.program.curvature @ (x - last) ** 2,
+        rows.prices(model.network_part(optimum.dual)),
+    )
+    for point, mw, at_buses in zip(rows.points, flow_mw, price.T, strict=True):
+        missed_mw = point.grid.losses_mw(mw - point.flow_mw)
+        if missed_mw.sum() > _CLOSE_LOSSES * point.grid.losses_mw(mw).sum() + 1e-5:
+            return False
+        missed += missed_mw @ np.abs(point.grid.mean_at_ends(at_buses))
+    return bool(missed <= _CLOSE * abs(model.program.objective(x)) + 1e-5)
 
 
 def _worst_overloads(rows: NetworkRows, flow_mw: Floats) -> list[Indices]:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from clearing.arrays import Flags, Floats, Indices, UnitByPeriod
 from clearing.formulation.switching import Switching
-from clearing.limits import Limits, most_reserve_mw
+from clearing.limits import Limits, most_reserve_mw, operating_limits
 from clearing.problem import DayProblem
 from clearing.rules import Rules
 from clearing.solvers.program import ABSENT, Builder
@@ -34,12 +34,27 @@ class Output:
         builder.add(rows, self.on, np.multiply(self.least_mw, coefficient))
         builder.add(rows[..., None], self.segment, np.asarray(coefficient)[..., None])
 
+    def idle_unless(self, on: Flags) -> Indices:
+        """The columns of the units that are off."""
+        awards = self.award.transpose(0, 2, 1)
+        return np.concatenate(
+            [family[~on].ravel() for family in (self.segment, self.spill, awards)]
+        )
+
 
 def add_output(
-    builder: Builder, problem: DayProblem, limits: Limits, rules: Rules, switching: Switching
+    builder: Builder,
+    problem: DayProblem,
+    rules: Rules,
+    switching: Switching,
+    *,
+    will_be_fixed: bool = False,
 ) -> Output:
-    """Segments and spill are measured from the minimum output, so that no penalties cancel."""
-    units = problem.units
+    """Segments and spill are measured from the minimum output, so that no penalties cancel.
+
+    If the commitment `will_be_fixed`, the rows that only close an idle unit's columns are left out.
+    """
+    units, limits = problem.units, operating_limits(problem)
     may_run = (switching.on != ABSENT) & ~rules.must_off
     steps = units.offers.between(
         limits.least_mw, np.where(may_run, limits.most_mw, limits.least_mw)
@@ -58,12 +73,19 @@ def add_output(
     first_mw, last_mw = limits.first_mw - limits.least_mw, limits.last_mw - limits.least_mw
     cuts_mw = [steps.width_mw - steps.taken_mw(cap_mw) for cap_mw in (first_mw, last_mw)]
     exists = output.segment != ABSENT
+    if will_be_fixed:
+        exists &= np.maximum(*cuts_mw) > 0
     for rows in _capacity_rows(builder, rules, switching, exists, steps.width_mw, *cuts_mw):
         builder.add(rows, output.segment)
-    _add_spill_limits(builder, limits, output)
+    _add_spill_limit(builder, limits, output)
     _add_headroom(builder, limits, rules, switching, output.segment, up)
     _add_footroom(builder, output.segment, down)
     _add_ramps(builder, limits, switching, output.segment, up, down)
+    if will_be_fixed:
+        return output
+    rows = builder.rows(-np.inf, 0.0, where=output.spill != ABSENT)
+    builder.add(rows, output.spill)
+    builder.add(rows, output.on, -limits.lowest_mw)
     # The headroom already closes an award while the unit is off. This tightens the relaxation.
     range_mw = (limits.most_mw - limits.least_mw)[:, None]
     rows = builder.rows(-np.inf, 0.0, where=(most_award_mw > 0) & (most_award_mw < range_mw))
@@ -104,11 +126,8 @@ def _capacity_rows(
     return families
 
 
-def _add_spill_limits(builder: Builder, limits: Limits, output: Output) -> None:
-    """A unit may spill what it cannot help producing."""
-    rows = builder.rows(-np.inf, 0.0, where=output.spill != ABSENT)
-    builder.add(rows, output.spill)
-    builder.add(rows, output.on, -limits.lowest_mw)
+def _add_spill_limit(builder: Builder, limits: Limits, output: Output) -> None:
+    """A unit may spill what it cannot help producing, but no more than it does produce."""
     rows = builder.rows(-np.inf, 0.0, where=limits.lowest_mw > limits.least_mw)
     builder.add(rows, output.spill)
     output.add_to(builder, rows, -1.0)

@@ -48,6 +48,10 @@ class Linearisation:
         """Line by given bus: the flow that one MW from there to the slack adds."""
         injection_mw = np.zeros((self.grid.bus_count, len(buses)), order="F")
         injection_mw[buses, np.arange(len(buses))] = 1.0
+        return self.response_to(injection_mw)
+
+    def response_to(self, injection_mw: Floats) -> Floats:
+        """The same for each column of injections by bus."""
         return np.asarray(self.grid.flow_per_angle @ self._factors.solve(injection_mw))
 
     def is_tangent_at(self, flow_mw: ByLine, tolerance: float = 1e-9) -> bool:

@@ -21,7 +21,6 @@ from clearing.formulation.model import Model
 from clearing.formulation.storage import add_directions
 from clearing.formulation.switching import Switching, starts_and_stops
 from clearing.formulation.units import add_output
-from clearing.limits import operating_limits
 from clearing.network.rows import NetworkRows
 from clearing.options import Options
 from clearing.pricing.duals import Duals
@@ -148,7 +147,7 @@ class _Mix:
         states = (on, *starts_and_stops(rules.initially_on, on))
         running, start, stop = (np.where(state, weight[:, None], ABSENT) for state in states)
         switching = Switching(running, start, stop, weight)
-        output = add_output(builder, copies, operating_limits(copies), rules, switching)
+        output = add_output(builder, copies, rules, switching)
         market = add_market(builder, copies, output)
         charging = add_directions(builder, copies, market.stores)
         model = Model.of(builder, market)

@@ -37,6 +37,11 @@ def inlined(function: Function) -> Function:
     )
 
 
+def spliced(function: Function) -> Function:
+    """For a function with one caller. Compiled apart, all that it calls is optimised twice."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def kernel(function: Function) -> Function:
     """Compile `function` for Python to call, on first use."""
     settings: Any = config
@@ -44,7 +49,7 @@ def kernel(function: Function) -> Function:
     base = Path(users_folder) if users_folder else _PACKAGE / "__pycache__"
     settings.CACHE_DIR = str(base / f"kernels-{_fingerprint()}")
     try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
     finally:
         settings.CACHE_DIR = users_folder
 
@@ -53,7 +58,9 @@ def kernel(function: Function) -> Function:
 def _fingerprint() -> str:
     """Numba watches only a kernel's own file, and misses changes to what it calls or is given."""
     sources = (path.read_bytes() for path in sorted(_PACKAGE.rglob("*.py")))
-    compiled = [source for source in sources if re.search(rb"@kernel|@subr|@inl|NamedT", source)]
+    compiled = [
+        source for source in sources if re.search(rb"@kernel|@subr|@inl|@spl|NamedT", source)
+    ]
     return hashlib.sha256(b"".join(compiled)).hexdigest()[:12]
 
 

@@ -39,7 +39,7 @@ def load(highs: highspy.Highs, program: Program, cost: Floats, *, integers: bool
 class LinearSolver:
     """One HiGHS instance for a run of programmes, each of which starts from the last one's basis.
 
-    They must have the same columns, and new rows must come last.
+    They must have the same columns, and new rows must come last. One with fewer rows starts afresh.
     """
 
     def __init__(self, *, presolve: bool = False) -> None:
@@ -56,6 +56,8 @@ class LinearSolver:
         if len(cost) == 0:
             holds = np.all(program.row_lower < 1e-7) and np.all(program.row_upper > -1e-7)
             return Vertex(cost, np.zeros(len(program.row_lower)), cost) if holds else None
+        if len(program.row_lower) < highs.getNumRow():
+            highs.clearModel()
         if highs.getNumCol() and (new := len(program.row_lower) - highs.getNumRow()):
             zeros, nothing = np.zeros(new), np.zeros(0, np.int32)
             highs.addRows(new, zeros, zeros, 0, zeros.astype(np.int32), nothing, np.zeros(0))

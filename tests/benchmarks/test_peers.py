@@ -35,6 +35,7 @@ def tiny(tmp_path_factory):
 
 
 @pytest.mark.parametrize(("tool", "formulation"), [("egret", "ptdf"), ("pypsa", "cuts")])
+@pytest.mark.slow
 def test_a_peer_finds_our_optimum(tiny, tool, formulation):
     if find_spec(tool) is None:
         pytest.skip(f"{tool} is not installed")

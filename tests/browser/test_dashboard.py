@@ -14,6 +14,8 @@ from tests.support.pages import OF_OTHER_MARKETS
 
 TUESDAY = "2026-01-06"
 SCRIPT, LINK = "<script>alert(1)</script>", "[x](y)"
+pytestmark = pytest.mark.slow
+TABS = [path for path in PAGES if path not in OF_OTHER_MARKETS]
 
 
 @pytest.fixture(scope="module")
@@ -73,11 +75,10 @@ def download(page, table):
 def test_every_page_opens_and_fits(page, site, width):
     page.set_viewport_size({"width": width, "height": 900})
     page.goto(site)
-    for path in PAGES:
+    for path in TABS:
         visit(page, path)
-        expect(page.locator("#message")).to_have_count(
-            int(path in {"/flexibility", *OF_OTHER_MARKETS})
-        )
+        expect(page.locator("#message")).to_have_count(int(path == "/flexibility"))
+        expect(page.locator("nav a")).to_have_count(len(TABS))
         assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
@@ -210,7 +211,7 @@ def test_stores_links_and_reserves_are_drawn_and_their_names_stay_text(page, ser
     cleared(tables, secure=True, pricing="convex-hull")
     with serve("market.db") as url:
         page.goto(url)
-        for path in PAGES:
+        for path in TABS:
             visit(page, path)
         visit(page, "/flexibility")
         expect(page.locator(".chart-storage-energy .legendtext")).to_have_text(SCRIPT)

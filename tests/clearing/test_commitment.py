@@ -9,12 +9,10 @@ from hypothesis import strategies as st
 
 from clearing.audit.units import check_commitment
 from clearing.budget import Budget
-from clearing.commitment.coupling import couple
-from clearing.commitment.curves import injection_curves
 from clearing.commitment.dual import Multipliers, Relaxation
 from clearing.commitment.program import add_commitment
 from clearing.commitment.rounding import nearest_allowed
-from clearing.commitment.search import Search
+from clearing.commitment.search.exploring import Search
 from clearing.commitment.subproblem import Paths, schedule_units
 from clearing.dispatch.allocation import startup_costs
 from clearing.dispatch.day import Dispatcher
@@ -24,6 +22,7 @@ from clearing.options import NetworkModel
 from clearing.rules import commitment_rules
 from clearing.solvers.mixed_integer import branch_and_bound
 from clearing.solvers.program import Builder
+from tests.support.problems import VOLL, clear, line, problem, reserve, unit
 from tests.support.strategies import problems
 
 
@@ -66,17 +65,53 @@ def test_the_subproblem_with_ramps_and_reserve_agrees_with_a_milp(day, seed):
         assert value == pytest.approx(exact, abs=1e-4)
 
 
-@given(problems(units=(3, 8), buses=(2, 6)))
-def test_the_searchs_own_simplex_agrees_with_highs(day):
+def searched(day):
+    """What the search believes, what a dispatch of its commitment finds, and the dual's bound."""
     dispatcher, relaxation = Dispatcher(day, NetworkModel.DC), Relaxation(day)
-    rules, curves = dispatcher.rules, injection_curves(day)
+    rules = dispatcher.rules
     schedule = dispatcher.dispatch(nearest_allowed(rules, np.ones(rules.must_on.shape)))
     rows = dispatcher.unloaded.watching([np.arange(len(day.network.lines))] * day.period_count)
     dual = relaxation.maximise(rows, [relaxation.starting_prices(rows)], schedule.objective, 50)
-    coupling, random = couple(curves, rows, schedule), np.random.default_rng(0)
-    search = Search(curves, day.period_h, rules, coupling, dual, schedule.on, random)
+    search = Search(day, rows, schedule.allocation, dual, np.random.default_rng(0))
     search.explore(0.3, Budget(None, print))
-    assert search.best.cost == pytest.approx(
-        dispatcher.dispatch(search.best.on).objective, abs=0.01
+    return search.cost, dispatcher.dispatch(search.on), dual.bound
+
+
+@given(problems(units=(3, 8), buses=(2, 6), extras=["links"]))
+def test_the_searchs_own_simplex_agrees_with_highs(day):
+    believed, schedule, bound = searched(day)
+    assert believed == pytest.approx(schedule.objective, abs=0.01)
+    assert bound - 0.01 <= believed
+
+
+@given(st.integers(0, 2**32))
+def test_so_it_does_with_reserve_tapers_and_pooled_loads(seed):
+    random = np.random.default_rng(seed)
+
+    def drawn_unit():
+        least_mw, cap_mw = random.uniform(5, 15), random.uniform(15, 50)
+        return unit(
+            [(30, random.uniform(10, 30)), (30, random.uniform(30, 60))],
+            bus=random.integers(10), p_min=least_mw, first=cap_mw, last=cap_mw, initial=-1,
+            fixed=random.uniform(10, 300), startup=random.uniform(0, 300),
+            min_up=random.integers(3),
+            reserve={"up": (random.uniform(5, 40), 0), "down": (random.uniform(5, 40), 0)},
+        )  # fmt: skip
+
+    day = problem(
+        [drawn_unit() for _ in range(12)],
+        {bus: random.uniform(10, 20, 4) for bus in range(10)},
+        [line(bus, (bus + 1) % 10, limit=90) for bus in range(10)],
+        reserves=[reserve(random.uniform(0, 90, 4), side) for side in ("up", "down")],
     )
-    assert dual.bound - 0.01 <= search.best.cost <= schedule.objective + 0.01
+    believed, schedule, _ = searched(day)
+    assert believed == pytest.approx(schedule.objective, rel=1e-4)
+
+
+def test_multipliers_that_run_away_do_not_lift_the_bound_over_the_cost():
+    stays_out = {"up": (0, 0)}
+    units = [unit([(10, 3)], reserve=stays_out, p_min=1), unit([(10, 8)], reserve=stays_out)]
+    units.append(unit([(30, 10), (10, 20)], initial=-1, min_down=3))
+    short = [reserve(mw) for mw in ([20, 10], [30, 30], [10, 20])]
+    objective, bound = clear(problem(units, {0: [0, 0]}, reserves=short)).stages[-1].history[-1]
+    assert objective - 1 < bound <= objective == 120 * VOLL / 10

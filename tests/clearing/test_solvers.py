@@ -65,3 +65,13 @@ def test_a_dive_rounds_down_where_up_is_barred_and_obeys_its_cuts():
     assert Dive(builder.program(), separate).round(on, 0.0, lambda: False) == pytest.approx(
         [1, 0, 1]
     )
+
+
+def test_a_linear_solver_may_go_back_to_fewer_rows():
+    builder, solver = Builder(), LinearSolver()
+    columns = builder.columns(np.zeros(2), 5.0, [1.0, 2.0])
+    builder.add(builder.rows(6.0, np.inf), columns)
+    loose = builder.program()
+    builder.add(builder.rows(3.0, np.inf), columns[1])
+    assert solver.minimise(builder.program()).x.tolist() == [3, 3]
+    assert solver.minimise(loose).x.tolist() == [5, 1]

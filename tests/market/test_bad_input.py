@@ -126,7 +126,7 @@ def test_a_bad_commitment(refused, rows, message):
         ({"lines": "line,from_bus,to_bus,x_pu / L,N,S,0"}, "lines.csv, row 2, x_pu"),
         ({"lines": "line,from_bus,to_bus,x_pu / L,N,S,1 / M,S,S,1"}, "lines.csv, row 3, to_bus"),
         ({"loads": "load,bus / A,N / B,S"}, "demand.csv, row 2, load: no load has a share"),
-        ({"scenarios": "unit / B"}, "does not model scenarios"),
+        ({"scenarios": "unit / B"}, "A table of scenarios needs scenario"),
         ({"settings": "base_mva = 0"}, "case.toml, base_mva"),
         ({"settings": 'timezone = "Mars"'}, "like Europe/Madrid"),
         ({"settings": 'network = "dx"'}, "case.toml, network"),

@@ -64,6 +64,7 @@ def test_an_offer_that_arrives_while_the_engine_runs_is_not_passed_over(cli):
     assert market.table("schedule").query("unit == 'Gas'")["mw"].tolist() == [9] * 4
 
 
+@pytest.mark.slow
 def test_a_killed_run_resumes_to_the_same_result(tmp_path):
     case = write_town(tmp_path / "town")
     assert survives_kills(str(case), tmp_path, days=12, kills=3, bidder="South=learn") == []

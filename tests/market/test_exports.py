@@ -9,7 +9,7 @@ import pytest
 from market import Market
 from market.cli.terminal import print_table
 from market.files.formulas import guarded, unguarded
-from market.results.published import RESULT_COLUMNS
+from market.results.published import ALWAYS_EXPORTED, RESULT_COLUMNS
 from tests.support.cli import write, write_town
 from tests.support.workbooks import read_workbook
 
@@ -34,7 +34,9 @@ def as_frame(rows):
 def test_a_workbook_holds_the_tables_with_real_numbers_and_dates(cli, ledger):
     cli(f"export out --format xlsx --ledger {ledger}")
     sheets = read_workbook("out/results.xlsx")
-    assert {name: list(rows[0]) for name, rows in sheets.items()} == RESULT_COLUMNS
+    assert {name: list(rows[0]) for name, rows in sheets.items()} == {
+        name: RESULT_COLUMNS[name] for name in (*ALWAYS_EXPORTED, "surplus")
+    }
     assert {row[0] for row in sheets["prices"][1:]} == {datetime(2026, 1, 1), datetime(2026, 1, 2)}
     assert set(as_frame(sheets["schedule"])["unit"]) == set(UNITS)
     for name, column in (("settlement", "amount"), ("prices", "lmp"), ("schedule", "on")):
@@ -66,14 +68,14 @@ def test_a_statement_holds_one_participants_money_alone(cli, ledger):
     assert dict(read_workbook("out/statements/_A1.xlsx")["statement"])["Participant"] == "=A1"
 
 
-@pytest.mark.parametrize("kind", ["csv", "xlsx"])
-def test_a_table_that_no_day_has_is_a_header_alone(tmp_path, ledger, monkeypatch, kind):
-    monkeypatch.setitem(RESULT_COLUMNS, "tides", ["day", "metres"])
-    paths = Market(ledger).export(tmp_path, format=kind)
-    if kind == "csv":
-        assert paths[-1].read_text() == "day,metres\n"
-    else:
-        assert read_workbook(paths[0])["tides"] == [("day", "metres")]
+def test_a_table_without_rows_is_a_header_alone_or_left_out_and_never_stale(cli, ledger):
+    cli("run zonal3 --design zonal --out out")
+    mine = write("out/trades.csv", "my,own / 1,2")
+    cli(f"export out --ledger {ledger}")
+    for name in ("storage", "zones"):
+        assert Path(f"out/{name}.csv").read_text() == ",".join(RESULT_COLUMNS[name]) + "\n"
+    assert not Path("out/voltages.csv").exists()
+    assert mine.read_text() == "my,own\n1,2\n"
 
 
 def test_run_writes_a_workbook(cli):

@@ -78,6 +78,7 @@ def wait_for(condition):
     return found
 
 
+@pytest.mark.slow
 def test_a_sweep_on_a_cluster_survives_a_killed_worker(cli, tmp_path):
     write_town()
     write("study.toml", 'case = "town" / days = 8 / [grid] / vary = [1, 2, 3, 4]')

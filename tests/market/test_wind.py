@@ -85,7 +85,7 @@ def unit_a(column, value):
     [
         ("stochastic", {"scenarios": "scenario,probability,unit,mw"}, "has no scenarios. Submit"),
         ("stochastic", {"scenarios": HEADER + "a,1,A,1,5"}, "A has no scenarios for period 2"),
-        ("bilevel --network ac", {}, "it needs a linear network"),
+        ("bilevel --network ac", {}, "needs a linear network"),
         ("stochastic --pricing convex-hull", {}, "Use --pricing lmp"),
         (
             "stochastic",
@@ -177,7 +177,8 @@ def test_a_sweep_over_the_size_of_the_wind(cli, monkeypatch):
     assert runs.loc[1, ["gap", "result_gap", "hhi"]].tolist() == pytest.approx(
         [0.01, 0, 3824], 1e-3
     )
-    assert {*Market(Path("study", runs["ledger"][0])).table("summary")} - {*runs} == {"day"}
+    summary = Market(Path("study", runs["ledger"][0])).table("summary")
+    assert {*summary.dropna(axis=1)} - {*runs} == {"day"}
 
 
 def test_the_study_in_the_docs_is_valid(tmp_path):

@@ -33,6 +33,7 @@ def test_bundled_cases_need_no_branching(case, network, tmp_path, monkeypatch):
         ("ieee24-26", 5, 0.6, "losses"),
     ],
 )
+@pytest.mark.slow
 def test_other_costs_and_tight_lines_against_the_milp(case, seed, limit_scale, network, tmp_path):
     folder = variant(case, tmp_path / "case", seed, limit_scale, periods=6)
     ours, exact = (Market.create(folder, tmp_path / name) for name in ("ours.db", "exact.db"))

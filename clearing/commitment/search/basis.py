@@ -5,17 +5,22 @@ from typing import NamedTuple
 import numpy as np
 
 from clearing.arrays import Flags, Floats, Indices
-from clearing.commitment.coupling import Coupling
-from clearing.solvers.compiled import subroutine
+from clearing.commitment.search.coupling import Coupling
+from clearing.solvers.compiled import inlined
 
 _MOST_CUTS = 64
 
 
 class Bases(NamedTuple):
-    """A basis in each of several slots. Rows read `normal·injection ≥ floor_mw`."""
+    """A basis in each of several slots.
+
+    Rows read `normal·injection + bonus·present ≥ floor_mw`.
+    """
 
     size: Indices
     normal: Floats
+    bonus_mw: Floats
+    """For the units, which hold reserve only while present. Empty if none is required."""
     floor_mw: Floats
     surplus_of: Indices
     """For each row, the island whose excess output it caps, if any."""
@@ -25,6 +30,8 @@ class Bases(NamedTuple):
     """By resource: the segment that it is in if basic, else the edge that it is at."""
     price: Floats
     """By resource."""
+    credit: Floats
+    """By resource: what its bonuses earn."""
 
 
 class Scratch(NamedTuple):
@@ -46,17 +53,20 @@ class Scratch(NamedTuple):
 def allocate(coupling: Coupling, slot_count: int) -> tuple[Bases, Scratch]:
     """Empty bases, with room for the most rows that can bind and one more."""
     _, row_count, count = coupling.coefficient.shape
-    rows = (count if len(coupling.curvature) else min(count, row_count)) + 1
+    _, group_count, unit_count = coupling.cover.cap_mw.shape
+    rows = (count if len(coupling.curvature) or group_count else min(count, row_count)) + 1
     rows = min(rows, row_count + _MOST_CUTS)
     by_row, by_resource = (slot_count, rows), (slot_count, count)
     return Bases(
         size=np.zeros(slot_count, np.int64),
         normal=np.zeros((*by_row, count)),
+        bonus_mw=np.zeros((*by_row, unit_count if group_count else 0)),
         floor_mw=np.zeros(by_row),
         surplus_of=np.zeros(by_row, np.int64),
         marginal=np.zeros(by_row, np.int64),
         position=np.zeros(by_resource, np.int64),
         price=np.zeros(by_resource),
+        credit=np.zeros(by_resource),
     ), Scratch(
         factors=np.zeros((rows, rows)),
         swaps=np.zeros(rows, np.int64),
@@ -73,7 +83,7 @@ def allocate(coupling: Coupling, slot_count: int) -> tuple[Bases, Scratch]:
     )
 
 
-@subroutine
+@inlined
 def copy_basis(bases: Bases, source: int, target: int) -> None:
     bases.size[target] = bases.size[source]
     for row in range(bases.size[source]):
@@ -84,15 +94,17 @@ def copy_basis(bases: Bases, source: int, target: int) -> None:
         bases.price[target, resource] = bases.price[source, resource]
 
 
-@subroutine
+@inlined
 def copy_row(bases: Bases, source: int, source_row: int, target: int, target_row: int) -> None:
     bases.floor_mw[target, target_row] = bases.floor_mw[source, source_row]
     bases.surplus_of[target, target_row] = bases.surplus_of[source, source_row]
     for resource in range(bases.normal.shape[2]):
         bases.normal[target, target_row, resource] = bases.normal[source, source_row, resource]
+    for unit in range(bases.bonus_mw.shape[2]):
+        bases.bonus_mw[target, target_row, unit] = bases.bonus_mw[source, source_row, unit]
 
 
-@subroutine
+@inlined
 def forget(bases: Bases, slot: int) -> None:
     bases.size[slot] = 0
     bases.price[slot, :] = 0.0

@@ -2,24 +2,20 @@
 
 A dual simplex over the resources' curves. It holds only the rows that bind, so its basis has one
 marginal resource for each. Switching a unit leaves that basis dual feasible, and a few pivots
-restore the rest. Losses enter as tangent cuts on the balance.
+restore the rest. Losses and reserve enter as cuts.
 """
 
 import numpy as np
 
 from clearing.arrays import Flags
-from clearing.commitment.basis import Bases, Scratch, copy_row, forget
-from clearing.commitment.coupling import Coupling
-from clearing.commitment.curves import Curves
-from clearing.commitment.subproblem import best_edge
+from clearing.commitment.search.basis import Bases, Scratch, copy_row, forget
+from clearing.commitment.search.coupling import Coupling
+from clearing.commitment.search.curves import Curves, best_edge
+from clearing.commitment.search.cuts import SLACK_MW, add_violated_row
 from clearing.solvers.compiled import subroutine
 from clearing.solvers.elimination import factorise, solve, solve_transposed
 
-_SLACK_MW = 1e-7
-_LOSS_SLACK = 1e-3
-"""Cuts stop when the losses still missing are this share of those that the tangent allows for."""
 _MOST_PIVOTS = 500
-_NOT_A_SURPLUS = -1
 
 
 @subroutine
@@ -40,7 +36,7 @@ def period_cost(
     _place(curves, period, present, bases, slot, work)
     cost = np.inf
     for _ in range(_MOST_PIVOTS):
-        if not _solve_basis(curves, period, bases, slot, work):
+        if not _solve_basis(curves, period, present, bases, slot, work):
             forget(bases, slot)
             _place(curves, period, present, bases, slot, work)
             continue
@@ -50,7 +46,9 @@ def period_cost(
         shortfall_mw = _release_marginal(curves, period, present, bases, slot, work)
         leaving = shortfall_mw > 0
         if not leaving:
-            shortfall_mw, uncut_cost = _add_violated_row(coupling, period, bases, slot, work)
+            shortfall_mw, uncut_cost = add_violated_row(
+                coupling, period, present, bases, slot, work
+            )
             if shortfall_mw <= 0:
                 return cost + uncut_cost
         if not _pivot(curves, period, present, bases, slot, work, shortfall_mw, leaving):
@@ -100,7 +98,9 @@ def _place(
 
 
 @subroutine
-def _solve_basis(curves: Curves, period: int, bases: Bases, slot: int, work: Scratch) -> bool:
+def _solve_basis(
+    curves: Curves, period: int, present: Flags, bases: Bases, slot: int, work: Scratch
+) -> bool:
     """Duals, prices and the marginal resources' injections. False if the basis is singular."""
     size, count = bases.size[slot], len(work.injection_mw)
     for k in range(size):
@@ -113,11 +113,15 @@ def _solve_basis(curves: Curves, period: int, bases: Bases, slot: int, work: Scr
         return False
     solve_transposed(work.factors, work.swaps, size, work.dual)
     bases.price[slot, :] = 0.0
+    bases.credit[slot, : bases.bonus_mw.shape[2]] = 0.0
     for row in range(size):
         fixed_mw, dual = 0.0, work.dual[row]
         for resource in range(count):
             fixed_mw += bases.normal[slot, row, resource] * work.injection_mw[resource]
             bases.price[slot, resource] += bases.normal[slot, row, resource] * dual
+        for unit in range(bases.bonus_mw.shape[2]):
+            fixed_mw += bases.bonus_mw[slot, row, unit] * present[unit]
+            bases.credit[slot, unit] += bases.bonus_mw[slot, row, unit] * dual
         work.basic_mw[row] = bases.floor_mw[slot, row] - fixed_mw
     solve(work.factors, work.swaps, size, work.basic_mw)
     for k in range(size):
@@ -134,7 +138,7 @@ def _release_marginal(
     Returns by how much it was outside, or 0 if none was, and leaves the duals' direction in `work`.
     """
     size = bases.size[slot]
-    worst_mw, worst, sign = _SLACK_MW, -1, 0.0
+    worst_mw, worst, sign = SLACK_MW, -1, 0.0
     for k in range(size):
         resource = bases.marginal[slot, k]
         at, low_mw, high_mw = bases.position[slot, resource], 0.0, 0.0
@@ -158,88 +162,6 @@ def _release_marginal(
     work.is_basic[resource] = False
     bases.marginal[slot, worst] = bases.marginal[slot, size - 1]
     return worst_mw
-
-
-@subroutine
-def _add_violated_row(
-    coupling: Coupling, period: int, bases: Bases, slot: int, work: Scratch
-) -> tuple[float, float]:
-    """Write the most violated row after the basis's rows, and leave the duals' direction in `work`.
-
-    Returns its violation, or 0 if there is none, and the cost of the losses too small to cut.
-    """
-    size, count = bases.size[slot], len(work.injection_mw)
-    lossy = len(coupling.curvature) > 0
-    worst_mw, worst, sign, worst_extra_mw, uncut_cost = _SLACK_MW, -1, 0.0, 0.0, 0.0
-    if lossy:
-        _track_losses(coupling, period, work)
-    for row in range(coupling.coefficient.shape[1]):
-        activity_mw = 0.0
-        for resource in range(count):
-            activity_mw += coupling.coefficient[period, row, resource] * work.injection_mw[resource]
-        short_mw = coupling.lower_mw[period, row] - activity_mw
-        over_mw = activity_mw - coupling.upper_mw[period, row]
-        extra_mw = 0.0
-        if lossy and row < coupling.island_count:
-            extra_mw, price, capped = _island_losses(coupling, row, bases, slot, work)
-            short_mw, over_mw = short_mw + extra_mw, over_mw - extra_mw
-            slack_mw = _LOSS_SLACK * abs(coupling.lower_mw[period, row])
-            # In surplus the losses are not convex, and cuts would be invalid.
-            full = size + 1 == len(work.dual)
-            if short_mw > 0 and (capped or full or (short_mw < slack_mw and price > 0)):
-                uncut_cost += short_mw * price
-                short_mw = 0.0
-        if short_mw > worst_mw:
-            worst_mw, worst, sign, worst_extra_mw = short_mw, row, 1.0, extra_mw
-        elif over_mw > worst_mw:
-            worst_mw, worst, sign, worst_extra_mw = over_mw + extra_mw, row, -1.0, 0.0
-    if worst < 0 or size + 1 > len(work.dual):
-        return 0.0, uncut_cost
-
-    activity_mw = 0.0
-    for resource in range(count):
-        factor = sign * coupling.coefficient[period, worst, resource]
-        if worst_extra_mw > 0 and coupling.island[resource] == worst:
-            factor -= 2 * work.loss_slope[resource]
-        bases.normal[slot, size, resource] = factor
-        activity_mw += factor * work.injection_mw[resource]
-    bases.floor_mw[slot, size] = activity_mw + worst_mw
-    is_surplus = sign < 0 and worst < coupling.island_count
-    bases.surplus_of[slot, size] = worst if is_surplus else _NOT_A_SURPLUS
-    for k in range(size):
-        work.dual_rate[k] = -bases.normal[slot, size, bases.marginal[slot, k]]
-    solve_transposed(work.factors, work.swaps, size, work.dual_rate)
-    work.dual[size], work.dual_rate[size] = 0.0, 1.0
-    return worst_mw, 0.0
-
-
-@subroutine
-def _track_losses(coupling: Coupling, period: int, work: Scratch) -> None:
-    count = len(work.injection_mw)
-    for moved in range(count):
-        departure_mw = work.injection_mw[moved] - coupling.tangent_mw[period, moved]
-        change_mw = departure_mw - work.departure_mw[moved]
-        if change_mw != 0.0:
-            work.departure_mw[moved] = departure_mw
-            for resource in range(count):
-                work.loss_slope[resource] += coupling.curvature[moved, resource] * change_mw
-
-
-@subroutine
-def _island_losses(
-    coupling: Coupling, island: int, bases: Bases, slot: int, work: Scratch
-) -> tuple[float, float, bool]:
-    """Losses beyond the tangent, the island's mean price, and whether its surplus is capped."""
-    extra_mw, price, members = 0.0, 0.0, 0
-    for resource in range(len(work.injection_mw)):
-        inside = coupling.island[resource] == island
-        extra_mw += inside * work.departure_mw[resource] * work.loss_slope[resource]
-        price += inside * bases.price[slot, resource]
-        members += inside
-    capped = False
-    for row in range(bases.size[slot]):
-        capped |= bases.surplus_of[slot, row] == island
-    return extra_mw, price / max(members, 1), capped
 
 
 @subroutine
@@ -295,7 +217,7 @@ def _pivot(
         low_mw = curves.edge_mw[period, resource, segment]
         high_mw = curves.edge_mw[period, resource, segment + 1]
         shortfall_mw -= abs(rate) * (high_mw - low_mw)
-        if shortfall_mw <= _SLACK_MW / 10:
+        if shortfall_mw <= SLACK_MW / 10:
             bases.position[slot, resource] = segment
             bases.marginal[slot, rows - 1] = resource
             bases.size[slot] = rows

@@ -1,0 +1,130 @@
+"""From the dual's fractional schedule to a good feasible one, by iterated local search."""
+
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from clearing.arrays import Commitment
+from clearing.budget import Budget
+from clearing.commitment.dual import Dual
+from clearing.commitment.rounding import nearest_allowed
+from clearing.commitment.search.coupling import couple
+from clearing.commitment.search.kicks import Guide, Walk, improve
+from clearing.commitment.search.resources import Resources
+from clearing.commitment.search.trial import Trial
+from clearing.network.rows import NetworkRows
+from clearing.problem import DayProblem
+from clearing.result import Allocation
+from clearing.rules import Rules, commitment_rules
+
+_ROUNDING_THRESHOLDS = np.linspace(0.05, 0.6, 5)
+_LANES = 2
+"""Threads, each with its own memory and random numbers: results do not depend on the cores."""
+_PATIENCE = 40
+"""Kicks in a row that gain nothing of note, after which a starting point is left."""
+_SPLICES = 5
+_CONSENSUS, _SAME_COST = 3, 2e-5
+"""The search ends when this many starting points have led to the best cost."""
+
+
+class Found(NamedTuple):
+    cost: float
+    """In the search's own model of the day."""
+    on: Commitment
+    """Of the units that can switch."""
+
+
+class Search:
+    """Begins from `start` and from several roundings of the fractional schedule."""
+
+    def __init__(
+        self,
+        problem: DayProblem,
+        rows: NetworkRows,
+        start: Allocation,
+        dual: Dual,
+        random: np.random.Generator,
+    ) -> None:
+        """Offers must be flat, and `rows` linearised at `start`, with the same gates all day."""
+        resources = Resources(problem, start, rows.points[0].grid.island)
+        coupling, units = couple(problem, resources, rows, start), resources.switchable
+        self._units, self._start, self._random = units, start.on, random
+        self._period_h, self._held_cost = problem.period_h, resources.held_cost
+        self._rules = rules = Rules._make(array[units] for array in commitment_rules(problem))
+        self._guide = Guide(
+            dual.on[units],
+            dual.share_on[units],
+            dual.regret[units] / problem.period_h,
+            (dual.value - self._held_cost) / problem.period_h,
+        )
+        self._lanes = [
+            (Trial.all_off(resources.curves, coupling, random), Walk.under(rules, random))
+            for _ in range(_LANES)
+        ]
+        share_on = self._guide.share_on
+        rounded = [nearest_allowed(rules, share_on - cut) for cut in _ROUNDING_THRESHOLDS]
+        self._starts = sorted(self._improved([start.on[units], *rounded], 0), key=_cost)
+        self._best = self._starts[0]
+
+    @property
+    def cost(self) -> float:
+        return self._best.cost
+
+    @property
+    def on(self) -> Commitment:
+        on = self._start.copy()
+        on[self._units] = self._best.on
+        return on
+
+    def explore(self, effort: float, budget: Budget) -> None:
+        """Improve the starting points apart, and splice the best hours of each into the best.
+
+        Several short searches end in a deep local optimum less often than one long one does.
+        `effort` is the share of a full search to make, on the cheapest starting points first.
+        """
+        ends: list[Found] = []
+        planned = effort * len(self._starts)
+        patience = round(_PATIENCE * min(planned / _LANES, 1.0))
+        while len(ends) < planned and patience and not budget.is_spent():
+            starts = self._starts[len(ends) : len(ends) + _LANES]
+            found = self._improved([start.on for start in starts], patience)
+            ends += found
+            self._best, *others = sorted([self._best, *found], key=_cost)
+            self._splice([other.on for other in others])
+            same = self.cost + _SAME_COST * abs(self.cost)
+            if sum(end.cost <= same for end in ends) >= _CONSENSUS:
+                return
+
+    def _splice(self, others: Sequence[Commitment]) -> None:
+        for _ in range(_SPLICES):
+            spliced = [self._spliced(on) for on in others if (on != self._best.on).any()]
+            self._best = min([self._best, *self._improved(spliced, 0)], key=_cost)
+
+    def _spliced(self, other: Commitment) -> Commitment:
+        differing = np.flatnonzero((other != self._best.on).any(axis=0))
+        first, last = np.sort(self._random.choice(differing, 2))
+        hours = slice(first, last + 1)
+        # Where minimum times clash at a seam, one side or the other gives way.
+        insistence = 1 / 3 if self._random.random() < 0.5 else 3
+        preference = np.where(self._best.on, 1.0, -1.0)
+        preference[:, hours] = np.where(other[:, hours], insistence, -insistence)
+        return nearest_allowed(self._rules, preference)
+
+    def _improved(self, starts: Sequence[Commitment], patience: int) -> list[Found]:
+        def run(lane: int) -> list[Found]:
+            own, (trial, walk) = [on.copy() for on in starts[lane::_LANES]], self._lanes[lane]
+            costs = (improve(self._rules, self._guide, trial, walk, patience, on) for on in own)
+            return [
+                Found(cost * self._period_h + self._held_cost, on)
+                for cost, on in zip(costs, own, strict=True)
+            ]
+
+        with ThreadPoolExecutor(_LANES) as pool:
+            others = [pool.submit(run, lane) for lane in range(1, min(_LANES, len(starts)))]
+            return [*run(0), *(found for lane in others for found in lane.result())]
+
+
+def _cost(found: Found) -> float:
+    return found.cost
