@@ -12,7 +12,7 @@ from clearing.arrays import Commitment, Floats, Indices
 from clearing.formulation.market import Market, add_market
 from clearing.formulation.switching import add_states, starts_and_stops
 from clearing.formulation.units import add_output
-from clearing.limits import operating_limits, with_budgets_for
+from clearing.limits import with_budgets_for
 from clearing.options import Options
 from clearing.problem import DayProblem
 from clearing.rules import commitment_rules
@@ -43,9 +43,9 @@ def formulate(day: DayProblem, on: Commitment, options: Options) -> AcModel:
     states = network_states(day, on, secure=options.secure)
     loads = replace(day.loads, demand_mw=day.loads.demand_mw * ~ac_of(day).is_shunt[:, None])
     problem, builder = with_budgets_for(replace(day, loads=loads), on), Builder()
-    limits, rules = operating_limits(problem), commitment_rules(problem)
+    rules = commitment_rules(problem)
     switching = add_states(builder, rules)
-    market = add_market(builder, problem, add_output(builder, problem, limits, rules, switching))
+    market = add_market(builder, problem, add_output(builder, problem, rules, switching))
     recourse = add_recourse(builder, problem, on, states, market, dumping=options.dumping)
     active = np.hstack([market.balance, recourse.balance])
     shed = np.hstack([market.shed, recourse.shed])

@@ -17,7 +17,7 @@ from clearing.solvers.program import Program
 
 _MOST_ROUNDS = 300
 _GATES_ADDED_AT_ONCE = 30
-_CLOSE = 1e-6
+_CLOSE = 3e-8
 """A share of the cost: a step whose second-order term is worth less is too small to matter."""
 _CLOSE_LOSSES = 0.01
 """The same as a share of a period's losses, which holds even where they cost nothing."""

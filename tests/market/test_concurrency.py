@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from benchmarks.kills import survives_kills
 from market import Market
 from tests.support.cli import write, write_town

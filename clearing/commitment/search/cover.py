@@ -32,7 +32,7 @@ class Cover(NamedTuple):
 def cover_for(problem: DayProblem, resources: Resources, schedule: Allocation) -> Cover:
     reserves, limits = problem.reserves, operating_limits(problem)
     members = _groups(reserves)
-    is_upward = (members & reserves.is_upward[reserves.product]).any(axis=1)[:, None, None]
+    is_upward = (members @ reserves.is_upward[reserves.product])[:, None, None]
     counts = np.tensordot(members, reserves.counts(problem.provider_bus), 1)
     cap_mw = np.einsum("gpk,pkt->gpt", counts, most_reserve_mw(problem))
 
@@ -60,7 +60,7 @@ def cover_for(problem: DayProblem, resources: Resources, schedule: Allocation) -
 def _groups(reserves: Reserves) -> Flags:
     """An award counts towards its zone and the system at once, so a sum takes one or the other."""
     product, total_mw = reserves.product, reserves.required_mw.sum(axis=1)
-    is_wide = reserves.covers.all(axis=1)
+    is_wide = np.asarray(reserves.covers.all(axis=1))
     rivals = (product[:, None] == product) & (is_wide[:, None] | is_wide)
     np.fill_diagonal(rivals, False)
     wide_wins = is_wide & (total_mw >= rivals @ total_mw)

@@ -39,9 +39,9 @@ class Resources:
         """The offers must be flat."""
         self._problem, self._schedule = problem, schedule
         limits, rules = operating_limits(problem), commitment_rules(problem)
-        has_choice = ~(rules.must_on | rules.must_off).all(axis=1)
+        has_choice = np.asarray(~(rules.must_on | rules.must_off).all(axis=1))
         is_rigid = ~has_choice & (limits.most_mw == limits.least_mw).all(axis=1)
-        is_firm = ~problem.loads.bids.width_mw.any(axis=(1, 2))
+        is_firm = np.asarray(~problem.loads.bids.width_mw.any(axis=(1, 2)))
         pools = is_rigid.sum() + is_firm.sum() > _MOST_FIRM_APART and not (
             schedule.shed_mw.any() or schedule.spilled_mw.any()
         )
