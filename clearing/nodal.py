@@ -117,19 +117,25 @@ def _dispatchers(problem: DayProblem, options: Options) -> dict[NetworkModel, Di
 def _follow(
     lead: Lead, dispatchers: list[Dispatcher], options: Options, budget: Budget
 ) -> list[Incumbent]:
-    led = Incumbent(dispatchers[-1], lead.on)
-    slack = led.schedule.allowance(NOTHING_LEFT)
+    *earlier, last = dispatchers
+    best = Incumbent(last, lead.on)
+    led, slack = best.schedule, best.schedule.allowance(NOTHING_LEFT)
     # Losses can absorb a surplus, so a lossless market is no bound on one with them.
-    if not led.dispatcher.is_lossy and led.schedule.objective <= lead.objective + slack:
-        led.prove(lead.bound)
-        return [*(Incumbent(dispatcher, lead.on) for dispatcher in dispatchers[:-1]), led]
-    *earlier, best = _commit(dispatchers, options, budget)
-    if led.schedule.objective <= best.schedule.objective + led.schedule.allowance(0.0):
-        best.schedule = led.schedule
-    return [*earlier, best]
+    if not last.is_lossy and led.objective <= lead.objective + slack:
+        best.prove(lead.bound)
+    else:
+        [best] = _commit([last], options, budget, lead.on)
+        if led.objective <= best.schedule.objective + led.allowance(0.0):
+            best.schedule = led
+    stages = [Incumbent(dispatcher, lead.on) for dispatcher in earlier]
+    for stage in stages:
+        stage.propose(best.schedule.on)
+    return [*stages, best]
 
 
-def _commit(dispatchers: list[Dispatcher], options: Options, budget: Budget) -> list[Incumbent]:
+def _commit(
+    dispatchers: list[Dispatcher], options: Options, budget: Budget, start: Commitment | None = None
+) -> list[Incumbent]:
     *earlier, last = dispatchers
     if (last.rules.must_on | last.rules.must_off).all():
         bests = [Incumbent(dispatcher, last.rules.must_on) for dispatcher in dispatchers]
@@ -138,7 +144,9 @@ def _commit(dispatchers: list[Dispatcher], options: Options, budget: Budget) -> 
             bests[-1].prove(schedule.objective)
             return bests
     if is_separable(last):
-        return _commit_in_stages(dispatchers, options, budget)
+        return _commit_in_stages(
+            dispatchers, options, budget, _all_on(last) if start is None else start
+        )
     # Each commitment is dear here, so the earlier stages only dispatch the last one's.
     budget.stage = options.network
     if options.method is Method.MILP:
@@ -160,9 +168,9 @@ def _is_convex(schedule: Schedule) -> bool:
 
 
 def _commit_in_stages(
-    dispatchers: list[Dispatcher], options: Options, budget: Budget
+    dispatchers: list[Dispatcher], options: Options, budget: Budget, on: Commitment
 ) -> list[Incumbent]:
-    lagrangian, on = Lagrangian(budget), _all_on(dispatchers[0])
+    lagrangian = Lagrangian(budget)
     stages: list[Incumbent] = []
     for dispatcher in dispatchers:
         budget.stage, is_last = dispatcher.network, dispatcher is dispatchers[-1]

@@ -7,7 +7,6 @@ import numpy as np
 from clearing.arrays import Commitment
 from clearing.budget import Budget
 from clearing.commitment.incumbent import Incumbent
-from clearing.commitment.search.coupling import MOST_LINKED_ISLANDS
 from clearing.designs.framing import as_redispatched, as_traded, traded_bus, trading_options
 from clearing.nodal import Lead, commit_day, price_day
 from clearing.options import Design, NetworkModel, Options
@@ -41,19 +40,15 @@ def _trade(
     problem: DayProblem, options: Options, commitment: Commitment | None, budget: Budget
 ) -> tuple[DayResult, Incumbent]:
     seen, own, lead = as_traded(problem, options.design), trading_options(options), None
-    if commitment is None and _has_many_zones(problem, seen):
-        # One price is then a far smaller problem, and is the answer whenever no border binds.
+    # A zone that spans islands would let the market trade more than one price in each island does.
+    is_narrower = own.network is NetworkModel.DC and not islands_by_period(problem).any()
+    if commitment is None and is_narrower:
+        # One price is a smaller problem, and is the answer whenever no limit binds.
         one_price = replace(own, network=NetworkModel.COPPERPLATE)
         plain = commit_day(problem, one_price, None, budget)[one_price.network]
         lead = Lead(plain.schedule.on, plain.schedule.objective, plain.bound)
     stages = {own.network: commit_day(seen, own, commitment, budget, lead)[own.network]}
     return price_day(seen, own, stages, budget), stages[own.network]
-
-
-def _has_many_zones(problem: DayProblem, seen: DayProblem) -> bool:
-    """On one network: a zone that spans islands would let the market trade more than one price."""
-    is_whole = not islands_by_period(problem).any()
-    return is_whole and not seen.network.lines and len(seen.network.buses) > MOST_LINKED_ISLANDS
 
 
 def _at_every_bus(problem: DayProblem, design: Design, traded: DayResult) -> Prices:

@@ -17,10 +17,10 @@ from clearing.solvers.program import Program
 
 _MOST_ROUNDS = 300
 _GATES_ADDED_AT_ONCE = 30
-_CLOSE = 3e-8
-"""A share of the cost: a step whose second-order term is worth less is too small to matter."""
+_CLOSE = 1e-6
+"""A step is too small to matter if its second-order term is this share of what the losses cost."""
 _CLOSE_LOSSES = 0.01
-"""The same as a share of a period's losses, which holds even where they cost nothing."""
+"""It must also be under this share of each period's losses, even where they cost nothing."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,16 +144,15 @@ def _is_close(
     """Whether the step from `last` met next to no curvature, in losses or in offers."""
     if last is None:
         return False
-    missed, price = (
-        model.program.curvature @ (x - last) ** 2,
-        rows.prices(model.network_part(optimum.dual)),
-    )
+    price = rows.prices(model.network_part(optimum.dual))
+    missed, allowed = model.program.curvature @ (x - last) ** 2, 1e-5
     for point, mw, at_buses in zip(rows.points, flow_mw, price.T, strict=True):
-        missed_mw = point.grid.losses_mw(mw - point.flow_mw)
-        if missed_mw.sum() > _CLOSE_LOSSES * point.grid.losses_mw(mw).sum() + 1e-5:
+        missed_mw, lost_mw = point.grid.losses_mw(mw - point.flow_mw), point.grid.losses_mw(mw)
+        if missed_mw.sum() > _CLOSE_LOSSES * lost_mw.sum() + 1e-5:
             return False
-        missed += missed_mw @ np.abs(point.grid.mean_at_ends(at_buses))
-    return bool(missed <= _CLOSE * abs(model.program.objective(x)) + 1e-5)
+        at_lines = np.abs(point.grid.mean_at_ends(at_buses))
+        missed, allowed = missed + missed_mw @ at_lines, allowed + _CLOSE * lost_mw @ at_lines
+    return bool(missed <= allowed)
 
 
 def _worst_overloads(rows: NetworkRows, flow_mw: Floats) -> list[Indices]:

@@ -12,8 +12,8 @@ from clearing.network.rows import NetworkRows
 from clearing.problem import DayProblem
 from clearing.result import Allocation
 
-MOST_LINKED_ISLANDS = 12
-"""Links join the islands' rows in the simplex, whose dense factors suit only a few."""
+_MOST_ISLANDS = 12
+"""Each has a row in the simplex's basis, whose dense factors suit only a few."""
 _LOSS_SLACK = 1e-3
 """Cuts stop when the losses still missing are this share of those that the tangent allows for."""
 
@@ -63,7 +63,7 @@ def is_searchable(dispatcher: Dispatcher) -> bool:
     """Whether the search can model the network."""
     first, has_links = dispatcher.grids[0], bool(dispatcher.problem.links.names)
     return not (
-        (has_links and first.island_count > (1 if dispatcher.is_lossy else MOST_LINKED_ISLANDS))
+        first.island_count > (1 if has_links and dispatcher.is_lossy else _MOST_ISLANDS)
         or any((grid.island != first.island).any() for grid in dispatcher.grids)
     )
 
