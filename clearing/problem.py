@@ -273,12 +273,9 @@ class DayProblem:
         free = replace(units, p_min_mw=units.own_min_mw, contracted_mw=0 * units.contracted_mw)
         return replace(self, units=free)
 
-    def without_lookahead(self) -> Self:
-        """The periods that the result covers."""
-        if not self.lookahead_count:
-            return self
-        units, loads, reserves = self.units, self.loads, self.reserves
-        own = np.s_[:, : self.period_count - self.lookahead_count]
+    def during(self, periods: slice) -> Self:
+        """Only these periods. States, budgets, scenarios and AC data are left as they are."""
+        units, loads, reserves, own = self.units, self.loads, self.reserves, np.s_[:, periods]
         return replace(
             self,
             in_service=self.in_service[own],
@@ -291,17 +288,26 @@ class DayProblem:
                 contracted_mw=units.contracted_mw[own],
                 p_max_mw=units.p_max_mw[own],
                 fixed_cost_per_h=units.fixed_cost_per_h[own],
-                budget_mwh=units.budget_mwh[:, :1],
             ),
             loads=replace(loads, demand_mw=loads.demand_mw[own], bids=loads.bids[own]),
-            storage=replace(self.storage, final_mwh=np.zeros(len(self.storage.names))),
             reserves=replace(
                 reserves,
-                offer_mw=reserves.offer_mw[..., own[1]],
-                offer_price=reserves.offer_price[..., own[1]],
+                offer_mw=reserves.offer_mw[..., periods],
+                offer_price=reserves.offer_price[..., periods],
                 required_mw=reserves.required_mw[own],
                 shortage_price=reserves.shortage_price[own],
             ),
+        )
+
+    def without_lookahead(self) -> Self:
+        """The periods that the result covers."""
+        if not self.lookahead_count:
+            return self
+        day = self.during(slice(self.period_count - self.lookahead_count))
+        return replace(
+            day,
+            units=replace(day.units, budget_mwh=day.units.budget_mwh[:, :1]),
+            storage=replace(day.storage, final_mwh=np.zeros(len(day.storage.names))),
             lookahead_count=0,
             is_open_ended=True,
         )

@@ -7,8 +7,9 @@ import numpy as np
 from clearing.arrays import Commitment
 from clearing.budget import Budget
 from clearing.commitment.incumbent import Incumbent
+from clearing.commitment.stages import Lead, commit_day
 from clearing.designs.framing import as_redispatched, as_traded, traded_bus, trading_options
-from clearing.nodal import Lead, commit_day, price_day
+from clearing.nodal import price_day
 from clearing.options import Design, NetworkModel, Options
 from clearing.problem import DayProblem
 from clearing.result import BindingLine, DayResult, Prices

@@ -151,7 +151,8 @@ def _is_close(
         if missed_mw.sum() > _CLOSE_LOSSES * lost_mw.sum() + 1e-5:
             return False
         at_lines = np.abs(point.grid.mean_at_ends(at_buses))
-        missed, allowed = missed + missed_mw @ at_lines, allowed + _CLOSE * lost_mw @ at_lines
+        missed += missed_mw @ at_lines
+        allowed += _CLOSE * float(lost_mw @ at_lines)
     return bool(missed <= allowed)
 
 

@@ -60,30 +60,15 @@ def joined(parts: Sequence[Arrays]) -> Arrays:
 
 def _alone(day: DayProblem, periods: slice, top_mw: UnitByPeriod) -> DayProblem:
     """One period, without a past. Start-up costs are the whole day's to count."""
-    units, loads, reserves, own = day.units, day.loads, day.reserves, np.s_[:, periods]
-    scenarios, unlimited = scenarios_of(day), np.full(len(units.names), np.inf)
+    part, scenarios = day.during(periods), scenarios_of(day)
+    unlimited = np.full(len(day.units.names), np.inf)
     return replace(
-        day,
-        in_service=day.in_service[own],
-        links=replace(day.links, in_service=day.links.in_service[own]),
+        part,
         units=replace(
-            units,
-            offers=units.offers[own],
-            p_min_mw=units.p_min_mw[own],
-            own_min_mw=units.own_min_mw[own],
-            contracted_mw=units.contracted_mw[own],
-            p_max_mw=top_mw[own],
-            fixed_cost_per_h=units.fixed_cost_per_h[own],
+            part.units,
+            p_max_mw=top_mw[:, periods],
             initial_h=unlimited,
             initial_mw=unlimited * np.nan,
-        ),
-        loads=replace(loads, demand_mw=loads.demand_mw[own], bids=loads.bids[own]),
-        reserves=replace(
-            reserves,
-            offer_mw=reserves.offer_mw[..., periods],
-            offer_price=reserves.offer_price[..., periods],
-            required_mw=reserves.required_mw[own],
-            shortage_price=reserves.shortage_price[own],
         ),
         scenarios=replace(scenarios, mw=scenarios.mw[..., periods]),
     )

@@ -18,7 +18,8 @@ from dashboard.charts import (
 from dashboard.supply import supply_and_demand
 from dashboard.view import View, spelt
 from dashboard.widgets import card, column, listing, number, picker, row, table
-from db.queries.explanation import Explanation, explain
+from db.queries.explaining import explain
+from db.queries.explanation import Explanation
 
 _PARTS = {"energy": palette.ENERGY, "loss": palette.LOSS, "congestion": palette.CONGESTION}
 _MOST_BUSES = 6

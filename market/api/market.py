@@ -12,7 +12,8 @@ from db.ledger import Ledger
 from db.queries.comparison import Comparison, compare
 from db.queries.digests import digest
 from db.queries.events import payload_of
-from db.queries.explanation import Explanation, explain
+from db.queries.explaining import explain
+from db.queries.explanation import Explanation
 from db.queries.frames import frame
 from db.queries.statement import Statement, statement
 from db.reader import EventFilter

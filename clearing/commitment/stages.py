@@ -1,0 +1,158 @@
+"""Committing a day under each model of the network, up to the one asked for."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from clearing.arrays import Commitment
+from clearing.budget import Budget
+from clearing.commitment.coupled import commit_coupled
+from clearing.commitment.incumbent import NOTHING_LEFT, Incumbent
+from clearing.commitment.lagrangian import Lagrangian
+from clearing.commitment.milp import commit_by_milp
+from clearing.commitment.rounding import least_running, nearest_allowed, within_budgets
+from clearing.commitment.search.coupling import is_separable
+from clearing.dispatch.day import Dispatcher, Schedule
+from clearing.limits import with_budgets_for
+from clearing.options import Method, NetworkModel, Options
+from clearing.problem import DayProblem
+from clearing.rules import commitment_rules
+from clearing.tangents import COMMITMENT_PIECES, stepped
+
+Stages = dict[NetworkModel, Incumbent]
+"""From the copper plate up to the model asked for."""
+
+
+@dataclass(frozen=True)
+class Lead:
+    """The commitment of a market that is no tighter than this one, and what was proved of it."""
+
+    on: Commitment
+    objective: float = -np.inf
+    bound: float = -np.inf
+
+
+def commit_day(
+    problem: DayProblem,
+    options: Options,
+    commitment: Commitment | None,
+    budget: Budget,
+    lead: Lead | None = None,
+) -> Stages:
+    """A `lead` that costs no more here is kept without a search, and any lead wins a tie."""
+    forced = least_running(commitment_rules(problem)) if commitment is None else commitment
+    by_model = _dispatchers(with_budgets_for(problem, forced), options)
+    dispatchers = list(dict.fromkeys(by_model.values()))
+    if commitment is not None:
+        bests = [Incumbent(dispatcher, commitment) for dispatcher in dispatchers]
+    elif lead is None:
+        bests = _commit(dispatchers, options, budget)
+    else:
+        bests = _follow(lead, dispatchers, options, budget)
+    return {model: bests[dispatchers.index(dispatcher)] for model, dispatcher in by_model.items()}
+
+
+def _dispatchers(problem: DayProblem, options: Options) -> dict[NetworkModel, Dispatcher]:
+    """For each model up to the one asked for. One that adds nothing shares the one before's."""
+    if options.is_rough:
+        return {options.network: Dispatcher(problem, options.network, secure=options.secure)}
+    network = problem.network
+    limits_mw = network.limit_mw, network.reverse_limit_mw
+    adds = {
+        NetworkModel.COPPERPLATE: True,
+        NetworkModel.DC: np.isfinite(limits_mw).any() or bool(problem.links.names),
+        NetworkModel.LOSSES: network.resistance_pu.any(),
+    }
+    dispatchers: dict[NetworkModel, Dispatcher] = {}
+    for model in list(NetworkModel)[: list(NetworkModel).index(options.network) + 1]:
+        if adds[model]:
+            dispatcher = Dispatcher(problem, model, secure=options.secure)
+        dispatchers[model] = dispatcher
+    return dispatchers
+
+
+def _follow(
+    lead: Lead, dispatchers: list[Dispatcher], options: Options, budget: Budget
+) -> list[Incumbent]:
+    *earlier, last = dispatchers
+    best = Incumbent(last, lead.on)
+    led, slack = best.schedule, best.schedule.allowance(NOTHING_LEFT)
+    # Losses can absorb a surplus, so a lossless market is no bound on one with them.
+    if not last.is_lossy and led.objective <= lead.objective + slack:
+        best.prove(lead.bound)
+    else:
+        [best] = _commit([last], options, budget, lead.on)
+        if led.objective <= best.schedule.objective + led.allowance(0.0):
+            best.schedule = led
+    stages = [Incumbent(dispatcher, lead.on) for dispatcher in earlier]
+    for stage in stages:
+        stage.propose(best.schedule.on)
+    return [*stages, best]
+
+
+def _commit(
+    dispatchers: list[Dispatcher], options: Options, budget: Budget, start: Commitment | None = None
+) -> list[Incumbent]:
+    *earlier, last = dispatchers
+    if (last.rules.must_on | last.rules.must_off).all():
+        bests = [Incumbent(dispatcher, last.rules.must_on) for dispatcher in dispatchers]
+        if _is_convex(schedule := last.share_ties(bests[-1].schedule)):
+            bests[-1].schedule = schedule
+            bests[-1].prove(schedule.objective)
+            return bests
+    if is_separable(last):
+        return _commit_in_stages(
+            dispatchers, options, budget, _all_on(last) if start is None else start
+        )
+    # Each commitment is dear here, so the earlier stages only dispatch the last one's.
+    budget.stage = options.network
+    if options.method is Method.MILP:
+        best = Incumbent(last, _all_on(last))
+        commit_by_milp(best, stepped(last.problem, COMMITMENT_PIECES), options.gap, budget)
+    else:
+        best = commit_coupled(last, options.gap, budget)
+    return [*(Incumbent(dispatcher, best.schedule.on) for dispatcher in earlier), best]
+
+
+def _is_convex(schedule: Schedule) -> bool:
+    """Whether a dispatch is sure to be the best for its commitment, not just a local optimum."""
+    solution = schedule.solution
+    periods = zip(solution.rows.points, solution.price.T, strict=True)
+    return not schedule.held_direction.any() and all(
+        (point.grid.loss_per_mw2 * point.grid.mean_at_ends(price) >= 0).all()
+        for point, price in periods
+    )
+
+
+def _commit_in_stages(
+    dispatchers: list[Dispatcher], options: Options, budget: Budget, on: Commitment
+) -> list[Incumbent]:
+    lagrangian = Lagrangian(budget)
+    stages: list[Incumbent] = []
+    for dispatcher in dispatchers:
+        budget.stage, is_last = dispatcher.network, dispatcher is dispatchers[-1]
+        best, adds_nothing = Incumbent(dispatcher, on), False
+        if stages and not dispatcher.is_lossy:
+            best.prove(stages[-1].bound)
+            adds_nothing = not any(map(len, best.schedule.solution.rows.gates))
+        if options.method is Method.MILP:
+            # A stage that only leads to another is not worth a tight gap.
+            gap = options.gap if is_last else max(options.gap, Options.gap)
+            commit_by_milp(best, stepped(dispatcher.problem, COMMITMENT_PIECES), gap, budget)
+        elif is_last:
+            lagrangian.commit(best, options.gap)
+        elif not adds_nothing:
+            lagrangian.estimate(best)
+        stages.append(best)
+        on = best.schedule.on
+    # A later stage may find a commitment that is better for the one before it too.
+    for later, earlier in pairwise(reversed(stages)):
+        earlier.propose(later.schedule.on)
+    return stages
+
+
+def _all_on(dispatcher: Dispatcher) -> Commitment:
+    rules = dispatcher.rules
+    on = nearest_allowed(rules, np.ones(rules.must_on.shape))
+    return within_budgets(dispatcher.problem, rules, on)
