@@ -12,8 +12,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from benchmarks.engine import run
-
+from benchmarks.measure import gridclear
 from market import Market
 from market.loading import load_case
 from tests.support.ac import pglib_baseline, pglib_case
@@ -31,11 +30,11 @@ def baseline() -> None:
     print("| Case | Seconds | Cost | Baseline | Difference | Peak MB |")
     print("|---|--:|--:|--:|--:|--:|")
     for name in _BASELINES:
-        output, peak_mb = run("run", str(pglib_case(name)), "--network", "ac", "--json")
-        day, published = json.loads(output), pglib_baseline(name)
+        process = gridclear("run", pglib_case(name), "--network", "ac", "--json")
+        day, published = json.loads(process.output), pglib_baseline(name)
         print(
             f"| `{name}` | {day['seconds']:.2f} | {day['cost']:,.2f} | {published:,.1f} "
-            f"| {day['cost'] / published - 1:+.4%} | {peak_mb:.0f} |",
+            f"| {day['cost'] / published - 1:+.4%} | {process.peak_mb:.0f} |",
             flush=True,
         )
 
@@ -75,12 +74,15 @@ def secure() -> None:
             "`ieee118-54`": ("ieee118-54",),
         }
         for title, arguments in runs.items():
-            output, peak_mb = run("run", *arguments, "--network", "ac", "--out", folder, "--json")
-            day, states = json.loads(output), Path(folder, "ac_states.csv").read_text().count("\n")
+            process = gridclear("run", *arguments, "--network", "ac", "--out", folder, "--json")
+            day, states = (
+                json.loads(process.output),
+                Path(folder, "ac_states.csv").read_text().count("\n"),
+            )
             security = "" if day["security_cost"] is None else f"{day['security_cost']:,.2f}"
             print(
                 f"| {title} | {states - 1} | {day['seconds']:.2f} | {day['cost']:,.2f} "
-                f"| {security} | {peak_mb:.0f} |",
+                f"| {security} | {process.peak_mb:.0f} |",
                 flush=True,
             )
 
@@ -106,7 +108,7 @@ def _with_outages(name: str, folder: Path) -> str:
 
 if __name__ == "__main__":
     logging.disable(logging.WARNING)
-    run("run", "secure2", "--network", "ac")
+    gridclear("run", "secure2", "--network", "ac")
     parts = {"baseline": baseline, "pypower": against_pypower, "secure": secure}
     for part in sys.argv[1:] or parts:
         parts[part]()

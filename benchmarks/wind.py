@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from benchmarks.engine import run
 
+from benchmarks.measure import gridclear
 from market import Market
 
 _DESIGNS = "expected-wind", "stochastic", "bilevel"
@@ -41,7 +41,7 @@ def spread_farms(case: Path, count: int) -> None:
 def measure(title: str, case: Path, *designs: str) -> None:
     for design in designs:
         ledger = case.with_name("market.db")
-        _, peak_mb = run("run", str(case), "--design", design, "--ledger", str(ledger))
+        peak_mb = gridclear("run", case, "--design", design, "--ledger", ledger).peak_mb
         day = Market(ledger).table("summary").iloc[0]
         ledger.unlink()
         figures = f"{day['seconds']:.2f} | {day['expected_cost']:,.0f} | {peak_mb:.0f}"
@@ -49,12 +49,12 @@ def measure(title: str, case: Path, *designs: str) -> None:
 
 
 def main() -> None:
-    run("run", "wind2", "--design", "stochastic")
+    gridclear("run", "wind2", "--design", "stochastic")
     print("| Case | Design | Seconds | Expected cost | Peak MB |")
     print("|---|---|--:|--:|--:|")
     with tempfile.TemporaryDirectory() as folder:
         case = Path(folder, "case")
-        run("cases", "copy", "wind24", str(case))
+        gridclear("cases", "copy", "wind24", case)
         measure("`wind24`", case, *_DESIGNS)
         draw_scenarios(case, 200, {"W": 250})
         measure("200 scenarios", case, "stochastic")

@@ -1,6 +1,6 @@
 """Commitment by Lagrangian relaxation, where ramps, stores or reserves tie the day together.
 
-Raise the dual, round it and search. Where the search's model of the day falls short, HiGHS settles
+Raise the dual, round it and search. Where the search cannot model the day, HiGHS settles
 the unit-periods that the dual leaves in doubt.
 """
 
@@ -19,10 +19,10 @@ from clearing.commitment.search.exploring import Search
 from clearing.dispatch.day import Dispatcher, Schedule
 from clearing.rules import Rules
 
-_FIRST_ITERATIONS, _ITERATIONS = 250, 500
+_ITERATIONS = 500
 _EFFORT = 1 / 3
-_ROUNDING_THRESHOLD = 0.1
-"""Low, because a unit too many costs far less than one too few."""
+_THRESHOLDS = 0.1, 0.25
+"""For rounding. Low, because a unit too many costs far less than one too few."""
 _DOUBT = 0.02
 _CLOSE_CALLS = 200
 """How many are freed besides the unit-periods in doubt, at a width of 1."""
@@ -41,8 +41,8 @@ def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumb
     search = _Search(dispatcher, gap, budget)
     best = search.best
     if not search.is_done:
-        search.refine()
-    if not search.is_done and (search.is_fussy or not search.is_trusted):
+        (search.search_again if search.searches else search.round_again)()
+    if not search.is_done and (search.is_fussy or not search.searches):
         search.dive()
     has_network = any(grid.is_lossy or grid.has_limits for grid in dispatcher.grids)
     is_large = _has_choice(dispatcher.rules).sum() > _MOST_CHOICES_ON_A_NETWORK
@@ -62,26 +62,24 @@ def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumb
 class _Search:
     def __init__(self, dispatcher: Dispatcher, gap: float, budget: Budget) -> None:
         self._gap, self._budget, self._rules = gap, budget, dispatcher.rules
-        self._random, self._is_searchable = np.random.default_rng(0), is_searchable(dispatcher)
+        self._random = np.random.default_rng(0)
         self.is_small = int(_has_choice(self._rules).sum()) <= _FEW_CHOICES
-        self.is_trusted = self._is_searchable and not (
+        self.searches = is_searchable(dispatcher) and not (
             dispatcher.limits.is_ramped.any() or dispatcher.problem.reserves.offer_price.any()
         )
-        """Whether the local search sees all that matters, which leaves a dive little to gain."""
+        """Whether the local search sees all that matters. It then leaves a dive little to gain."""
         self._bounding = bounding = Bounding(dispatcher, budget, all_day=False)
-        self._dual = bounding.without_network(_FIRST_ITERATIONS)
+        self._dual = bounding.without_network(_ITERATIONS // (2 if self.searches else 1))
         bound = self._dual.cautious_bound
 
         def allowed(on: Commitment) -> Commitment:
             return within_budgets(dispatcher.problem, self._rules, on)
 
-        sketch = dispatcher.sketch(allowed(self._rounded(_ROUNDING_THRESHOLD)))
+        sketch = dispatcher.sketch(allowed(self._rounded(_THRESHOLDS[0])))
         bounding.watch(sketch)
         # Starting near the top, this climb's average is a far better guide than the first's.
         self._dual = bounding.dual_about(sketch, _ITERATIONS)
-        first = self._rounded(_ROUNDING_THRESHOLD)
-        if self._is_searchable:
-            first = self._searched(sketch).on
+        first = self._searched(sketch).on if self.searches else self._rounded(_THRESHOLDS[0])
         self.best = Incumbent(dispatcher, allowed(first))
         self.best.prove(max(bound, self._dual.bound, self._dual.cautious_bound))
         bounding.watch(self.best.schedule)
@@ -97,13 +95,18 @@ class _Search:
         aim = min(self._gap, NOTHING_LEFT) if self.is_fussy else self._gap / 2
         return self.best.is_within(aim) or self._budget.is_spent()
 
-    def refine(self) -> None:
-        """Search again, with the lines, losses and stores as a good schedule has them."""
+    def round_again(self) -> None:
+        # With losses, a dispatch is too dear to spend on a second rounding.
+        if not self.best.dispatcher.is_lossy:
+            self._propose(self._rounded(_THRESHOLDS[1]))
+
+    def search_again(self) -> None:
+        """Now with the lines, the losses and the stores as a good schedule has them."""
         self._raise_bound()
-        if self.is_trusted and not self.best.is_within(self._gap):
+        if not self.best.is_within(self._gap):
             self._propose(self._searched(self.best.schedule).on)
-            if not self.best.is_within(self._gap):
-                self._raise_bound()
+        if not self.best.is_within(self._gap):
+            self._raise_bound()
 
     def dive(self) -> None:
         """Again and wider, for as long as a dive closes much of the gap or leaves it open."""
