@@ -30,6 +30,8 @@ _DIVING_WIDTHS = (0.5, 1.0, 2.0)
 _NARROW, _WIDE = 0.5, 1.5
 _NEARLY = 1.2
 """Within this multiple of the gap asked, raising the bound is quicker than lowering the cost."""
+_FAR = 2.0
+"""Beyond this multiple, the local search has probably missed something that a dive will find."""
 _FEW_CHOICES = 300
 """Up to this many unit-periods, looking for the best schedule is cheap whatever the gap asked."""
 _MOST_CHOICES_ON_A_NETWORK = 1500
@@ -42,7 +44,8 @@ def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumb
     best = search.best
     if not search.is_done:
         (search.search_again if search.searches else search.round_again)()
-    if not search.is_done and (search.is_fussy or not search.searches):
+    has_sufficed = search.searches and best.is_within(gap * _FAR) and not search.is_fussy
+    if not (search.is_done or has_sufficed):
         search.dive()
     has_network = any(grid.is_lossy or grid.has_limits for grid in dispatcher.grids)
     is_large = _has_choice(dispatcher.rules).sum() > _MOST_CHOICES_ON_A_NETWORK

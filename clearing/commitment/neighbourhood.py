@@ -31,7 +31,7 @@ class Neighbourhood:
         self, problem: DayProblem, rules: Rules, on: Commitment, free: Flags, rows: NetworkRows
     ) -> None:
         """The offers must be flat."""
-        builder, self._rows, self._period_h = Builder(), rows, problem.period_h
+        builder, self._period_h = Builder(), problem.period_h
         switching, market = add_commitment(builder, problem, holding(rules, on, ~free))
         whole = Model.of(builder, market)
         self._model, self._reduced = whole.reduced(whole.program)
@@ -43,12 +43,13 @@ class Neighbourhood:
         for point, numbers in zip(rows.points, rows.numbers, strict=True):
             if point.grid.is_lossy:
                 self._model.network_part(upper_mw)[numbers[: point.grid.island_count]] = np.inf
-        self._dive = Dive(replace(program, row_upper=upper_mw), self._violated)
+        self._cuts = _Cuts(self._model, rows)
+        self._dive = Dive(replace(program, row_upper=upper_mw), self._cuts.violated)
 
     def relaxed_flows_mw(self) -> Floats | None:
         """Period by line, when units may be partly on."""
         x = self._dive.relaxed
-        return None if x is None else self._model.flows_mw(self._rows, x)
+        return None if x is None else self._model.flows_mw(self._cuts.rows, x)
 
     def by_diving(self, size: float, budget: Budget) -> Commitment | None:
         x = self._dive.round(self._binaries, _HARMLESS * size / self._period_h, budget.is_spent)
@@ -82,10 +83,17 @@ class Neighbourhood:
     def _commitment(self, x: Floats | None) -> Commitment | None:
         return None if x is None else self._reduced.restore(x)[self._on] > 0.5
 
-    def _violated(self, x: Floats) -> Rows | None:
-        model, known = self._model, self._rows
+
+class _Cuts:
+    """Apart from the dive's owner, or a cycle would keep HiGHS's memory until a collection."""
+
+    def __init__(self, model: Model, rows: NetworkRows) -> None:
+        self._model, self.rows = model, rows
+
+    def violated(self, x: Floats) -> Rows | None:
+        model, known = self._model, self.rows
         periods = list(zip(known.points, model.flows_mw(known, x), strict=True))
-        self._rows = known.watching([point.grid.strained(mw, -0.01) for point, mw in periods])
+        self.rows = known.watching([point.grid.strained(mw, -0.01) for point, mw in periods])
         tangents = NetworkRows.balances([point.moved_to(mw) for point, mw in periods])
         matrix, lower_mw, _ = tangents.over(model.injection, model.fixed_mw)
         slack_mw = np.concatenate([
@@ -93,10 +101,10 @@ class Neighbourhood:
             for point, mw in periods
         ])  # fmt: skip
         short = np.flatnonzero(matrix @ x < lower_mw - slack_mw)
-        if not len(short) and len(self._rows) == len(known):
+        if not len(short) and len(self.rows) == len(known):
             return None
         gates, least_mw, most_mw = (
-            part[len(known) :] for part in self._rows.over(model.injection, model.fixed_mw)
+            part[len(known) :] for part in self.rows.over(model.injection, model.fixed_mw)
         )
         return (
             sparse.vstack([matrix[short], gates], format="csr"),
