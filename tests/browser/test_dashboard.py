@@ -44,11 +44,13 @@ def visit(page, path):
 
 
 def drawn(page):
+    """Dash redraws a new chart to fit its box, and Plotly drops a click that spans a redraw."""
     page.wait_for_function(
         """() => {
             const each = (outer, inner) =>
                 [...document.querySelectorAll(outer)].every(node => node.querySelector(inner));
             return document.querySelector('.card')
+                && !document.querySelector('.dash-graph--pending')
                 && each('[class*=chart-]', '.main-svg') && each('.table', '.ag-header-cell');
         }"""
     )
@@ -60,6 +62,7 @@ def click_cell(page, chart, across, down):
     box = page.locator(f".chart-{chart} .nsewdrag").bounding_box()
     page.mouse.move(box["x"] + across * box["width"], box["y"] + down * box["height"], steps=3)
     page.locator(f".chart-{chart} .hovertext").wait_for()
+    drawn(page)
     page.mouse.down()
     page.mouse.up()
 
