@@ -1,6 +1,6 @@
 """How time grows with buses, units and days, and how long a command takes to start.
 
-python -m benchmarks.scale [grid] [secure] [units] [days] [start]
+python -m benchmarks.scale [grid] [reinforced] [secure] [units] [days] [start]
 """
 
 import json
@@ -18,23 +18,23 @@ from market import Market
 from market.auction import load_engine
 
 _FACTOR = 10
-_GRID_CAP_S = 1200
+_GRID_CAP_S = 240
 _FEW_DAYS = 14
 """Whole weeks, because demand varies by weekday."""
 _STARTS = 9
 
 
-def large_grid(*options: str) -> None:
+def large_grid(*options: str, reinforced: bool = False) -> None:
     print_header(
         *("2,000 buses", "Whole process, s>", "Engine, s>", "Peak MB>", "Cost>", "Gap>"),
         "Shed MWh>",
     )
     with tempfile.TemporaryDirectory() as folder:
-        case = write_large_grid(Path(folder, "case"))
+        case = write_large_grid(Path(folder, "case"), reinforced=reinforced)
         process = gridclear("run", case, *options, "--json", kill_after_s=_GRID_CAP_S)
     day = json.loads(process.output) if process.status == 0 else {}
     print_row(
-        " ".join(["losses", *options]),
+        " ".join(["losses", *options]) + ", reinforced" * reinforced,
         f"{process.seconds:.1f}" + ("" if day else ", killed"),
         shown(day.get("seconds"), ".1f"),
         f"{process.peak_mb:.0f}",
@@ -91,5 +91,6 @@ def start() -> None:
 
 
 if __name__ == "__main__":
-    grids = {"grid": large_grid, "secure": partial(large_grid, "--secure")}
+    secure = partial(large_grid, "--secure")
+    grids = {"grid": large_grid, "reinforced": partial(secure, reinforced=True), "secure": secure}
     run_parts(__doc__, grids | {"units": more_units, "days": more_days, "start": start})

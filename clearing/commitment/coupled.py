@@ -23,11 +23,15 @@ _ITERATIONS = 500
 _EFFORT = 1 / 3
 _THRESHOLDS = 0.1, 0.25
 """For rounding. Low, because a unit too many costs far less than one too few."""
+_NEAREST = 0.5
 _DOUBT = 0.02
 _CLOSE_CALLS = 200
 """How many are freed besides the unit-periods in doubt, at a width of 1."""
 _DIVING_WIDTHS = (0.5, 1.0, 2.0)
-_NARROW, _WIDE = 0.5, 1.5
+_NARROW, _IN_A_WINDOW, _WIDE = 0.5, 0.75, 1.5
+_WINDOWS = 7
+"""Each is a quarter of the day, and shares half of its periods with the next."""
+_MOST_NODES, _MOST_NODES_IF_SMALL = 400, 1000
 _NEARLY = 1.2
 """Within this multiple of the gap asked, raising the bound is quicker than lowering the cost."""
 _FAR = 2.0
@@ -35,7 +39,7 @@ _FAR = 2.0
 _FEW_CHOICES = 300
 """Up to this many unit-periods, looking for the best schedule is cheap whatever the gap asked."""
 _MOST_CHOICES_ON_A_NETWORK = 1500
-"""Past this many, branching takes minutes to prove little, so it waits for a time limit."""
+"""Past this many, branching, and diving after a search, gain little: they wait for a time limit."""
 
 
 def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumbent:
@@ -44,22 +48,28 @@ def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumb
     best = search.best
     if not search.is_done:
         (search.search_again if search.searches else search.round_again)()
-    has_sufficed = search.searches and best.is_within(gap * _FAR) and not search.is_fussy
-    if not (search.is_done or has_sufficed):
+    is_brief = is_large_on_a_network(dispatcher) and budget.seconds_left == np.inf
+    has_sufficed = search.searches and (is_brief or best.is_within(gap * _FAR))
+    if not search.is_done and (search.is_fussy or not has_sufficed):
         search.dive()
-    has_network = any(grid.is_lossy or grid.has_limits for grid in dispatcher.grids)
-    is_large = _has_choice(dispatcher.rules).sum() > _MOST_CHOICES_ON_A_NETWORK
-    if has_network and is_large and budget.seconds_left == np.inf:
+    if is_brief:
         if best.schedule.allocation.shed_mw.any() and not best.is_within(NOTHING_LEFT):
             search.branch(_NARROW)
         return best
     if not search.is_done and (search.is_fussy or not best.is_within(gap)):
         search.branch(_NARROW)
-    if not (best.is_within(gap * _NEARLY) or budget.is_spent()):
+    if not search.is_small:
+        search.branch_by_hours()
+    elif not (best.is_within(gap * _NEARLY) or budget.is_spent()):
         search.branch(_WIDE)
     if not (best.is_within(gap) or budget.is_spent()):
         search.certify()
     return best
+
+
+def is_large_on_a_network(dispatcher: Dispatcher) -> bool:
+    has_network = any(grid.is_lossy or grid.has_limits for grid in dispatcher.grids)
+    return has_network and int(_has_choice(dispatcher.rules).sum()) > _MOST_CHOICES_ON_A_NETWORK
 
 
 class _Search:
@@ -71,19 +81,17 @@ class _Search:
             dispatcher.limits.is_ramped.any() or dispatcher.problem.reserves.offer_price.any()
         )
         """Whether the local search sees all that matters. It then leaves a dive little to gain."""
+        self._dispatcher = dispatcher
         self._bounding = bounding = Bounding(dispatcher, budget, all_day=False)
         self._dual = bounding.without_network(_ITERATIONS // (2 if self.searches else 1))
         bound = self._dual.cautious_bound
-
-        def allowed(on: Commitment) -> Commitment:
-            return within_budgets(dispatcher.problem, self._rules, on)
-
-        sketch = dispatcher.sketch(allowed(self._rounded(_THRESHOLDS[0])))
-        bounding.watch(sketch)
         # Starting near the top, this climb's average is a far better guide than the first's.
-        self._dual = bounding.dual_about(sketch, _ITERATIONS)
-        first = self._searched(sketch).on if self.searches else self._rounded(_THRESHOLDS[0])
-        self.best = Incumbent(dispatcher, allowed(first))
+        self._dual = bounding.dual_about(self._sketched(_THRESHOLDS[0]), _ITERATIONS)
+        if self.searches:
+            first = self._allowed(self._searched(self._sketched(_NEAREST)).on)
+        else:
+            first = self._rounded(_THRESHOLDS[0])
+        self.best = Incumbent(dispatcher, first)
         self.best.prove(max(bound, self._dual.bound, self._dual.cautious_bound))
         bounding.watch(self.best.schedule)
 
@@ -108,14 +116,12 @@ class _Search:
         self._raise_bound()
         if not self.best.is_within(self._gap):
             self._propose(self._searched(self.best.schedule).on)
-        if not self.best.is_within(self._gap):
-            self._raise_bound()
 
     def dive(self) -> None:
         """Again and wider, for as long as a dive closes much of the gap or leaves it open."""
         for width in _DIVING_WIDTHS:
             self._budget.report("rounding the units in doubt")
-            near, before = self._near(self._rounded(0.5), width), self.best.schedule
+            near, before = self._near(self._rounded(_NEAREST), width), self.best.schedule
             self._propose(near.by_diving(before.size, self._budget))
             if self.is_done:
                 return
@@ -126,23 +132,32 @@ class _Search:
             if self.is_done or not (has_paid or is_poor):
                 return
 
-    def branch(self, width: float) -> None:
+    def branch_by_hours(self) -> None:
+        """A part of the day at a time, which leaves room to free far more of the units."""
+        period = np.arange(self._rules.must_on.shape[1])
+        edges = np.linspace(0, len(period), _WINDOWS + 2)
+        for first, end in zip(edges, edges[2:], strict=False):
+            if not (self.best.is_within(self._gap) or self._budget.is_spent()):
+                self.branch(_IN_A_WINDOW, (first <= period) & (period < end))
+
+    def branch(self, width: float, periods: Flags | bool = True) -> None:
         schedule = self.best.schedule
         margin = schedule.allowance(min(self._gap, NOTHING_LEFT) if self.is_small else self._gap)
         good_enough = -np.inf if schedule.penalty else self.best.bound + 0.9 * margin
-        near = self._near(schedule.on, width)
-        self._propose(
-            near.by_branching(
-                schedule.on, margin / 5, good_enough, self._budget, is_small=self.is_small
-            )
-        )
+        near = self._near(schedule.on, width, periods)
+        nodes = _MOST_NODES_IF_SMALL if self.is_small else _MOST_NODES
+        self._propose(near.by_branching(schedule.on, margin / 10, good_enough, self._budget, nodes))
 
     def certify(self) -> None:
-        close_gap(self.best, self._bounding.problem, self._dual, self._gap, self._budget)
+        is_poor = not (self.is_small or self.best.is_within(self._gap * _NEARLY))
+        problem, budget = self._bounding.problem, self._budget
+        close_gap(self.best, problem, self._dual, self._gap, budget, heuristics=is_poor)
 
     def _raise_bound(self, relaxed_flow_mw: Floats | None = None) -> None:
         """The bound is tightest with the losses linearised where the relaxed day has them."""
-        self._dual = self._bounding.raise_bound(self.best, _ITERATIONS, relaxed_flow_mw)
+        rows = self._bounding.rows_about(self.best.schedule)
+        if self._dispatcher.is_lossy or len(rows) > len(self._dual.multipliers.rows):
+            self._dual = self._bounding.raise_bound(self.best, _ITERATIONS, relaxed_flow_mw)
 
     def _searched(self, near: Schedule) -> Search:
         search = self._bounding.search_near(near, self._dual, self._random)
@@ -150,14 +165,22 @@ class _Search:
         return search
 
     def _rounded(self, threshold: float) -> Commitment:
-        return nearest_allowed(self._rules, self._dual.share_on - threshold)
+        return self._allowed(nearest_allowed(self._rules, self._dual.share_on - threshold))
+
+    def _allowed(self, on: Commitment) -> Commitment:
+        return within_budgets(self._dispatcher.problem, self._rules, on)
+
+    def _sketched(self, threshold: float) -> Schedule:
+        sketch = self._dispatcher.sketch(self._rounded(threshold))
+        self._bounding.watch(sketch)
+        return sketch
 
     def _propose(self, on: Commitment | None) -> None:
         if on is not None:
             self._bounding.watch(self.best.propose(on))
 
-    def _near(self, on: Commitment, width: float) -> Neighbourhood:
-        free = _in_doubt(self._rules, self._dual, on, width)
+    def _near(self, on: Commitment, width: float, periods: Flags | bool = True) -> Neighbourhood:
+        free = _in_doubt(_has_choice(self._rules) & periods, self._dual, on, width)
         rows = self._bounding.rows_about(self.best.schedule)
         return Neighbourhood(self._bounding.problem, self._rules, on, free, rows)
 
@@ -166,9 +189,8 @@ def _has_choice(rules: Rules) -> Flags:
     return ~(rules.must_on | rules.must_off)
 
 
-def _in_doubt(rules: Rules, dual: Dual, on: Commitment, width: float) -> Flags:
+def _in_doubt(has_choice: Flags, dual: Dual, on: Commitment, width: float) -> Flags:
     """Where the dual disagrees with `on`, and the close calls: those it would regret least."""
-    has_choice = _has_choice(rules)
     free = has_choice & ((np.abs(dual.share_on - on) > _DOUBT) | (dual.on != on))
     others = np.flatnonzero(has_choice & ~free)
     count = int(width * _CLOSE_CALLS)

@@ -8,8 +8,9 @@ from scipy import sparse
 
 from clearing.arrays import BusByPeriod, Commitment, Floats, UnitByPeriod
 from clearing.commitment.fleet import Fleet
-from clearing.commitment.response import Workings, regrets
-from clearing.commitment.volume import Averages, Compressed, Priced, Relaxed, ascend
+from clearing.commitment.lanes import Lanes
+from clearing.commitment.response import Answers
+from clearing.commitment.volume import Climb, Compressed, Priced
 from clearing.formulation.market import add_market
 from clearing.formulation.model import Model
 from clearing.formulation.units import Output
@@ -69,8 +70,8 @@ class Relaxation:
             weight=builder.columns(np.ones(count), 1.0),
         )
         self._model = Model.of(builder, add_market(builder, problem, output))
-        self._fleet = Fleet.of(problem, limits, output.segment[..., 0], output.award)
-        self._work = Workings.of(self._fleet)
+        fleet = Fleet.of(problem, limits, output.segment[..., 0], output.award)
+        self._lanes = Lanes(problem, fleet, self.rules)
 
     def starting_prices(self, rows: NetworkRows) -> Multipliers:
         """In each island, where the units' straight marginal-cost lines add up to demand."""
@@ -95,49 +96,37 @@ class Relaxation:
         self, rows: NetworkRows, starts: Sequence[Multipliers], ceiling: float, iterations: int
     ) -> Dual:
         """Climb from the best of `starts`. `ceiling` is the objective of any schedule."""
-        period_h, shape = self.problem.period_h, self.rules.must_on.shape
-        priced, own_count = self._priced(rows), len(self._model.program.row_lower)
-        net_cost, x = np.zeros((2, len(priced.cost)))
-        out = Relaxed(
-            net_cost, x, np.zeros(shape, np.bool_), np.zeros(len(priced.row_lower)), self._work
-        )
-        averages = Averages(np.zeros(shape), *np.zeros((4, len(priced.row_lower))))
-
-        def climb(start: Floats, steps: int = 0) -> float:
-            return ascend(
-                self._fleet, self.rules, priced, start, ceiling / period_h, steps, out, averages
-            )
-
-        carried = (
-            np.append(start.own, rows.carried(start.network, start.rows)) for start in starts
-        )
-        multiplier = max(carried, key=climb)
-        value = climb(multiplier, iterations)
-        on, regret = out.on.copy(), np.zeros(shape)
-        regrets(self._fleet, self.rules, net_cost, on, self._work, regret)
-
-        overstated, cautious = _concave_losses(rows, multiplier[own_count:]), multiplier.copy()
-        for period in np.flatnonzero(overstated).tolist():
-            cautious[own_count + rows.numbers[period]] = 0.0
+        period_h, priced = self.problem.period_h, self._priced(rows)
+        own_count = len(self._model.program.row_lower)
+        carried = [np.append(each.own, rows.carried(each.network, each.rows)) for each in starts]
+        with self._lanes.running() as respond:
+            climb = Climb(priced, respond, self.rules.must_on.shape)
+            start = max(carried, key=climb.value_at)
+            multiplier = climb.ascend(start, ceiling / period_h, iterations)
+            overstated, cautious = _concave_losses(rows, multiplier[own_count:]), multiplier.copy()
+            for period in np.flatnonzero(overstated).tolist():
+                cautious[own_count + rows.numbers[period]] = 0.0
+            cautious_value = climb.value_at(cautious)
+            value = climb.value_at(multiplier, with_regret=True)
         # Where the dual is flat, multipliers can grow until rounding shows in its value.
         sides = np.nan_to_num([priced.row_lower, priced.row_upper], posinf=0.0, neginf=0.0)
         rounding = _ROUNDING * float(np.abs(multiplier) @ np.abs(sides).max(axis=0))
         return Dual(
             value=value * period_h,
             bound=(value - rounding - overstated.sum()) * period_h,
-            cautious_bound=(climb(cautious) - rounding) * period_h,
+            cautious_bound=(cautious_value - rounding) * period_h,
             multipliers=Multipliers(multiplier[:own_count], rows, multiplier[own_count:]),
-            on=on,
-            share_on=averages.share_on,
-            regret=regret * period_h,
+            on=climb.answers.on,
+            share_on=climb.averages.share_on,
+            regret=climb.answers.regret * period_h,
         )
 
     def best_commitment(self, price: BusByPeriod, reserve_price: Floats) -> Commitment:
         """What each unit would do at these prices, if it had no energy budget."""
         net_cost = self._model.at_prices(price, reserve_price).cost
-        on = np.zeros(self.rules.must_on.shape, np.bool_)
-        regrets(self._fleet, self.rules, net_cost, on, self._work, np.zeros((len(on), 0)))
-        return on
+        with self._lanes.running() as respond:
+            respond(answers := Answers.to(net_cost, self.rules.must_on.shape))
+        return answers.on
 
     def _priced(self, rows: NetworkRows) -> Priced:
         program = self._model.on_network(rows)

@@ -12,7 +12,7 @@ from clearing.commitment.bounding import Bounding
 from clearing.commitment.incumbent import NOTHING_LEFT, Incumbent
 from clearing.commitment.milp import close_gap
 
-_ITERATIONS = 300
+_ITERATIONS, _ITERATIONS_TO_CERTIFY = 150, 2400
 _BRIEF_ROUNDS = [0.1] * 4
 """The effort of each: a tenth of a full search."""
 _HARD_GAP = 0.006
@@ -41,8 +41,8 @@ class Lagrangian:
         # A wide gap marks a hard system, where searching again costs less than branching will.
         if not best.is_within(max(gap, _HARD_GAP)):
             self._improve(best, bounding, gap, [1.0])
-        dual = bounding.raise_bound(best, 8 * _ITERATIONS)
-        close_gap(best, bounding.problem, dual, gap, self._budget)
+        dual = bounding.raise_bound(best, _ITERATIONS_TO_CERTIFY)
+        close_gap(best, bounding.problem, dual, gap, self._budget, heuristics=False)
 
     def _begin(self, best: Incumbent) -> Bounding:
         self._bounding = Bounding(best.dispatcher, self._budget, self._bounding, all_day=True)

@@ -23,11 +23,20 @@ def commit_by_milp(best: Incumbent, problem: DayProblem, gap: float, budget: Bud
     _branch_and_bound(best, problem, best.dispatcher.rules, gap, budget, np.inf, heuristics=True)
 
 
-def close_gap(best: Incumbent, problem: DayProblem, dual: Dual, gap: float, budget: Budget) -> None:
+def close_gap(
+    best: Incumbent,
+    problem: DayProblem,
+    dual: Dual,
+    gap: float,
+    budget: Budget,
+    *,
+    heuristics: bool,
+) -> None:
     """The same, branching only on the unit-periods that the dual leaves undecided.
 
     Overturning a decided one costs more than the bound that is being sought, so the bound on the
-    rest is a bound on the whole.
+    rest is a bound on the whole. HiGHS's `heuristics` take most of its time, and are wasted on a
+    schedule that is already about the best.
     """
     schedule, rules = best.schedule, best.dispatcher.rules
     # Branching cannot close the part of a gap that comes from losses at negative prices.
@@ -37,8 +46,7 @@ def close_gap(best: Incumbent, problem: DayProblem, dual: Dual, gap: float, budg
     decided = (dual.on == schedule.on) & (dual.bound + dual.regret >= sought)
     narrowed = holding(rules, dual.on, decided)
     elsewhere = dual.bound + dual.regret[decided].min(initial=np.inf)
-    # The search has done the heuristics' job, and they would take most of the time.
-    _branch_and_bound(best, problem, narrowed, gap, budget, elsewhere, heuristics=False)
+    _branch_and_bound(best, problem, narrowed, gap, budget, elsewhere, heuristics=heuristics)
 
 
 def _branch_and_bound(
@@ -74,7 +82,7 @@ def _branch_and_bound(
     flow_mw = best.schedule.solution.flow_mw.T
     flows.add_tangents(flow_mw, flow_mw != 0)
     flows.add_outage_limits(best.schedule.solution.rows.gates)
-    for _ in range(3 if is_lossy or any(len(grid.outages) for grid in grids) else 0):
+    for _ in range(3 if is_lossy or best.dispatcher.is_secure else 0):
         x = branch_and_bound(builder.program(), relaxed=True, seconds=budget.seconds_left).x
         if x is None:
             break

@@ -17,7 +17,6 @@ from clearing.solvers.diving import Dive, Rows
 from clearing.solvers.mixed_integer import branch_and_bound
 from clearing.solvers.program import Builder
 
-_MOST_NODES = 50
 _HARMLESS = 1e-4
 """A share of the cost: a rounding that adds less is not worth weighing against its opposite."""
 _LOSS_SLACK = 2e-3
@@ -61,8 +60,7 @@ class Neighbourhood:
         tolerance: float,
         good_enough: float,
         budget: Budget,
-        *,
-        is_small: bool,
+        most_nodes: int,
     ) -> Commitment | None:
         """Ends within `tolerance` of the best there is, or at an objective of `good_enough`."""
         known = np.zeros(len(self._reduced.fixed))
@@ -71,9 +69,9 @@ class Neighbourhood:
             self._dive.program,
             absolute_gap=tolerance / self._period_h,
             good_enough=good_enough / self._period_h - self._constant,
-            # On a small day, HiGHS's heuristics take far longer than the branching that they save.
-            most_nodes=_MOST_NODES * (20 if is_small else 1),
-            heuristics=not is_small,
+            most_nodes=most_nodes,
+            # With so few choices, they take far longer than the branching that they save.
+            heuristics=False,
             seconds=budget.seconds_left,
             start=(self._binaries, known[self._reduced.columns][self._binaries]),
             watch=lambda *_: budget.report("branching on the units in doubt"),

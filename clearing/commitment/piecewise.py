@@ -5,7 +5,7 @@ infinite outside those outputs, and no points make it infinite everywhere.
 """
 
 from clearing.arrays import Floats
-from clearing.solvers.compiled import inlined, subroutine
+from clearing.solvers.compiled import inlined
 
 _SAME_MW = 1e-7
 
@@ -19,7 +19,7 @@ def lowest(function: Floats, count: int) -> int:
     return point
 
 
-@subroutine
+@inlined
 def add(left: Floats, left_count: int, right: Floats, right_count: int, out: Floats) -> int:
     """Write the sum to `out`, and return its count."""
     if left_count == 0 or right_count == 0:

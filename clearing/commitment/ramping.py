@@ -93,7 +93,7 @@ def retrace(fleet: Fleet, unit: int, begin: int, end: int, runs: Runs, output_mw
         mw = output_mw[period - 1] = min(wish_mw, mw + fleet.limits.fall_mw[unit, period])
 
 
-@subroutine
+@inlined
 def _advance(
     fleet: Fleet,
     net_cost: Floats,

@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from clearing.arrays import Commitment, Flags, Floats
+from clearing.arrays import Commitment, Flags, Floats, Indices, UnitByPeriod
 from clearing.commitment.fleet import DOWN, UP, Fleet, Ladders, award, rank_reserve, trace
 from clearing.commitment.ramping import Runs, cap_mw, cost_runs, retrace
 from clearing.commitment.subproblem import Paths, schedule_unit
 from clearing.rules import Rules
-from clearing.solvers.compiled import inlined, kernel, spliced, subroutine
+from clearing.solvers.compiled import inlined, kernel, spliced
 
 
 class Workings(NamedTuple):
@@ -43,33 +43,52 @@ class Workings(NamedTuple):
         )
 
 
-@spliced
-def respond(
-    fleet: Fleet, rules: Rules, net_cost: Floats, on: Commitment, x: Floats, work: Workings
-) -> float:
-    """Fill `on`, and the units' columns of `x`, which must be 0. Returns their net cost."""
-    total = 0.0
-    for unit in range(len(on)):
-        total += _schedule(fleet, rules, net_cost, unit, on[unit], work)
-        _record(fleet, rules, unit, on[unit], work, x)
-    return total
+class Answers(NamedTuple):
+    """What the resources do, each on its own, at the prices in `net_cost`."""
+
+    net_cost: Floats
+    x: Floats
+    on: Commitment
+    unit_cost: Floats
+    """By unit, net of its income."""
+    regret: UnitByPeriod
+    """The least that a unit loses if held otherwise in a period."""
+
+    @classmethod
+    def to(cls, net_cost: Floats, shape: tuple[int, ...]) -> "Answers":
+        x, on = np.zeros(len(net_cost)), np.zeros(shape, np.bool_)
+        return cls(net_cost, x, on, np.zeros(shape[0]), np.zeros(shape))
+
+
+class Lane(NamedTuple):
+    """One thread's share of the units."""
+
+    units: Indices
+    is_twin: Flags
+    """Whether the unit is just like the one before it here, and meets the same prices."""
+    work: Workings
 
 
 @kernel
-def regrets(
-    fleet: Fleet, rules: Rules, net_cost: Floats, on: Commitment, work: Workings, out: Floats
-) -> None:
-    """Fill `on`, and `out` with the least that each unit loses if held otherwise in a period."""
-    for unit in range(len(on)):
-        least = _schedule(fleet, rules, net_cost, unit, on[unit], work)
-        for period in range(out.shape[1]):
-            held = rules.must_off if on[unit, period] else rules.must_on
+def respond(fleet: Fleet, rules: Rules, lane: Lane, out: Answers, with_regret: bool) -> None:
+    """Answer for the lane's units, whose columns of `x` must be 0."""
+    work, solved, count = lane.work, 0, out.on.shape[1]
+    for place, unit in enumerate(lane.units):
+        if not lane.is_twin[place]:
+            solved = unit
+            out.unit_cost[unit] = _schedule(fleet, rules, out.net_cost, unit, out.on[unit], work)
+        out.unit_cost[unit] = out.unit_cost[solved]
+        for period in range(count):
+            out.on[unit, period] = out.on[solved, period]
+        _record(fleet, rules, unit, out.on[unit], work, out.x)
+        for period in range(count * with_regret):
+            held = rules.must_off if out.on[unit, period] else rules.must_on
             was_held, held[unit, period] = held[unit, period], True
             cost = schedule_unit(rules, unit, work.free_cost[0, 0], work.other, work.paths)
-            out[unit, period], held[unit, period] = cost - least, was_held
+            out.regret[unit, period], held[unit, period] = cost - out.unit_cost[unit], was_held
 
 
-@subroutine
+@spliced
 def _schedule(
     fleet: Fleet, rules: Rules, net_cost: Floats, unit: int, on: Flags, work: Workings
 ) -> float:
@@ -94,7 +113,7 @@ def _schedule(
             return cost
 
 
-@subroutine
+@spliced
 def _charge_tapers(fleet: Fleet, rules: Rules, net_cost: Floats, unit: int, work: Workings) -> None:
     """What a run's first and last periods cost over the others, for their lower caps."""
     cost, points = work.free_cost, work.runs.functions[0]
@@ -111,7 +130,7 @@ def _charge_tapers(fleet: Fleet, rules: Rules, net_cost: Floats, unit: int, work
         work.paths.alone[period] = cost[first, 1, period] - cost[0, 0, period]
 
 
-@subroutine
+@spliced
 def _follow_runs(
     fleet: Fleet, rules: Rules, net_cost: Floats, unit: int, on: Flags, work: Workings
 ) -> bool:
@@ -156,7 +175,7 @@ def _runs_freely(
     return True
 
 
-@subroutine
+@spliced
 def _record(fleet: Fleet, rules: Rules, unit: int, on: Flags, work: Workings, x: Floats) -> None:
     limits, ladders = fleet.limits, work.ladders
     was_on, before_mw = rules.initially_on[unit], limits.initial_mw[unit]

@@ -7,7 +7,7 @@ import numpy as np
 
 from clearing.arrays import Commitment
 from clearing.budget import Budget
-from clearing.commitment.coupled import commit_coupled
+from clearing.commitment.coupled import commit_coupled, is_large_on_a_network
 from clearing.commitment.incumbent import NOTHING_LEFT, Incumbent
 from clearing.commitment.lagrangian import Lagrangian
 from clearing.commitment.milp import commit_by_milp
@@ -101,7 +101,7 @@ def _commit(
             bests[-1].schedule = schedule
             bests[-1].prove(schedule.objective)
             return bests
-    if is_separable(last):
+    if is_separable(last) and not (last.is_secure and is_large_on_a_network(last)):
         return _commit_in_stages(
             dispatchers, options, budget, _all_on(last) if start is None else start
         )

@@ -7,11 +7,20 @@ to a system.
 
 from typing import NamedTuple
 
-from clearing.arrays import Commitment, Floats, Indices
-from clearing.commitment.fleet import Fleet
-from clearing.commitment.response import Workings, respond
-from clearing.rules import Rules
+import numpy as np
+
+from clearing.arrays import Floats, Indices, UnitByPeriod
+from clearing.commitment.lanes import Respond
+from clearing.commitment.response import Answers
 from clearing.solvers.compiled import kernel, subroutine
+
+_SIZING_UP = 50
+"""For so many iterations, the average forgets sooner, and a step far too long is cut at once.
+
+Doing so for longer would stall the climb along a narrow ridge, such as a store makes.
+"""
+_FAR_TOO_LONG = 3
+"""A step is, if it loses this multiple of what it aimed to gain."""
 
 
 class Compressed(NamedTuple):
@@ -36,29 +45,61 @@ class Priced(NamedTuple):
     """0 for the units' columns, which their subproblems decide."""
 
 
-class Relaxed(NamedTuple):
-    """What the resources do, each on its own, at given multipliers."""
-
-    net_cost: Floats
-    x: Floats
-    on: Commitment
-    activity: Floats
-    work: Workings
-
-
 class Averages(NamedTuple):
     """The running averages of the answers, and scratch space by row."""
 
-    share_on: Floats
+    share_on: UnitByPeriod
     activity: Floats
-    trial: Floats
     direction: Floats
-    latest: Floats
+    """How far the average is from meeting each row."""
+    latest_activity: Floats
+    latest_direction: Floats
 
 
-@subroutine
-def _relax(fleet: Fleet, rules: Rules, priced: Priced, multiplier: Floats, out: Relaxed) -> float:
-    """The dual function at `multiplier`. The answers go to `out`."""
+class Climb:
+    """`answers` are always those to the multipliers last given to `value_at`."""
+
+    def __init__(self, priced: Priced, respond: Respond, shape: tuple[int, ...]) -> None:
+        self._priced, self._respond = priced, respond
+        self.answers = Answers.to(np.zeros(len(priced.cost)), shape)
+        self.averages = Averages(np.zeros(shape), *np.zeros((4, len(priced.row_lower))))
+
+    def value_at(self, multiplier: Floats, *, with_regret: bool = False) -> float:
+        """The dual function."""
+        others = _price(self._priced, multiplier, self.answers)
+        self._respond(self.answers, with_regret=with_regret)
+        return others + float(self.answers.unit_cost.sum())
+
+    def ascend(self, start: Floats, ceiling: float, iterations: int) -> Floats:
+        """The best multipliers found. `ceiling` is any feasible cost."""
+        priced, answers, averages = self._priced, self.answers, self.averages
+        multiplier, trial, best = start.copy(), start.copy(), self.value_at(start)
+        _absorb(priced, multiplier, answers, 1.0, 1.0, averages)
+        boldness, most_weight, failures = 0.1, 0.1, 0
+        for iteration in range(1, iterations + 1):
+            aim = boldness * min(ceiling - best, 0.05 * abs(best) + 1.0)
+            is_closed = ceiling - best <= 1e-10 * abs(best)
+            if is_closed or not _step(priced, multiplier, averages, aim, trial):
+                break
+            value, is_early = self.value_at(trial), iteration < _SIZING_UP
+            least_weight = most_weight / (4 if is_early else 10)
+            agrees = _absorb(priced, multiplier, answers, least_weight, most_weight, averages)
+            failures = 0 if value > best else failures + 1
+            if value > best:
+                best, multiplier, trial = value, trial, multiplier
+                boldness = min(boldness * 2, 100.0) if agrees else boldness
+            elif is_early and best - value > _FAR_TOO_LONG * aim:
+                boldness *= 0.8
+            elif failures % 10 == 0:
+                boldness = max(boldness * 0.66, 1e-6)
+            if iteration % 100 == 0:
+                most_weight = max(most_weight * 0.7, 0.01)
+        return multiplier
+
+
+@kernel
+def _price(priced: Priced, multiplier: Floats, out: Answers) -> float:
+    """Set the net costs, and answer for all but the units. Returns that part of the dual."""
     value, net_cost, x = 0.0, out.net_cost, out.x
     _blend(net_cost, priced.cost, 1.0)
     _accumulate(priced.rows, multiplier, -1.0, net_cost)
@@ -68,61 +109,43 @@ def _relax(fleet: Fleet, rules: Rules, priced: Priced, multiplier: Floats, out: 
     for column in range(len(x)):
         x[column] = priced.upper[column] if net_cost[column] < 0 else priced.lower[column]
         value += net_cost[column] * x[column]
-    value += respond(fleet, rules, net_cost, out.on, x, out.work)
-    out.activity[:] = 0.0
-    _accumulate(priced.columns, x, 1.0, out.activity)
     return value
 
 
 @kernel
-def ascend(
-    fleet: Fleet,
-    rules: Rules,
-    priced: Priced,
-    multiplier: Floats,
-    ceiling: float,
-    iterations: int,
-    out: Relaxed,
-    averages: Averages,
-) -> float:
-    """Improve `multiplier` in place and return its dual value. `ceiling` is any feasible cost.
+def _step(priced: Priced, start: Floats, averages: Averages, aim: float, out: Floats) -> bool:
+    """Go as far as would gain `aim`, were the dual linear. False if the average meets every row."""
+    direction = averages.direction
+    _shortfall(priced, start, averages.activity, direction)
+    length = _dot(direction, direction)
+    for row in range(len(out)):
+        moved = start[row] + aim / length * direction[row]
+        # An inequality's multiplier stops at zero: beyond it lies the other bound.
+        crossed = priced.row_lower[row] < priced.row_upper[row] and moved * start[row] < 0
+        out[row] = 0.0 if crossed else moved
+    return length >= 1e-12
 
-    `out` receives the answers at the best multipliers.
+
+@kernel
+def _absorb(
+    priced: Priced, multiplier: Floats, answers: Answers, least: float, most: float, into: Averages
+) -> bool:
+    """Average the answers in, at the weight in that range which leaves the least shortfall.
+
+    Returns whether they pull the same way as the average did.
     """
-    best = _relax(fleet, rules, priced, multiplier, out)
-    if iterations == 0:
-        return best
-    _, mean, trial, direction, latest = averages
-    _average(averages, out, 1.0)
-    boldness, most_weight, failures = 0.1, 0.1, 0
-    for iteration in range(1, iterations + 1):
-        _shortfall(priced, multiplier, mean, direction)
-        length = _dot(direction, direction)
-        if length < 1e-12 or ceiling - best <= 1e-10 * abs(best):
-            break
-        step = boldness * min(ceiling - best, 0.05 * abs(best) + 1.0) / length
-        _move(priced, multiplier, direction, step, trial)
-        value = _relax(fleet, rules, priced, trial, out)
-
-        # Give the new answer the weight that makes the averaged shortfall smallest.
-        _shortfall(priced, multiplier, out.activity, latest)
-        agreement = _dot(direction, latest)
-        spread = length - 2 * agreement + _dot(latest, latest)
-        weight = (length - agreement) / spread if spread > 0 else most_weight
-        _average(averages, out, min(max(weight, most_weight / 10), most_weight))
-
-        if value > best:
-            best, failures = value, 0
-            _blend(multiplier, trial, 1.0)
-            if agreement >= 0:
-                boldness = min(boldness * 1.2, 100.0)
-        else:
-            failures += 1
-            if failures % 10 == 0:
-                boldness = max(boldness * 0.66, 1e-6)
-        if iteration % 100 == 0:
-            most_weight = max(most_weight * 0.7, 0.01)
-    return _relax(fleet, rules, priced, multiplier, out)
+    share_on, activity, direction, latest_activity, latest = into
+    latest_activity[:] = 0.0
+    _accumulate(priced.columns, answers.x, 1.0, latest_activity)
+    _shortfall(priced, multiplier, latest_activity, latest)
+    length, agreement = _dot(direction, direction), _dot(direction, latest)
+    spread = length - 2 * agreement + _dot(latest, latest)
+    weight = min(max((length - agreement) / spread, least), most) if spread > 0 else most
+    _blend(activity, latest_activity, weight)
+    for unit in range(len(share_on)):
+        for period in range(share_on.shape[1]):
+            share_on[unit, period] += weight * (answers.on[unit, period] - share_on[unit, period])
+    return agreement >= 0
 
 
 @subroutine
@@ -137,30 +160,12 @@ def _shortfall(priced: Priced, multiplier: Floats, activity: Floats, out: Floats
 
 
 @subroutine
-def _move(priced: Priced, start: Floats, direction: Floats, step: float, out: Floats) -> None:
-    for row in range(len(out)):
-        moved = start[row] + step * direction[row]
-        # An inequality's multiplier stops at zero: beyond it lies the other bound.
-        crossed = priced.row_lower[row] < priced.row_upper[row] and moved * start[row] < 0
-        out[row] = 0.0 if crossed else moved
-
-
-@subroutine
 def _accumulate(matrix: Compressed, weights: Floats, sign: float, out: Floats) -> None:
     """Add `sign·weights·matrix` to `out`. Most weights are 0."""
     for row, weight in enumerate(weights):
         if weight != 0.0:
             for entry in range(matrix.start[row], matrix.start[row + 1]):
                 out[matrix.column[entry]] += sign * weight * matrix.value[entry]
-
-
-@subroutine
-def _average(averages: Averages, latest: Relaxed, weight: float) -> None:
-    _blend(averages.activity, latest.activity, weight)
-    for unit in range(len(latest.on)):
-        for period in range(latest.on.shape[1]):
-            averages.share_on[unit, period] *= 1 - weight
-            averages.share_on[unit, period] += weight * latest.on[unit, period]
 
 
 @subroutine

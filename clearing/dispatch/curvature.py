@@ -89,7 +89,10 @@ def _curved_step(
     reach = _NEARLY_MARGINAL * np.abs(gradient) + program.curvature * (
         program.upper - program.lower
     )
-    movable = np.flatnonzero((np.abs(optimum.x - x) > 1e-9) | (distance <= reach))
+    # Free reserve ties by the thousand. Only that which the LP has between its bounds must follow.
+    injects = np.bincount(model.injection.indices, minlength=len(x)) > 0
+    matters = injects | ((program.lower < optimum.x) & (optimum.x < program.upper))
+    movable = np.flatnonzero((np.abs(optimum.x - x) > 1e-9) | (matters & (distance <= reach)))
     injection = model.injection[:, movable]
     hessian = sparse.diags_array(program.curvature[movable], format="csr")
     if blocks := list(loss_hessians(rows, injection, price)):

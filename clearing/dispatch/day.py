@@ -64,6 +64,7 @@ class Dispatcher:
         self.network = network
         self.grids = grids_by_period(problem, network, secure=secure)
         self.is_lossy = any(grid.is_lossy for grid in self.grids)
+        self.is_secure = any(len(grid.outages) for grid in self.grids)
         self.limits, self.rules = operating_limits(problem), commitment_rules(problem)
         self._switching, self.market, self._charging, self.model = _formulated(problem)
         self._latest: NetworkRows | None = None

@@ -4,6 +4,7 @@ A *gate* is a line's limit in one state of the network: intact, or after one oth
 Its number is `line + line_count·(outage + 1)`, so a line's own number is its gate when intact.
 """
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +21,7 @@ INTACT = -1
 _HEAVY_LOADING = 0.85
 _OUTAGES_AT_ONCE = 256
 _MOST_FACTORS_KEPT = 30_000_000
+_GROWTH_ALLOWED_FOR = 0.25
 
 
 class Grid:
@@ -58,6 +60,7 @@ class Grid:
         self.keys = None if network.shift_key is None else shift_keys(network, in_service)
         self.jacobian = Jacobian(self)
         self._kept_factors: dict[int, Floats] = {}
+        self._allowed_for_mw, self._reach_mw = np.zeros((2, self.line_count))
 
     @cached_property
     def unloaded(self) -> Linearisation:
@@ -114,14 +117,17 @@ class Grid:
         if not len(self.outages) and not (excess_mw > -slack_mw).any():
             return lines[:0]
         worst_mw, worst = excess_mw + RESIDUE_MW / 10, np.full(self.line_count, INTACT)
-        for block, first in enumerate(range(0, len(self.outages), _OUTAGES_AT_ONCE)):
-            outages = self.outages[first : first + _OUTAGES_AT_ONCE]
-            moved_mw = self._outage_factors(block) * flow_mw[outages]
+        at_risk = np.flatnonzero(excess_mw + self._most_moved_mw(flow_mw) > -slack_mw)
+        for outages, factors in self._outage_blocks():
+            moved_mw = factors[at_risk] * flow_mw[outages]
             for place in (moved_mw.argmax(axis=1), moved_mw.argmin(axis=1)):
-                after_mw = flow_mw + moved_mw[lines, place]
-                over_mw = np.maximum(after_mw - self.upper_mw, self.lower_mw - after_mw)
-                is_worse = over_mw > worst_mw
-                worst_mw[is_worse], worst[is_worse] = over_mw[is_worse], outages[place[is_worse]]
+                after_mw = flow_mw[at_risk] + moved_mw[np.arange(len(at_risk)), place]
+                over_mw = np.maximum(
+                    after_mw - self.upper_mw[at_risk], self.lower_mw[at_risk] - after_mw
+                )
+                is_worse = over_mw > worst_mw[at_risk]
+                worst_mw[at_risk[is_worse]] = over_mw[is_worse]
+                worst[at_risk[is_worse]] = outages[place[is_worse]]
         failing = np.flatnonzero(worst != INTACT)
         gates = np.concatenate([lines, failing + self.line_count * (worst[failing] + 1)])
         excess_mw = np.concatenate([excess_mw, worst_mw[failing]])
@@ -130,6 +136,24 @@ class Grid:
 
     def heavily_loaded(self, flow_mw: ByLine) -> Indices:
         return self.strained(flow_mw / _HEAVY_LOADING)
+
+    def _most_moved_mw(self, flow_mw: ByLine) -> ByLine:
+        """No outage changes a line's flow by more. Worked out again only when flows have grown."""
+        if len(self.outages) and ((size_mw := np.abs(flow_mw)) > self._allowed_for_mw).any():
+            ample_mw = size_mw + _GROWTH_ALLOWED_FOR * (size_mw + size_mw.mean())
+            self._allowed_for_mw = np.maximum(self._allowed_for_mw, ample_mw)
+            self._reach_mw = np.max(
+                [
+                    (np.abs(factors) * self._allowed_for_mw[outages]).max(axis=1)
+                    for outages, factors in self._outage_blocks()
+                ],
+                axis=0,
+            )
+        return self._reach_mw
+
+    def _outage_blocks(self) -> Iterator[tuple[Indices, Floats]]:
+        for block, first in enumerate(range(0, len(self.outages), _OUTAGES_AT_ONCE)):
+            yield self.outages[first : first + _OUTAGES_AT_ONCE], self._outage_factors(block)
 
     def _outage_factors(self, block: int) -> Floats:
         """Line by outage of the block: the line outage distribution factors."""

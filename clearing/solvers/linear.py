@@ -8,6 +8,12 @@ import numpy as np
 from clearing.arrays import Floats
 from clearing.solvers.program import Program
 
+_IN_TROUBLE = {
+    highspy.HighsModelStatus.kNotset,
+    highspy.HighsModelStatus.kSolveError,
+    highspy.HighsModelStatus.kUnknown,
+}
+
 
 @dataclass(frozen=True)
 class Vertex:
@@ -49,6 +55,7 @@ class LinearSolver:
             dual_feasibility_tolerance=1e-9,
             small_matrix_value=1e-12,
         )
+        self._looser = [1e-7, 1e-5]
 
     def minimise(self, program: Program, cost: Floats | None = None) -> Vertex | None:
         """The optimum, or None if HiGHS finds none. `cost` replaces the programme's own."""
@@ -66,6 +73,9 @@ class LinearSolver:
         if basis.valid:
             highs.setBasis(basis)
         highs.run()
+        while highs.getModelStatus() in _IN_TROUBLE and self._looser:
+            self._loosen(self._looser.pop(0))
+            highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             highs.clearModel()
             return self.minimise(program, cost) if basis.valid else None
@@ -73,3 +83,8 @@ class LinearSolver:
         dual = np.array(solution.row_dual)
         x = np.clip(solution.col_value, program.lower, program.upper)
         return Vertex(x, dual, cost - dual @ program.matrix)
+
+    def _loosen(self, tolerance: float) -> None:
+        """Shedding load to ease a distant line makes duals so large that rounding exceeds ours."""
+        self._highs.setOptionValue("dual_feasibility_tolerance", tolerance)
+        self._highs.setOptionValue("primal_feasibility_tolerance", min(tolerance, 1e-7))

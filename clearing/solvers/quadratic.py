@@ -17,6 +17,9 @@ _SLACK = 1e-9
 _REGULARISATION = 1e-10
 """Makes redundant rows and flat directions solvable. Refinement takes its effect out again."""
 _REFINEMENTS = 4
+_ITERATIONS = 28, 80
+_CONVERGED = 1e-10
+"""The mean product of a constraint's slack and its multiplier."""
 _MOST_POLISHES = 8
 
 
@@ -63,14 +66,18 @@ def _interior_point(
     solver.settings.eps_rel = solver.settings.eps_duality_gap_rel = 1e-12
     # The start is feasible, so any sign of infeasibility is a false one.
     solver.settings.eps_primal_inf = solver.settings.eps_dual_inf = 1e-30
-    solver.settings.max_iter = 80
     solver.setup(
         sparse.csc_matrix(hessian), gradient,
         sparse.csc_matrix(matrix[equations]), np.zeros(len(equations)),
         sparse.csc_matrix(matrix[ranges]), lower[count + ranges], upper[count + ranges],
         lower[:count], upper[:count],
     )  # fmt: skip
-    solver.solve()
+    # Rounding often keeps it from its tolerances, and it would then idle to the last iteration.
+    for most_iterations in _ITERATIONS:
+        solver.settings.max_iter = most_iterations
+        solver.solve()
+        if solver.result.info.mu < _CONVERGED:
+            break
     result, pull = solver.result, np.zeros(len(lower))
     if not np.isfinite(result.x).all():
         return np.zeros(count), pull
