@@ -49,6 +49,11 @@ def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumb
     if not search.is_done:
         (search.search_again if search.searches else search.round_again)()
     is_brief = is_large_on_a_network(dispatcher) and budget.seconds_left == np.inf
+    if is_brief and search.searches and dispatcher.is_secure:
+        # With thousands of dense rows, a dive's first LP alone takes minutes.
+        if search.is_fussy and not search.is_done:
+            search.search_again()
+        return best
     has_sufficed = search.searches and (is_brief or best.is_within(gap * _FAR))
     if not search.is_done and (search.is_fussy or not has_sufficed):
         search.dive()

@@ -55,7 +55,7 @@ class LinearSolver:
             dual_feasibility_tolerance=1e-9,
             small_matrix_value=1e-12,
         )
-        self._looser = [1e-7, 1e-5]
+        self._looser = [1e-7, 1e-5, 1e-4, 1e-3]
 
     def minimise(self, program: Program, cost: Floats | None = None) -> Vertex | None:
         """The optimum, or None if HiGHS finds none. `cost` replaces the programme's own."""

@@ -1,5 +1,6 @@
 """The pieces of the Lagrangian method, each against a slower way to the same answer."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -9,6 +10,8 @@ from hypothesis import strategies as st
 
 from clearing.audit.units import check_commitment
 from clearing.budget import Budget
+from clearing.commitment import lanes
+from clearing.commitment.bounding import Bounding
 from clearing.commitment.dual import Multipliers, Relaxation
 from clearing.commitment.program import add_commitment
 from clearing.commitment.rounding import nearest_allowed
@@ -18,6 +21,7 @@ from clearing.dispatch.allocation import startup_costs
 from clearing.dispatch.day import Dispatcher
 from clearing.formulation.model import Model
 from clearing.limits import most_reserve_mw
+from clearing.network.grid import Grid
 from clearing.options import NetworkModel
 from clearing.rules import commitment_rules
 from clearing.solvers.mixed_integer import branch_and_bound
@@ -115,3 +119,36 @@ def test_multipliers_that_run_away_do_not_lift_the_bound_over_the_cost():
     short = [reserve(mw) for mw in ([20, 10], [30, 30], [10, 20])]
     objective, bound = clear(problem(units, {0: [0, 0]}, reserves=short)).stages[-1].history[-1]
     assert objective - 1 < bound <= objective == 120 * VOLL / 10
+
+
+@given(problems((2, 4), (3, 6), (1, 3), extras=["ramps", "reserves"]))
+def test_threads_and_twins_leave_the_dual_as_it_is(day):
+    twice, reserves = np.tile(np.arange(len(day.units.names)), 2), day.reserves
+    offers = {"offer_mw": reserves.offer_mw[twice], "offer_price": reserves.offer_price[twice]}
+    day = replace(day, units=day.units[twice], reserves=replace(reserves, **offers))
+
+    def dual_with(name, value):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(lanes, name, value)
+            dispatcher, budget = Dispatcher(day, NetworkModel.DC), Budget(None, lambda _: None)
+            return Bounding(dispatcher, budget, all_day=False).without_network(20)
+
+    plain = dual_with("_kinds", lambda *_: [[unit] for unit in range(len(twice))])
+    shared = dual_with("_LEAST_WORTH_A_THREAD", 0)
+    assert shared.value == plain.value
+    assert np.array_equal(shared.share_on, plain.share_on)
+    assert np.array_equal(shared.regret, plain.regret)
+
+
+def test_screening_misses_no_line_that_an_outage_overloads():
+    ends = (0, 1), (1, 2), (2, 3), (3, 0), (0, 2), (1, 3)
+    lines = [line(*pair, x=0.1 + 0.03 * place, limit=100) for place, pair in enumerate(ends)]
+    day = problem([unit([(10, 1)])], {0: [1]}, lines)
+    grid = Grid(day.network, day.in_service[:, 0], NetworkModel.DC, secure=True)
+    random, gates, counts = np.random.default_rng(0), np.arange(6 * 7), set()
+    for size_mw in (*range(5, 200, 5), *range(200, 0, -5)):
+        flow_mw = grid.unloaded.flows_mw(np.diff(random.normal(0, size_mw, 4), prepend=0.0))
+        overloaded = set(gates[np.abs(grid.gate_flows_mw(flow_mw, gates)) > 100] % 6)
+        assert set(grid.strained(flow_mw) % 6) == overloaded
+        counts.add(len(overloaded))
+    assert {0, 2, 6} <= counts

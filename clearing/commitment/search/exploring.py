@@ -24,6 +24,8 @@ _LANES = 2
 """Threads, each with its own memory and random numbers: results do not depend on the cores."""
 _PATIENCE = 40
 """Kicks in a row that gain nothing of note, after which a starting point is left."""
+_MOST_COEFFICIENTS = 40_000
+"""In a period's rows. With more, one descent takes seconds, so two are made and none is kicked."""
 _SPLICES = 5
 _CONSENSUS, _SAME_COST = 3, 2e-5
 """The search ends when this many starting points have led to the best cost."""
@@ -63,8 +65,9 @@ class Search:
             (Trial.all_off(resources.curves, coupling, random), Walk.under(rules, random))
             for _ in range(_LANES)
         ]
-        share_on = self._guide.share_on
-        rounded = [nearest_allowed(rules, share_on - cut) for cut in _ROUNDING_THRESHOLDS]
+        self._is_slow = coupling.coefficient[0].size > _MOST_COEFFICIENTS
+        cuts = _ROUNDING_THRESHOLDS[1:2] if self._is_slow else _ROUNDING_THRESHOLDS
+        rounded = [nearest_allowed(rules, self._guide.share_on - cut) for cut in cuts]
         self._starts = sorted(self._improved([start.on[units], *rounded], 0), key=_cost)
         self._best = self._starts[0]
 
@@ -85,7 +88,7 @@ class Search:
         `effort` is the share of a full search to make, on the cheapest starting points first.
         """
         ends: list[Found] = []
-        planned = effort * len(self._starts)
+        planned = 0.0 if self._is_slow else effort * len(self._starts)
         patience = round(_PATIENCE * min(planned / _LANES, 1.0))
         while len(ends) < planned and patience and not budget.is_spent():
             starts = self._starts[len(ends) : len(ends) + _LANES]
