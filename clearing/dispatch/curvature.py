@@ -11,18 +11,21 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from clearing.arrays import RESIDUE_MW, BusByPeriod, Floats, Indices
+from clearing.arrays import RESIDUE_MW, BusByPeriod, Flags, Floats, Indices
 from clearing.formulation.model import Model
 from clearing.network.rows import NetworkRows
 from clearing.solvers.linear import Vertex
 from clearing.solvers.program import Program
-from clearing.solvers.quadratic import minimise_quadratic
+from clearing.solvers.quadratic import minimum_and_duals
 
 _NEARLY_MARGINAL = 0.003
 """Steps within this share of their bus's price may move, besides those that the LP moved."""
 _LEAST_LOSS_PRICE = 0.01
 """Where losses cost nothing, this much curvature keeps the flows from wandering."""
+_STEPS_BEFORE_REACHING_FURTHER = 3
 _STEPS_AT_FULL_PRECISION = 12
+_MOST_STEPS_A_BUS = 4
+"""With more, the losses' curvature is kept over the buses, where it is a far smaller matrix."""
 
 
 def price_tolerance(price: Floats) -> Floats:
@@ -56,6 +59,7 @@ class Curvature:
         self._model, self._least_price = model, np.full(len(rows.points), _LEAST_LOSS_PRICE)
         self._loss_per_mw2 = np.array([point.grid.loss_per_mw2 for point in rows.points])
         self._flows_mw: deque[Floats] = deque(maxlen=3)
+        self._step_count, self._was_wanted = 0, np.zeros(len(model.program.cost), np.bool_)
 
     def step(self, rows: NetworkRows, program: Program, optimum: Vertex, x: Floats) -> Floats:
         """The next point after `x`, about which the programme is linearised."""
@@ -73,7 +77,35 @@ class Curvature:
             )
         # At a negative price losses pay, the optimum is a corner, and the LP alone finds it.
         price = np.maximum(price, self._least_price)
-        return _curved_step(self._model, rows, program, optimum, x, price)
+        movable = np.flatnonzero(
+            _nearly_marginal(self._model, program, optimum, x) | self._was_wanted
+        )
+        x, dual = _curved_step(self._model, rows, program, optimum, x, price, movable)
+        # An optimum can lie on a step's very edge, as when yesterday left a store just enough.
+        # The next step up is then needed, though the LP's prices put it out of reach.
+        self._step_count += 1
+        if self._step_count >= _STEPS_BEFORE_REACHING_FURTHER:
+            self._was_wanted |= _would_move(
+                program, x, np.where(np.isnan(dual), optimum.dual, dual)
+            )
+        return x
+
+
+def _nearly_marginal(model: Model, program: Program, optimum: Vertex, x: Floats) -> Flags:
+    gradient, width = program.gradient(x), program.upper - program.lower
+    distance = np.abs(optimum.reduced_cost) - price_tolerance(gradient)
+    reach = _NEARLY_MARGINAL * np.abs(gradient) + program.curvature * width
+    # Free reserve ties by the thousand. Only that which the LP has between its bounds must follow.
+    injects = np.bincount(model.injection.indices, minlength=len(x)) > 0
+    matters = injects | ((program.lower < optimum.x) & (optimum.x < program.upper))
+    return np.asarray((np.abs(optimum.x - x) > 1e-9) | (matters & (distance <= reach)))
+
+
+def _would_move(program: Program, x: Floats, dual: Floats) -> Flags:
+    gradient = program.gradient(x)
+    pull = gradient - dual @ program.matrix
+    has_room = np.where(pull > 0, x > program.lower, x < program.upper)
+    return np.asarray(has_room & (np.abs(pull) > _NEARLY_MARGINAL * (np.abs(gradient) + 1)))
 
 
 def _curved_step(
@@ -83,27 +115,51 @@ def _curved_step(
     optimum: Vertex,
     x: Floats,
     price: BusByPeriod,
-) -> Floats:
-    gradient = program.gradient(x)
-    distance = np.abs(optimum.reduced_cost) - price_tolerance(gradient)
-    reach = _NEARLY_MARGINAL * np.abs(gradient) + program.curvature * (
-        program.upper - program.lower
+    movable: Indices,
+) -> tuple[Floats, Floats]:
+    """The point, and the rows' duals where they are known."""
+    moved, injection = optimum.x.copy(), model.injection[:, movable]
+    if not len(movable):
+        return moved, optimum.dual
+
+    region, start, slope = (
+        program.holding(moved, movable),
+        moved[movable],
+        program.gradient(x)[movable],
     )
-    # Free reserve ties by the thousand. Only that which the LP has between its bounds must follow.
-    injects = np.bincount(model.injection.indices, minlength=len(x)) > 0
-    matters = injects | ((program.lower < optimum.x) & (optimum.x < program.upper))
-    movable = np.flatnonzero((np.abs(optimum.x - x) > 1e-9) | (matters & (distance <= reach)))
-    injection = model.injection[:, movable]
-    hessian = sparse.diags_array(program.curvature[movable], format="csr")
+    hessian, taken = sparse.diags_array(region.curvature, format="csr"), start - x[movable]
     if blocks := list(loss_hessians(rows, injection, price)):
         at_buses = injection[np.concatenate([places for places, _ in blocks])]
-        hessian += at_buses.T @ sparse.block_diag([block for _, block in blocks], "csr") @ at_buses
+        by_bus = sparse.block_diag([block for _, block in blocks], "csr")
+        if at_buses.nnz > _MOST_STEPS_A_BUS * at_buses.shape[0]:
+            region = _with_sums(region, at_buses)
+            hessian = sparse.block_diag([hessian, by_bus], "csr")
+            start, taken = (np.append(mw, at_buses @ mw) for mw in (start, taken))
+            slope = np.append(slope, np.zeros(at_buses.shape[0]))
+        else:
+            hessian += at_buses.T @ by_bus @ at_buses
+    # A step just outside the rows is mended by the next. One back to the LP's corner undoes all.
+    end, dual = minimum_and_duals(hessian, slope + hessian @ taken, region, start, 10 * RESIDUE_MW)
+    moved[movable] = end[: len(movable)]
+    return moved, dual[: len(optimum.dual)]
 
-    start, moved = optimum.x[movable], optimum.x.copy()
-    slope = gradient[movable] + hessian @ (start - x[movable])
-    if len(movable):
-        moved[movable] = minimise_quadratic(hessian, slope, program.holding(moved, movable), start)
-    return moved
+
+def _with_sums(region: Program, terms: sparse.csr_array) -> Program:
+    """With a further column for each row of `terms`, equal to `terms·x`."""
+    count = terms.shape[0]
+    zeros, ample = np.zeros(count), abs(terms) @ (np.abs(region.lower) + np.abs(region.upper)) + 1
+    return Program(
+        matrix=sparse.block_array(
+            [[region.matrix, None], [terms, -sparse.eye_array(count)]], format="csr"
+        ),
+        row_lower=np.append(region.row_lower, zeros),
+        row_upper=np.append(region.row_upper, zeros),
+        lower=np.append(region.lower, -ample),
+        upper=np.append(region.upper, ample),
+        cost=np.append(region.cost, zeros),
+        curvature=np.append(region.curvature, zeros),
+        integer=np.append(region.integer, zeros > 0),
+    )
 
 
 def loss_hessians(

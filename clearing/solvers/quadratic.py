@@ -27,16 +27,28 @@ def minimise_quadratic(
     hessian: sparse.csr_array, gradient: Floats, region: Program, start: Floats
 ) -> Floats:
     """Minimise `gradient·d + d·hessian·d / 2` over `d = x - start`, from a feasible `start`."""
+    return minimum_and_duals(hessian, gradient, region, start, 10 * _SLACK)[0]
+
+
+def minimum_and_duals(
+    hessian: sparse.csr_array, gradient: Floats, region: Program, start: Floats, tolerance: float
+) -> tuple[Floats, Floats]:
+    """The same, or `start` if no minimum is found within `tolerance` of the region.
+
+    The rows' duals are rough, and NaN for those that were taken out beforehand.
+    """
     # Rows that leave no slack also leave the method no interior.
-    x, left = start.copy(), reduce(region)
+    x, dual, left = start.copy(), np.full(len(region.row_lower), np.nan), reduce(region)
     if len(free := left.columns):
-        x[free] = _minimise(hessian[free][:, free], gradient[free], left.program, start[free])
-    return x
+        x[free], dual[left.rows] = _minimise(
+            hessian[free][:, free], gradient[free], left.program, start[free], tolerance
+        )
+    return x, dual
 
 
 def _minimise(
-    hessian: sparse.csr_array, gradient: Floats, region: Program, start: Floats
-) -> Floats:
+    hessian: sparse.csr_array, gradient: Floats, region: Program, start: Floats, tolerance: float
+) -> tuple[Floats, Floats]:
     # Each bound is treated as a row of the identity, ahead of the rows proper.
     value = np.concatenate([start, region.matrix @ start])
     lower = np.minimum(np.concatenate([region.lower, region.row_lower]) - value, 0.0)
@@ -46,8 +58,8 @@ def _minimise(
 
     problem = sparse.csc_array(hessian), gradient, region.matrix, lower, upper
     step, pull = _interior_point(*problem)
-    step = _polish(*problem, step, pull)
-    return np.clip(start + step, region.lower, region.upper)
+    step = _polish(*problem, step, pull, tolerance)
+    return np.clip(start + step, region.lower, region.upper), pull[len(start) :]
 
 
 def _interior_point(
@@ -76,7 +88,7 @@ def _interior_point(
     for most_iterations in _ITERATIONS:
         solver.settings.max_iter = most_iterations
         solver.solve()
-        if solver.result.info.mu < _CONVERGED:
+        if solver.result.info.mu < _CONVERGED and solver.result.info.primal_res < 5 * _SLACK:
             break
     result, pull = solver.result, np.zeros(len(lower))
     if not np.isfinite(result.x).all():
@@ -94,6 +106,7 @@ def _polish(
     upper: Floats,
     step: Floats,
     pull: Floats,
+    tolerance: float,
 ) -> Floats:
     """The exact optimum if it can be found near `step`, else the best feasible point at hand."""
 
@@ -109,7 +122,7 @@ def _polish(
     value = values(step)
     at_lower = (value - lower < pull) | (lower == upper)
     held = at_lower | (upper - value < -pull)
-    best = step if excess(step).max() < 10 * _SLACK else np.zeros(len(step))
+    best = step if excess(step).max() < tolerance else np.zeros(len(step))
     for _ in range(_MOST_POLISHES):
         target = np.where(at_lower, lower, upper)
         exact, force = _solve_held(hessian, gradient, matrix, held, target, step, pull)
