@@ -34,12 +34,15 @@ _WINDOWS = 7
 _MOST_NODES, _MOST_NODES_IF_SMALL = 400, 1000
 _NEARLY = 1.2
 """Within this multiple of the gap asked, raising the bound is quicker than lowering the cost."""
-_FAR = 2.0
-"""Beyond this multiple, the local search has probably missed something that a dive will find."""
+_FAR, _VERY_FAR = 2.0, 4.0
+"""Beyond this multiple, the local search has probably missed something that a dive will find.
+
+The second is for a large day on a network, whose bound is looser and whose dives take seconds.
+"""
 _FEW_CHOICES = 300
 """Up to this many unit-periods, looking for the best schedule is cheap whatever the gap asked."""
 _MOST_CHOICES_ON_A_NETWORK = 1500
-"""Past this many, branching, and diving after a search, gain little: they wait for a time limit."""
+"""Past this many, branching takes minutes to prove little, so it waits for a time limit."""
 
 
 def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumbent:
@@ -54,9 +57,9 @@ def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumb
         if search.is_fussy and not search.is_done:
             search.search_again()
         return best
-    has_sufficed = search.searches and (is_brief or best.is_within(gap * _FAR))
+    has_sufficed = search.searches and best.is_within(gap * (_VERY_FAR if is_brief else _FAR))
     if not search.is_done and (search.is_fussy or not has_sufficed):
-        search.dive()
+        search.dive(insists=search.is_fussy or not (is_brief and search.searches))
     if is_brief:
         if best.schedule.allocation.shed_mw.any() and not best.is_within(NOTHING_LEFT):
             search.branch(_NARROW)
@@ -122,8 +125,8 @@ class _Search:
         if not self.best.is_within(self._gap):
             self._propose(self._searched(self.best.schedule).on)
 
-    def dive(self) -> None:
-        """Again and wider, for as long as a dive closes much of the gap or leaves it open."""
+    def dive(self, *, insists: bool) -> None:
+        """Wider each time, while a dive closes much of the gap or, if it `insists`, not all."""
         for width in _DIVING_WIDTHS:
             self._budget.report("rounding the units in doubt")
             near, before = self._near(self._rounded(_NEAREST), width), self.best.schedule
@@ -134,7 +137,7 @@ class _Search:
             after = self.best.schedule
             has_paid = before.objective - after.objective > (before.objective - self.best.bound) / 3
             is_poor = after.allocation.shed_mw.any() or not self.best.is_within(self._gap)
-            if self.is_done or not (has_paid or is_poor):
+            if self.is_done or not (has_paid or (insists and is_poor)):
                 return
 
     def branch_by_hours(self) -> None:
