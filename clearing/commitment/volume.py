@@ -2,9 +2,11 @@
 
 It steps along a running average of the subproblems' answers instead of the latest one. That
 average doubles as a fractional schedule, and the step length adapts itself, so nothing is tuned
-to a system.
+to a system. Rows whose activity swings widely get shorter steps: otherwise the periods where wind
+is curtailed, whose prices sit on a kink at zero, would hold back all the others.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +23,10 @@ Doing so for longer would stall the climb along a narrow ridge, such as a store 
 """
 _FAR_TOO_LONG = 3
 """A step is, if it loses this multiple of what it aimed to gain."""
+_SWING_MEMORY = 50
+"""Iterations."""
+_LEAST_SWING = 0.1
+"""Every row counts as swinging by this share of the mean, on top of its own."""
 
 
 class Compressed(NamedTuple):
@@ -54,6 +60,10 @@ class Averages(NamedTuple):
     """How far the average is from meeting each row."""
     latest_activity: Floats
     latest_direction: Floats
+    variance: Floats
+    """Of the answers' activity about its average."""
+    scale: Floats
+    """Of each row's steps. It also weighs the rows in lengths and angles."""
 
 
 class Climb:
@@ -62,7 +72,7 @@ class Climb:
     def __init__(self, priced: Priced, respond: Respond, shape: tuple[int, ...]) -> None:
         self._priced, self._respond = priced, respond
         self.answers = Answers.to(np.zeros(len(priced.cost)), shape)
-        self.averages = Averages(np.zeros(shape), *np.zeros((4, len(priced.row_lower))))
+        self.averages = Averages(np.zeros(shape), *np.zeros((6, len(priced.row_lower))))
 
     def value_at(self, multiplier: Floats, *, with_regret: bool = False) -> float:
         """The dual function."""
@@ -74,7 +84,7 @@ class Climb:
         """The best multipliers found. `ceiling` is any feasible cost."""
         priced, answers, averages = self._priced, self.answers, self.averages
         multiplier, trial, best = start.copy(), start.copy(), self.value_at(start)
-        _absorb(priced, multiplier, answers, 1.0, 1.0, averages)
+        _absorb(priced, multiplier, answers, (1.0, 1.0), 1, averages)
         boldness, most_weight, failures = 0.1, 0.1, 0
         for iteration in range(1, iterations + 1):
             aim = boldness * min(ceiling - best, 0.05 * abs(best) + 1.0)
@@ -82,8 +92,8 @@ class Climb:
             if is_closed or not _step(priced, multiplier, averages, aim, trial):
                 break
             value, is_early = self.value_at(trial), iteration < _SIZING_UP
-            least_weight = most_weight / (4 if is_early else 10)
-            agrees = _absorb(priced, multiplier, answers, least_weight, most_weight, averages)
+            weights = most_weight / (4 if is_early else 10), most_weight
+            agrees = _absorb(priced, multiplier, answers, weights, iteration, averages)
             failures = 0 if value > best else failures + 1
             if value > best:
                 best, multiplier, trial = value, trial, multiplier
@@ -115,37 +125,60 @@ def _price(priced: Priced, multiplier: Floats, out: Answers) -> float:
 @kernel
 def _step(priced: Priced, start: Floats, averages: Averages, aim: float, out: Floats) -> bool:
     """Go as far as would gain `aim`, were the dual linear. False if the average meets every row."""
-    direction = averages.direction
+    direction, scale, is_short = averages.direction, averages.scale, False
     _shortfall(priced, start, averages.activity, direction)
-    length = _dot(direction, direction)
+    length = _dot(direction, direction, scale)
     for row in range(len(out)):
-        moved = start[row] + aim / length * direction[row]
+        is_short |= abs(direction[row]) >= 1e-6
+        moved = start[row] + aim / length * scale[row] * direction[row]
         # An inequality's multiplier stops at zero: beyond it lies the other bound.
         crossed = priced.row_lower[row] < priced.row_upper[row] and moved * start[row] < 0
         out[row] = 0.0 if crossed else moved
-    return length >= 1e-12
+    return is_short
 
 
 @kernel
 def _absorb(
-    priced: Priced, multiplier: Floats, answers: Answers, least: float, most: float, into: Averages
+    priced: Priced,
+    multiplier: Floats,
+    answers: Answers,
+    weights: tuple[float, float],
+    iteration: int,
+    into: Averages,
 ) -> bool:
-    """Average the answers in, at the weight in that range which leaves the least shortfall.
+    """Average the answers in, at the weight between `weights` which leaves the least shortfall.
 
     Returns whether they pull the same way as the average did.
     """
-    share_on, activity, direction, latest_activity, latest = into
+    share_on, activity, direction, latest_activity, latest, _, scale = into
+    least, most = weights
     latest_activity[:] = 0.0
     _accumulate(priced.columns, answers.x, 1.0, latest_activity)
     _shortfall(priced, multiplier, latest_activity, latest)
-    length, agreement = _dot(direction, direction), _dot(direction, latest)
-    spread = length - 2 * agreement + _dot(latest, latest)
+    length, agreement = _dot(direction, direction, scale), _dot(direction, latest, scale)
+    spread = length - 2 * agreement + _dot(latest, latest, scale)
     weight = min(max((length - agreement) / spread, least), most) if spread > 0 else most
     _blend(activity, latest_activity, weight)
     for unit in range(len(share_on)):
         for period in range(share_on.shape[1]):
             share_on[unit, period] += weight * (answers.on[unit, period] - share_on[unit, period])
+    _rescale(into, 1 / min(iteration, _SWING_MEMORY))
     return agreement >= 0
+
+
+@subroutine
+def _rescale(averages: Averages, weight: float) -> None:
+    """Take in the latest swing at this `weight`, and scale each row by its swings to the -1.5."""
+    variance, total, unmet = averages.variance, 0.0, 0
+    for row in range(len(variance)):
+        swing = averages.latest_activity[row] - averages.activity[row]
+        variance[row] += weight * (swing * swing - variance[row])
+        if averages.direction[row] != 0:
+            total, unmet = total + math.sqrt(variance[row]), unmet + 1
+    least = _LEAST_SWING * total / max(unmet, 1) + 1e-6
+    for row in range(len(variance)):
+        swing = math.sqrt(variance[row]) + least
+        averages.scale[row] = 1 / (swing * math.sqrt(swing))
 
 
 @subroutine
@@ -175,8 +208,8 @@ def _blend(mean: Floats, latest: Floats, weight: float) -> None:
 
 
 @subroutine
-def _dot(left: Floats, right: Floats) -> float:
+def _dot(left: Floats, right: Floats, weight: Floats) -> float:
     total = 0.0
     for i in range(len(left)):
-        total += left[i] * right[i]
+        total += left[i] * right[i] * weight[i]
     return total
