@@ -1,6 +1,6 @@
 """The commitments that differ from a given one in a few unit-periods, as a small programme."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -10,30 +10,57 @@ from clearing.budget import Budget
 from clearing.commitment.program import add_commitment
 from clearing.commitment.rounding import holding
 from clearing.formulation.model import Model
+from clearing.formulation.units import Output
+from clearing.limits import operating_limits
 from clearing.network.rows import NetworkRows
 from clearing.problem import DayProblem
+from clearing.result import Allocation
 from clearing.rules import Rules
 from clearing.solvers.diving import Dive, Rows
 from clearing.solvers.mixed_integer import branch_and_bound
-from clearing.solvers.program import Builder
+from clearing.solvers.program import Builder, Program
 
+_MOST_NODES, _MOST_NODES_IF_THOROUGH = 400, 1000
 _HARMLESS = 1e-4
 """A share of the cost: a rounding that adds less is not worth weighing against its opposite."""
 _LOSS_SLACK = 2e-3
 """Cuts stop when the losses still missing are this share of the period's losses."""
 
 
+@dataclass(frozen=True)
+class Frozen:
+    """Periods in which the units keep the output and reserve of a schedule."""
+
+    periods: Flags
+    schedule: Allocation
+
+    def within(self, program: Program, problem: DayProblem, output: Output) -> Program:
+        limits, schedule, periods = operating_limits(problem), self.schedule, self.periods
+        steps = problem.units.offers.between(limits.least_mw, limits.most_mw)
+        taken_mw = steps.taken_mw(schedule.output_mw - limits.least_mw * schedule.on)
+        award_mw = schedule.reserve_mw[: len(output.award)]
+        program = program.fixing(output.segment[:, periods], taken_mw[:, periods])
+        return program.fixing(output.award[..., periods], award_mw[..., periods])
+
+
 class Neighbourhood:
     """The network is linearised. Overloaded gates and further loss tangents come as cuts."""
 
     def __init__(
-        self, problem: DayProblem, rules: Rules, on: Commitment, free: Flags, rows: NetworkRows
+        self,
+        problem: DayProblem,
+        rules: Rules,
+        on: Commitment,
+        free: Flags,
+        rows: NetworkRows,
+        frozen: Frozen | None = None,
     ) -> None:
         """The offers must be flat."""
         builder, self._period_h = Builder(), problem.period_h
         switching, market = add_commitment(builder, problem, holding(rules, on, ~free))
         whole = Model.of(builder, market)
-        self._model, self._reduced = whole.reduced(whole.program)
+        narrowed = frozen.within(whole.program, problem, market.output) if frozen else whole.program
+        self._model, self._reduced = whole.reduced(narrowed)
         self._on, self._constant = switching.on, whole.program.objective(self._reduced.fixed)
         self._binaries = np.flatnonzero(np.isin(self._reduced.columns, switching.on))
         program = self._model.on_network(rows)
@@ -60,7 +87,8 @@ class Neighbourhood:
         tolerance: float,
         good_enough: float,
         budget: Budget,
-        most_nodes: int,
+        *,
+        thorough: bool,
     ) -> Commitment | None:
         """Ends within `tolerance` of the best there is, or at an objective of `good_enough`."""
         known = np.zeros(len(self._reduced.fixed))
@@ -69,7 +97,8 @@ class Neighbourhood:
             self._dive.program,
             absolute_gap=tolerance / self._period_h,
             good_enough=good_enough / self._period_h - self._constant,
-            most_nodes=most_nodes,
+            most_nodes=_MOST_NODES_IF_THOROUGH if thorough else _MOST_NODES,
+            hasty=not thorough,
             # With so few choices, they take far longer than the branching that they save.
             heuristics=False,
             seconds=budget.seconds_left,

@@ -17,6 +17,16 @@ _BOUNDED = {
     highspy.HighsModelStatus.kObjectiveTarget,
 }
 
+_HASTY: dict[str, float] = {
+    "mip_pscost_minreliable": 0,
+    "mip_pool_soft_limit": 20,
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+}
+"""Next to no strong branching or cuts: they serve a proof, and delay a better solution."""
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -34,6 +44,7 @@ def branch_and_bound(
     start: tuple[Indices, Floats] | None = None,
     relaxed: bool = False,
     heuristics: bool = True,
+    hasty: bool = False,
     watch: Callable[[float, float], None] | None = None,
 ) -> Outcome:
     """Solve, from a partial `start` if given. `watch` hears the cost and bound as they move."""
@@ -43,6 +54,9 @@ def branch_and_bound(
         objective_target=good_enough,
         mip_max_nodes=most_nodes,
         time_limit=seconds,
+        # Otherwise the tree, and so the result, depends on the number of cores.
+        parallel="off",
+        **(_HASTY if hasty else {}),
     )
     if not heuristics:
         highs.setOptionValue("mip_heuristic_effort", 0.0)
