@@ -1,6 +1,7 @@
 """Telling which table a submission is."""
 
 from collections.abc import Collection, Mapping
+from difflib import get_close_matches
 
 from market.errors import InputError, log
 from market.files.grid import Grid
@@ -34,6 +35,8 @@ _TELLTALES = {
     "line": OUTAGES,
 }
 """Columns that settle which table it is, tried in order."""
+_SLIP = 0.75
+"""A heading this much like a column's name is taken for a slip of the pen."""
 
 Subjects = Mapping[str, Collection[str]]
 """A market's names, under `unit` and `load`."""
@@ -88,6 +91,10 @@ def _by_subjects(grid: Grid, headings: list[str], subjects: Subjects, *, priced:
         return choices[found[1] > found[0]]
     if (named := table_named(grid.page.name)) in choices:
         return choices[named == choices[1]]
+    for heading in headings if not any(found) else ():
+        if meant := get_close_matches(folded(heading), SUBMITTED_NAMES, n=1, cutoff=_SLIP):
+            fault = f"there is no such column, load or unit. Did you mean {meant[0]}?"
+            raise grid.error(heading, fault)
     raise grid.error(
         headings[0],
         "nothing tells whether the columns are loads or units. Check their names, or name the "

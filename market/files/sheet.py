@@ -67,14 +67,6 @@ def read_submissions(path: Path, subjects: Subjects) -> list[Sheet]:
     return [sheet for sheet, _ in read if sheet] or [read[0][0]]
 
 
-def read_submission(path: Path) -> Sheet:
-    """A file's one table, known by its columns."""
-    first, *others = read_submissions(path, {})
-    if others:
-        raise InputError(f"{path} has several tables. Save each as a file of its own.")
-    return first
-
-
 def read_grid(path: Path, spec: TableSpec) -> Grid:
     """The one table of a file that should hold a table of this kind."""
     grids = read_grids(path, vocabulary(spec))

@@ -7,8 +7,8 @@ import pytest
 from market import InputError, Market
 from market.files import limits
 from market.files.case_settings import read_toml
-from market.files.sheet import read_submission
 from tests.support.cli import write, write_town
+from tests.support.sheets import read_submission
 from tests.support.workbooks import write_workbook
 
 

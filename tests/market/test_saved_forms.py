@@ -6,8 +6,9 @@ from market.errors import InputError
 from market.files.case import read_case
 from market.files.headers import folded
 from market.files.schema import COMMITMENT, SETTINGS, TABLES
-from market.files.sheet import read_submission, read_submissions
+from market.files.sheet import read_submissions
 from tests.support.cli import assert_same_tables, write, write_case, write_town
+from tests.support.sheets import read_submission
 
 CLEAN = "unit,day,mw,price\nCañón,2026-01-31,1200,18.5\n007,2026-01-31,5,-2\nNA,,7,0\n"
 EXPECTED = {
@@ -80,6 +81,8 @@ def test_every_form_reads_alike(saved, content):
         ("unit,08:00,09:00 / A,5,5", "row 1, 08:00: a time could be a period's start or its end"),
         ("unit,1,H1 / A,5,5", "row 1, H1: the column appears twice"),
         ("period,7 / 1,5", "nothing tells whether the columns are loads or units"),
+        ("period,prize / 1,5", "prize: there is no such column, load or unit. Did you mean price?"),
+        ("period,MWW / 1,5", "MWW: there is no such column, load or unit. Did you mean mw?"),
         ("period,X,Y,Total / 1,5,5,10", "row 1, Total: it looks like a sum"),
         ("line,from_bus,to_bus,x_pu / L,1,2,0.1", "row 1, from_bus: with this column"),
         *(

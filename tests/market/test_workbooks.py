@@ -8,9 +8,9 @@ from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from market import InputError, Market
 from market.files.case import read_case
-from market.files.sheet import read_submission
 from market.loading import load_case
 from tests.support.cli import write_town
+from tests.support.sheets import read_submission
 from tests.support.workbooks import rewrite_part, write_workbook
 
 HEADER = ["unit", "day", "mw", "price"]

@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 
 from market import wind_scenarios
-from market.files.sheet import read_submission
 from tests.support.cli import write, write_case
+from tests.support.sheets import read_submission
 from tests.support.workbooks import write_workbook
 
 PAGE = Path(__file__).parents[3] / "docs" / "scenarios.md"
