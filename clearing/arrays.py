@@ -22,6 +22,8 @@ Commitment: TypeAlias = Flags
 
 RESIDUE_MW = 1e-6
 """Power below this is a solver's rounding: it sets no price and raises no warning."""
+RESIDUE_PRICE = 1e-6
+"""Prices that differ by less than this are the same."""
 
 
 def without_residue(mw: Floats) -> Floats:

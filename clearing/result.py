@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from clearing.ac_parts import AcResult
 from clearing.arrays import (
+    RESIDUE_PRICE,
     BusByPeriod,
     ByBus,
     Commitment,
@@ -15,6 +18,7 @@ from clearing.arrays import (
     UnitByPeriod,
 )
 from clearing.options import Design, NetworkModel
+from clearing.problem import Links
 from clearing.uncertainty.scenarios import Recourse
 
 
@@ -56,6 +60,13 @@ class Prices:
     """Units, loads, then stores, by period: strictly inside a step."""
     sets_price: Flags
     """Likewise: has a step priced at its bus's price, perhaps just full or just empty."""
+
+    def spreads(self, links: Links) -> Floats:
+        """Link by period: what a MW earns from its start to its end."""
+        price = self.lmp + self.above_cap
+        in_service = links.in_service[:, : price.shape[1]]
+        spread = (price[links.to_bus] - price[links.from_bus]) * in_service
+        return np.where(np.abs(spread) > RESIDUE_PRICE, spread, 0.0)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,13 +7,11 @@ from scipy import sparse
 
 from clearing.ac.formulation import AcModel
 from clearing.ac.nonlinear import AT_BOUND_MW, Optimum
-from clearing.arrays import BusByPeriod, Flags, Floats, Indices
+from clearing.arrays import RESIDUE_PRICE, BusByPeriod, Flags, Floats, Indices
 from clearing.dispatch.ties import tiers_of
 from clearing.solvers.linear import LinearSolver
 from clearing.solvers.program import ABSENT, Builder
 from clearing.solvers.quadratic import minimise_quadratic
-
-_SAME_PRICE = 1e-6
 
 
 def share_ties(model: AcModel, optimum: Optimum) -> Optimum:
@@ -21,11 +19,13 @@ def share_ties(model: AcModel, optimum: Optimum) -> Optimum:
     reduced, program = optimum.reduced, optimum.reduced.program
     x, dual = optimum.x[reduced.columns], optimum.dual[reduced.rows]
     tiers = [tier.within(reduced) for tier in tiers_of(model.market, model.program.linear)]
-    is_tied = np.abs(program.cost - dual @ program.matrix) <= _SAME_PRICE * (1 + abs(program.cost))
+    is_tied = np.abs(program.cost - dual @ program.matrix) <= RESIDUE_PRICE * (
+        1 + abs(program.cost)
+    )
     is_shared = np.any([tier.weight > 0 for tier in tiers], axis=0)
     tied = np.flatnonzero(is_tied & is_shared & (program.curvature == 0))
     activity = program.matrix @ x
-    is_held = (np.abs(dual) > _SAME_PRICE) | np.isin(reduced.rows, _network_rows(model))
+    is_held = (np.abs(dual) > RESIDUE_PRICE) | np.isin(reduced.rows, _network_rows(model))
     face = replace(
         program,
         row_lower=np.where(is_held, activity, np.minimum(program.row_lower, activity)),

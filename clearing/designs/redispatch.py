@@ -58,8 +58,7 @@ def _at_every_bus(problem: DayProblem, design: Design, traded: DayResult) -> Pri
     if design is not Design.ZONAL:
         return prices
     zone, ties = traded_bus(network, design), as_traded(problem, design).links
-    price = prices.lmp + prices.above_cap
-    spread = (price[ties.to_bus] - price[ties.from_bus]) * ties.in_service[:, : price.shape[1]]
+    spread, period_count = prices.spreads(ties), prices.lmp.shape[1]
     place = {name: line for line, name in enumerate(network.lines)}
     binding = tuple(
         BindingLine(
@@ -71,17 +70,17 @@ def _at_every_bus(problem: DayProblem, design: Design, traded: DayResult) -> Pri
             shadow_price=abs(float(spread[tie, period])),
             shift_factor=np.zeros(len(zone)),
         )
-        for period, tie in np.argwhere(np.abs(spread.T) > 1e-6).tolist()
+        for period, tie in np.argwhere(spread.T).tolist()
         if ties.names[tie] in place
     )
-    shadow_price = np.zeros((len(place), price.shape[1]))
+    shadow_price = np.zeros((len(place), period_count))
     for limit in binding:
         shadow_price[limit.line, limit.period] = limit.shadow_price
     first_bus = np.unique(zone, return_index=True)[1]
     return replace(
         prices,
         **{name: getattr(prices, name)[zone] for name in _BY_BUS},
-        reference_bus=np.broadcast_to(first_bus[zone, None], (len(zone), price.shape[1])),
+        reference_bus=np.broadcast_to(first_bus[zone, None], (len(zone), period_count)),
         shadow_price=shadow_price,
         binding=binding,
     )

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from clearing.arrays import RESIDUE_MW, Commitment, Flags, Floats, Indices
+from clearing.arrays import RESIDUE_MW, RESIDUE_PRICE, Commitment, Flags, Floats, Indices
 from clearing.dispatch.allocation import allocation_at, penalty
 from clearing.dispatch.iteration import Solution, optimise, sketch
 from clearing.dispatch.ties import Tier, tiers_of
@@ -27,7 +27,6 @@ from clearing.solvers.program import ABSENT, Builder, Program, values_of
 from clearing.solvers.reduction import Reduced
 
 _DIRECTION_NODES = 200
-_FREE_PRICE = 1e-6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,7 +120,7 @@ class Dispatcher:
             schedule = self._schedule(on, held, solution, reduced)
             both_ways = self._both_ways(schedule)
             # Unless it pays, going both ways is a tie, and makes no odds to a comparison of costs.
-            pays = solution.price[self.problem.storage.bus] < -_FREE_PRICE
+            pays = solution.price[self.problem.storage.bus] < -RESIDUE_PRICE
             if not both_ways.any() or (start is None and not tiers and not pays.any()):
                 return schedule
             if tiers:

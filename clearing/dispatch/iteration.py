@@ -123,8 +123,9 @@ def _nearer_zero(rows: NetworkRows) -> NetworkRows:
     """Tangents taken far from the answer can exclude it. At zero flow they never do."""
     if not any(point.flow_mw.any() for point in rows.points):
         raise ClearingError(
-            "No dispatch keeps the lines within their limits, even with all load shed. Check for "
-            "phase shifts (shift_deg) that overload a line by themselves."
+            "No dispatch was found, even with all load shed. Check for phase shifts (shift_deg) "
+            "that overload a line by themselves, and for prices or sizes that are many orders of "
+            "magnitude from the rest."
         )
     return rows.about(np.trunc([point.flow_mw / 2 for point in rows.points]))
 

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from clearing.arrays import RESIDUE_MW, BusByPeriod, Flags, Floats
+from clearing.arrays import RESIDUE_MW, RESIDUE_PRICE, BusByPeriod, Flags, Floats
 from clearing.limits import operating_limits
 from clearing.problem import DayProblem, Steps
 from clearing.result import Allocation
 from clearing.topology import islands_by_period
-
-SAME_PRICE = 1e-6
 
 
 class Margins:
@@ -44,7 +42,7 @@ class Margins:
         def matches(
             at_bus: Floats, width_mw: Floats, _: Floats, asked: Floats | np.float64
         ) -> Flags:
-            same = np.abs(asked - at_bus[..., None]) <= SAME_PRICE * (1 + np.abs(asked))
+            same = np.abs(asked - at_bus[..., None]) <= RESIDUE_PRICE * (1 + np.abs(asked))
             return np.asarray((same & (width_mw > 0)).any(axis=-1))
 
         at_units, at_loads = price[self._problem.units.bus], price[self._problem.loads.bus]

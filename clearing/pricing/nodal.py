@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from clearing.arrays import ByBus, Floats
+from clearing.arrays import RESIDUE_PRICE, ByBus, Floats
 from clearing.dispatch.day import Schedule
 from clearing.network.grid import INTACT, Grid
 from clearing.options import Options
 from clearing.pricing.duals import Duals
 from clearing.pricing.lowest import lowest_duals
-from clearing.pricing.margins import SAME_PRICE, Margins
+from clearing.pricing.margins import Margins
 from clearing.pricing.reference import choose_reference
 from clearing.problem import DayProblem
 from clearing.result import Allocation, BindingLine, Prices
@@ -46,7 +46,9 @@ def nodal_prices(
             grid.parts_of(gates),
             grid.gate_flows_mw(flow_mw[period], gates),
         )
-        for row in sorted(np.flatnonzero(np.abs(dual) > SAME_PRICE / 100), key=gates.__getitem__):
+        for row in sorted(
+            np.flatnonzero(np.abs(dual) > RESIDUE_PRICE / 100), key=gates.__getitem__
+        ):
             shift = by_bus[row] - _at_reference(grid, weight, by_bus[row]) * factor
             congestion[:, period] += dual[row] * shift
             shadow_price[line[row], period] += abs(dual[row])

@@ -2,13 +2,11 @@
 
 import numpy as np
 
-from clearing.arrays import BusByPeriod, ByBus, Floats, Indices
+from clearing.arrays import RESIDUE_PRICE, BusByPeriod, ByBus, Floats, Indices
 from clearing.problem import DayProblem, Links
 from clearing.result import DayResult
 from clearing.topology import islands_by_period
 from market.contracts.terms import Terms
-
-_SAME_PRICE = 1e-6
 
 
 def lossless_prices(problem: DayProblem, result: DayResult) -> BusByPeriod:
@@ -36,7 +34,7 @@ def lossless_prices(problem: DayProblem, result: DayResult) -> BusByPeriod:
 def spread(price: BusByPeriod, terms: Terms) -> Floats:
     """From each contract's source to its sink."""
     difference = price[terms.sink_bus, terms.period] - price[terms.source_bus, terms.period]
-    return np.where(np.abs(difference) > _SAME_PRICE, difference, 0.0)
+    return np.where(np.abs(difference) > RESIDUE_PRICE, difference, 0.0)
 
 
 def _across_links(

@@ -49,20 +49,13 @@ def price_tables(problem: DayProblem, prices: Prices) -> dict[str, Table]:
     }
 
 
-def link_spreads(problem: DayProblem, prices: Prices) -> Floats:
-    """Link by period: what a MW earns from its start to its end."""
-    links, price = problem.links, prices.lmp + prices.above_cap
-    spread = (price[links.to_bus] - price[links.from_bus]) * links.in_service
-    return np.where(np.abs(spread) > 1e-6, spread, 0.0)
-
-
 def rents_per_h(problem: DayProblem, result: DayResult, prices: Prices) -> Floats:
     """The lines, then the links, by period."""
     of_lines = np.zeros(result.flow_mw.shape)
     for limit in prices.binding:
         towards_mw = limit.flow_mw if limit.is_forward else -limit.flow_mw
         of_lines[limit.line, limit.period] += limit.shadow_price * towards_mw
-    return np.vstack([of_lines, link_spreads(problem, prices) * result.link_mw])
+    return np.vstack([of_lines, prices.spreads(problem.links) * result.link_mw])
 
 
 def award_prices(problem: DayProblem, prices: Prices) -> Floats:

@@ -18,7 +18,6 @@ from market.results.pricing import (
     MARGINAL,
     award_prices,
     held_reserve_mw,
-    link_spreads,
     price_tables,
     rents_per_h,
 )
@@ -122,7 +121,7 @@ def _flows(problem: DayProblem, result: DayResult) -> Table:
         },
         mw=np.vstack([result.flow_mw, result.link_mw]),
         loss_mw=np.vstack([result.loss_mw, np.zeros(result.link_mw.shape)]),
-        shadow_price=np.vstack([prices.shadow_price, np.abs(link_spreads(problem, prices))]),
+        shadow_price=np.vstack([prices.shadow_price, np.abs(prices.spreads(problem.links))]),
         rent_per_h=rents_per_h(problem, result, prices),
         limit_mw=np.vstack(
             [lines.limit_facing(result.flow_mw), links.limit_facing(result.link_mw)]

@@ -12,7 +12,6 @@ from clearing.result import DayResult
 from clearing.topology import bridges, islands_by_period, topologies
 from market.book import Book
 from market.curves import has_cost_curve
-from market.results.pricing import link_spreads
 from market.settings import ClearingOptions
 
 _MOST_NAMES = 8
@@ -167,7 +166,7 @@ def _line_cause(problem: DayProblem, result: DayResult, period: int, buses: Flag
     )
     dearest = np.argsort(-shadow_price, kind="stable")[: np.count_nonzero(shadow_price)]
     names = [problem.network.lines[line] for line in dearest]
-    full = link_spreads(problem, result.marginal_prices)[:, period] != 0
+    full = result.marginal_prices.spreads(problem.links)[:, period] != 0
     touching = buses[problem.links.from_bus] | buses[problem.links.to_bus]
     names += [problem.links.names[link] for link in np.flatnonzero(full & touching)]
     return f"Lines are at their limits: {_some(names)}." if names else None
