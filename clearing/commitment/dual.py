@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from clearing.arrays import BusByPeriod, Commitment, Floats, UnitByPeriod
+from clearing.commitment.concavity import overstatement, tempered
 from clearing.commitment.fleet import Fleet
 from clearing.commitment.lanes import Lanes
 from clearing.commitment.response import Answers
@@ -22,6 +23,8 @@ from clearing.rules import commitment_rules
 from clearing.solvers.program import ABSENT, Builder
 
 _ROUNDING = 1e-14
+_HARMLESS = 1e-6
+"""A share of the dual's value."""
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class Dual:
     bound: float
     """On the true objective. Minus infinity where none can be proved."""
     cautious_bound: float
-    """Another, with the network unpriced in the periods where losses are not convex."""
+    """Another, at multipliers that are tempered until the losses are convex."""
     multipliers: Multipliers
     on: Commitment
     """What each unit would do on its own at these prices."""
@@ -103,19 +106,21 @@ class Relaxation:
             climb = Climb(priced, respond, self.rules.must_on.shape)
             start = max(carried, key=climb.value_at)
             multiplier = climb.ascend(start, ceiling / period_h, iterations)
-            overstated, cautious = _concave_losses(rows, multiplier[own_count:]), multiplier.copy()
-            for period in np.flatnonzero(overstated).tolist():
-                cautious[own_count + rows.numbers[period]] = 0.0
-            cautious_value = climb.value_at(cautious)
+            own, network = np.split(multiplier, [own_count])
+            demand_mw = -self._model.fixed_mw.reshape(len(rows.points), -1).T
+            harmless = _HARMLESS * abs(climb.value_at(multiplier))
+            cautious = tempered(rows, network, demand_mw, harmless)
+            cautious_value = climb.value_at(np.append(own, cautious))
             value = climb.value_at(multiplier, with_regret=True)
         # Where the dual is flat, multipliers can grow until rounding shows in its value.
         sides = np.nan_to_num([priced.row_lower, priced.row_upper], posinf=0.0, neginf=0.0)
         rounding = _ROUNDING * float(np.abs(multiplier) @ np.abs(sides).max(axis=0))
         return Dual(
             value=value * period_h,
-            bound=(value - rounding - overstated.sum()) * period_h,
-            cautious_bound=(cautious_value - rounding) * period_h,
-            multipliers=Multipliers(multiplier[:own_count], rows, multiplier[own_count:]),
+            bound=(value - rounding - overstatement(rows, network).sum()) * period_h,
+            cautious_bound=(cautious_value - rounding - overstatement(rows, cautious).sum())
+            * period_h,
+            multipliers=Multipliers(own, rows, network),
             on=climb.answers.on,
             share_on=climb.averages.share_on,
             regret=climb.answers.regret * period_h,
@@ -143,18 +148,3 @@ def with_network_duals(multipliers: Multipliers, rows: NetworkRows, dual: Floats
 
 def _compressed(matrix: sparse.csr_array) -> Compressed:
     return Compressed(matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64), matrix.data)
-
-
-def _concave_losses(rows: NetworkRows, multiplier: Floats) -> Floats:
-    """By period, the most that the tangents to the losses can have overstated the dual by.
-
-    A tangent understates a loss, which understates cost wherever the price at the line is
-    positive. Where it is negative, allow for the worst flow that the line's limits admit.
-    """
-    total, price = np.zeros(len(rows.points)), rows.prices(multiplier)
-    for period, point in enumerate(rows.points):
-        grid, flow_mw = point.grid, point.flow_mw
-        gain = -grid.loss_per_mw2 * grid.mean_at_ends(price[:, period])
-        furthest_mw = np.maximum(grid.upper_mw - flow_mw, flow_mw - grid.lower_mw)
-        total[period] = gain[gain > 0] @ furthest_mw[gain > 0] ** 2
-    return total
