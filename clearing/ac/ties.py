@@ -19,9 +19,8 @@ def share_ties(model: AcModel, optimum: Optimum) -> Optimum:
     reduced, program = optimum.reduced, optimum.reduced.program
     x, dual = optimum.x[reduced.columns], optimum.dual[reduced.rows]
     tiers = [tier.within(reduced) for tier in tiers_of(model.market, model.program.linear)]
-    is_tied = np.abs(program.cost - dual @ program.matrix) <= RESIDUE_PRICE * (
-        1 + abs(program.cost)
-    )
+    reduced_cost = program.cost - dual @ program.matrix
+    is_tied = np.abs(reduced_cost) <= RESIDUE_PRICE * (1 + abs(program.cost))
     is_shared = np.any([tier.weight > 0 for tier in tiers], axis=0)
     tied = np.flatnonzero(is_tied & is_shared & (program.curvature == 0))
     activity = program.matrix @ x

@@ -32,11 +32,8 @@ def tempered(
     """Shrunk until no line gains by its losses, in the periods that overstate by more."""
     result = multiplier.copy()
     for period in np.flatnonzero(overstatement(rows, multiplier) > harmless).tolist():
-        grid, numbers, by_bus = (
-            rows.points[period].grid,
-            rows.numbers[period],
-            rows.dense[period][0],
-        )
+        grid, numbers = rows.points[period].grid, rows.numbers[period]
+        by_bus = rows.dense[period][0]
         # Gates are measured from the loads, or shrinking them would lower what the loads pay.
         at_loads = _at_loads(grid, by_bus, demand_mw[:, period])
         own, islands = multiplier[numbers], slice(grid.island_count)

@@ -107,19 +107,16 @@ class Relaxation:
             start = max(carried, key=climb.value_at)
             multiplier = climb.ascend(start, ceiling / period_h, iterations)
             own, network = np.split(multiplier, [own_count])
-            demand_mw = -self._model.fixed_mw.reshape(len(rows.points), -1).T
-            harmless = _HARMLESS * abs(climb.value_at(multiplier))
-            cautious = tempered(rows, network, demand_mw, harmless)
-            cautious_value = climb.value_at(np.append(own, cautious))
+            overstated = overstatement(rows, network)
+            cautious = self._cautious(climb, own, rows, network) if overstated.any() else None
             value = climb.value_at(multiplier, with_regret=True)
         # Where the dual is flat, multipliers can grow until rounding shows in its value.
         sides = np.nan_to_num([priced.row_lower, priced.row_upper], posinf=0.0, neginf=0.0)
         rounding = _ROUNDING * float(np.abs(multiplier) @ np.abs(sides).max(axis=0))
         return Dual(
             value=value * period_h,
-            bound=(value - rounding - overstatement(rows, network).sum()) * period_h,
-            cautious_bound=(cautious_value - rounding - overstatement(rows, cautious).sum())
-            * period_h,
+            bound=(value - rounding - overstated.sum()) * period_h,
+            cautious_bound=((value if cautious is None else cautious) - rounding) * period_h,
             multipliers=Multipliers(own, rows, network),
             on=climb.answers.on,
             share_on=climb.averages.share_on,
@@ -132,6 +129,13 @@ class Relaxation:
         with self._lanes.running() as respond:
             respond(answers := Answers.to(net_cost, self.rules.must_on.shape))
         return answers.on
+
+    def _cautious(self, climb: Climb, own: Floats, rows: NetworkRows, network: Floats) -> float:
+        """A bound per hour, at tempered multipliers. It overwrites the climb's answers."""
+        demand_mw = -self._model.fixed_mw.reshape(len(rows.points), -1).T
+        harmless = _HARMLESS * abs(climb.value_at(np.append(own, network)))
+        safe = tempered(rows, network, demand_mw, harmless)
+        return climb.value_at(np.append(own, safe)) - float(overstatement(rows, safe).sum())
 
     def _priced(self, rows: NetworkRows) -> Priced:
         program = self._model.on_network(rows)

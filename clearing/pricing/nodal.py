@@ -46,9 +46,8 @@ def nodal_prices(
             grid.parts_of(gates),
             grid.gate_flows_mw(flow_mw[period], gates),
         )
-        for row in sorted(
-            np.flatnonzero(np.abs(dual) > RESIDUE_PRICE / 100), key=gates.__getitem__
-        ):
+        priced = np.flatnonzero(np.abs(dual) > RESIDUE_PRICE / 100)
+        for row in sorted(priced, key=gates.__getitem__):
             shift = by_bus[row] - _at_reference(grid, weight, by_bus[row]) * factor
             congestion[:, period] += dual[row] * shift
             shadow_price[line[row], period] += abs(dual[row])
