@@ -56,12 +56,15 @@ def drawn(page):
     )
 
 
-def click_cell(page, chart, across, down):
-    """`across` and `down` are shares of the plot's width and height."""
+def click_cell(page, chart, label, across, down):
+    """`across` and `down` are shares of the plot's width and height.
+
+    Plotly clicks the cell whose `label` is showing, which lags the pointer by up to 50 ms.
+    """
     drawn(page)
     box = page.locator(f".chart-{chart} .nsewdrag").bounding_box()
     page.mouse.move(box["x"] + across * box["width"], box["y"] + down * box["height"], steps=3)
-    page.locator(f".chart-{chart} .hovertext").wait_for()
+    page.locator(f".chart-{chart} .hovertext", has_text=label).wait_for()
     drawn(page)
     page.mouse.down()
     page.mouse.up()
@@ -87,19 +90,19 @@ def test_every_page_opens_and_fits(page, site, width):
 
 def test_three_clicks_from_the_overview_to_who_paid(page, site, market):
     page.goto(site)
-    click_cell(page, "days", across=0.75, down=9.5 / 24)
+    click_cell(page, "days", f"{TUESDAY}, hour 10:", across=0.75, down=9.5 / 24)
     expect(page).to_have_url(f"{site}/prices?day={TUESDAY}&period=10")
     expect(page.locator("#parts")).to_be_visible()
-    click_cell(page, "buses", across=9.5 / 24, down=6.5 / 24)
-    expect(page).to_have_url(re.compile("bus=7"))
-    lmp = market.explain(day=TUESDAY, period=10, bus=7).lmp
+    click_cell(page, "buses", "Bus 7, 11:", across=10.5 / 24, down=6.5 / 24)
+    expect(page).to_have_url(f"{site}/prices?day={TUESDAY}&period=11&bus=7")
+    lmp = market.explain(day=TUESDAY, period=11, bus=7).lmp
     expect(
-        page.get_by_text(f"Why bus 7 was at {lmp:.2f} USD/MWh in hour 10 of Tue")
+        page.get_by_text(f"Why bus 7 was at {lmp:.2f} USD/MWh in hour 11 of Tue")
     ).to_be_visible()
     expect(page.locator("#movers")).to_contain_text("L11 (7–8)")
 
     page.get_by_role("link", name="Who paid?").click()
-    paid = market.table("settlement", TUESDAY).query("period == 10 and resource == 'D7'")
+    paid = market.table("settlement", TUESDAY).query("period == 11 and resource == 'D7'")
     expect(page.locator("#table-period")).to_contain_text(f"−{-paid['amount'].item():,.2f}")
     page.go_back()
     expect(page.locator("#movers")).to_be_visible()
