@@ -9,8 +9,8 @@ from clearing.ac.formulation import AcModel
 from clearing.ac.nonlinear import AT_BOUND_MW, Optimum
 from clearing.arrays import RESIDUE_PRICE, BusByPeriod, Flags, Floats, Indices
 from clearing.dispatch.ties import tiers_of
-from clearing.solvers.linear import LinearSolver
-from clearing.solvers.program import ABSENT, Builder
+from clearing.solvers.deviations import least_deviation
+from clearing.solvers.program import ABSENT, Builder, values_of
 from clearing.solvers.quadratic import minimise_quadratic
 
 
@@ -74,14 +74,9 @@ def lowest_duals(model: AcModel, optimum: Optimum, anchor: BusByPeriod) -> Float
     )
     builder.add(rows[terms.col], change[terms.row], terms.data)
     away = (anchor[:, states.period] * states.probability - optimum.dual[model.active])[is_level]
-    distance = builder.rows(away, away)
-    builder.add(distance, shift)
-    for sign in (1.0, -1.0):
-        builder.add(distance, builder.columns(np.zeros(len(away)), np.inf, 1.0), sign)
-
-    lowest = optimum.dual.copy()
-    if (chosen := LinearSolver(presolve=True).minimise(builder.program())) is not None:
-        lowest[reduced.rows] += np.append(chosen.x, 0.0)[change]
+    changes, lowest = builder.program(), optimum.dual.copy()
+    shifts = sparse.eye_array(len(changes.cost), format="csr")[shift]
+    lowest[reduced.rows] += values_of(least_deviation(changes, shifts, away), change)
     return lowest
 
 

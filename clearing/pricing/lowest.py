@@ -4,11 +4,11 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from clearing.arrays import RESIDUE_MW, BusByPeriod, Flags, Floats, Indices
+from clearing.arrays import RESIDUE_MW, BusByPeriod, Flags, Indices
 from clearing.dispatch.iteration import Solution
 from clearing.pricing.duals import Duals
-from clearing.solvers.linear import LinearSolver
-from clearing.solvers.program import ABSENT, Builder
+from clearing.solvers.deviations import least_deviation
+from clearing.solvers.program import ABSENT, Program
 
 _MOST_ROWS_RANKED = 400
 
@@ -36,41 +36,22 @@ def lowest_duals(solution: Solution, anchor: BusByPeriod) -> Duals:
     if not (np.any(loose >= own_count) or np.isin(loose, requirements).any()):
         return Duals.of(model, rows, dual)
 
-    builder = Builder()
-    change = builder.columns(
-        np.where(at_upper[loose], -np.inf, np.minimum(-dual[loose], 0.0)),
-        np.where(at_lower[loose], np.inf, np.maximum(-dual[loose], 0.0)),
-        np.isin(loose, requirements),
-    )
     reduced_cost = program.gradient(x) - dual @ program.matrix
-    _add_terms(
-        builder,
-        change,
-        program.matrix[loose],
-        np.where(accepted, np.minimum(reduced_cost, 0.0), -np.inf),
-        np.where(has_room, np.maximum(reduced_cost, 0.0), np.inf),
+    changes = Program(
+        matrix=program.matrix[loose].T.tocsr(),
+        row_lower=np.where(accepted, np.minimum(reduced_cost, 0.0), -np.inf),
+        row_upper=np.where(has_room, np.maximum(reduced_cost, 0.0), np.inf),
+        lower=np.where(at_upper[loose], -np.inf, np.minimum(-dual[loose], 0.0)),
+        upper=np.where(at_lower[loose], np.inf, np.maximum(-dual[loose], 0.0)),
+        cost=np.isin(loose, requirements).astype(np.float64),
+        curvature=np.zeros(len(loose)),
+        integer=np.zeros(len(loose), np.bool_),
     )
     by_bus = rows.over(sparse.eye_array(anchor.size, format="csr"), np.zeros(anchor.size))[0]
+    by_bus = sparse.vstack([sparse.csr_array((own_count, anchor.size)), by_bus], format="csr")
     away = (anchor - rows.prices(dual[own_count:])).T.ravel()
-    of_network = loose >= own_count
-    distance = _add_terms(
-        builder, change[of_network], by_bus[loose[of_network] - own_count], away, away
-    )
-    for sign in (1.0, -1.0):
-        builder.add(distance, builder.columns(0.0, np.inf, 1.0, where=distance != ABSENT), sign)
-    if (chosen := LinearSolver(presolve=True).minimise(builder.program())) is not None:
-        dual[loose] += chosen.x[change]
+    dual[loose] += least_deviation(changes, by_bus[loose].T.tocsr(), away)
     return Duals.of(model, rows, dual)
-
-
-def _add_terms(
-    builder: Builder, change: Indices, matrix: sparse.csr_array, lower: Floats, upper: Floats
-) -> Indices:
-    """Rows that bound `change·matrix`, where it has any term."""
-    terms = matrix.tocoo()
-    rows = builder.rows(lower, upper, where=np.bincount(terms.col, minlength=len(lower)) > 0)
-    builder.add(rows[terms.col], change[terms.row], terms.data)
-    return rows
 
 
 def _undetermined(matrix: sparse.csr_array, active: Indices, marginal: Flags) -> Indices:

@@ -13,6 +13,7 @@ from clearing.network.grid import INTACT
 from clearing.network.rows import NetworkRows
 from clearing.rights.feasibility import Feasibility, optimum
 from clearing.rights.problem import PricedLimit, RightsProblem, RightsResult
+from clearing.solvers.deviations import least_deviation
 from clearing.solvers.linear import LinearSolver, Vertex
 from clearing.solvers.program import Builder, Program, values_of
 from clearing.solvers.quadratic import minimise_quadratic
@@ -97,14 +98,11 @@ def _lowest_duals(program: Program, x: Floats, dual: Floats, bid: Indices) -> Fl
         np.where(accepted, np.minimum(reduced_cost, 0.0), -np.inf),
         np.where(has_room, np.maximum(reduced_cost, 0.0), np.inf),
     )
-    distance = builder.rows(-earning, -earning, where=np.isin(np.arange(len(x)), bid))
     terms = program.matrix.tocoo()
-    for rows in (content, distance):
-        builder.add(rows[terms.col], change[terms.row], terms.data)
-    for sign in (1.0, -1.0):
-        builder.add(distance[bid], builder.columns(0.0, np.inf, program.upper[bid]), sign)
-    chosen = LinearSolver(presolve=True).minimise(builder.program())
-    return dual if chosen is None else dual + values_of(chosen.x, change)
+    builder.add(content[terms.col], change[terms.row], terms.data)
+    changes = builder.program()
+    chosen = least_deviation(changes, changes.matrix[bid], -earning[bid], program.upper[bid])
+    return dual + values_of(chosen, change)
 
 
 def _rank(matrix: Floats) -> int:

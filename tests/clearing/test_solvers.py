@@ -1,11 +1,14 @@
 """The general solvers, against HiGHS on the whole programme."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import sparse
 
+from clearing.solvers.deviations import least_deviation
 from clearing.solvers.diving import Dive
 from clearing.solvers.linear import LinearSolver
 from clearing.solvers.program import Builder
@@ -38,6 +41,33 @@ def test_reducing_a_programme_keeps_its_optimum(seed):
     reduced = reduce(program)
     x = reduced.restore(LinearSolver().minimise(reduced.program).x)
     assert x == pytest.approx(LinearSolver().minimise(program).x, abs=1e-7)
+
+
+@given(seeds)
+def test_least_deviations_match_the_primal_programme(seed):
+    (program, x), random = drawn_program(seed), np.random.default_rng(seed)
+    level, is_open = program.matrix @ x, random.random(6) < 0.3
+    region = replace(
+        program,
+        lower=program.lower - x,
+        upper=program.upper - x,
+        row_lower=np.where(is_open, -np.inf, program.row_lower - level),
+        row_upper=program.row_upper - level,
+    )
+    terms, target = random.integers(-1, 2, (12, 8)).astype(float), random.normal(size=12)
+    weight, builder = random.random(12), Builder()
+    columns = builder.columns(region.lower, region.upper, region.cost)
+    builder.add(
+        builder.rows(region.row_lower, region.row_upper)[:, None], columns, region.matrix.toarray()
+    )
+    misses = builder.rows(target, target)
+    builder.add(misses[:, None], columns, terms)
+    for sign in (1, -1):
+        builder.add(misses, builder.columns(0, np.inf, weight), sign)
+    expected = LinearSolver().minimise(builder.program()).x[columns]
+
+    found = least_deviation(region, sparse.csr_array(terms), target, weight)
+    assert found == pytest.approx(expected, abs=1e-7)
 
 
 @given(seeds)
