@@ -49,6 +49,8 @@ class Tactics:
         )
         """Whether the local search sees all that matters. It then leaves a dive little to gain."""
         self._dispatcher = dispatcher
+        self._searched_from = np.inf
+        """The objective at which `search_again` last began. From the same, it finds the same."""
         self._bounding = bounding = Bounding(dispatcher, budget, all_day=False)
         self._dual = bounding.without_network(_ITERATIONS // (2 if self.searches else 1))
         bound = self._dual.cautious_bound
@@ -84,9 +86,13 @@ class Tactics:
 
     def search_again(self) -> None:
         """Now with the lines, the losses and the stores as a good schedule has them."""
+        start = self.best.schedule
+        if self._searched_from - start.objective <= start.allowance(NOTHING_LEFT):
+            return
         self._raise_bound()
         if not self.best.is_within(self._gap):
-            self._propose(self._searched(self.best.schedule).on)
+            self._searched_from = start.objective
+            self._propose(self._searched(start).on)
 
     def dive(self, *, insists: bool) -> None:
         """Wider each time, while a dive closes much of the gap or, if it `insists`, not all."""

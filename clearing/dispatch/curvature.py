@@ -23,7 +23,8 @@ _NEARLY_MARGINAL = 0.003
 _LEAST_LOSS_PRICE = 0.01
 """Where losses cost nothing, this much curvature keeps the flows from wandering."""
 _STEPS_BEFORE_REACHING_FURTHER = 3
-_STEPS_AT_FULL_PRECISION = 12
+_MOST_ROUNDING = 25
+"""Times the tolerance on prices, which is still within the audit's."""
 _MOST_STEPS_A_BUS = 4
 """With more, the losses' curvature is kept over the buses, where it is a far smaller matrix."""
 
@@ -31,22 +32,6 @@ _MOST_STEPS_A_BUS = 4
 def price_tolerance(price: Floats) -> Floats:
     """Two prices closer than this are the same price."""
     return 2e-8 + 2e-9 * np.abs(price)
-
-
-def is_settled(program: Program, optimum: Vertex, x: Floats, step_count: int) -> bool:
-    """Whether `x` is feasible, and optimal at the prices of the LP linearised about it."""
-    activity = program.matrix @ x
-    above = np.concatenate([x - program.lower, activity - program.row_lower])
-    below = np.concatenate([program.upper - x, program.row_upper - activity])
-    pull = np.concatenate([optimum.reduced_cost, optimum.dual])
-    tolerance = price_tolerance(np.append(program.gradient(x), np.zeros(len(activity))))
-    # Rounding can hold the LP's prices just outside the tolerance. It widens, within the audit's.
-    tolerance *= np.clip(step_count - _STEPS_AT_FULL_PRECISION, 1, 25)
-    misplaced = np.where(pull > 0, above, below) > RESIDUE_MW / 2
-    return not (
-        np.any(np.minimum(above, below) < -RESIDUE_MW / 20)
-        or np.any(misplaced & (np.abs(pull) > tolerance))
-    )
 
 
 class Curvature:
@@ -59,7 +44,22 @@ class Curvature:
         self._model, self._least_price = model, np.full(len(rows.points), _LEAST_LOSS_PRICE)
         self._loss_per_mw2 = np.array([point.grid.loss_per_mw2 for point in rows.points])
         self._flows_mw: deque[Floats] = deque(maxlen=3)
+        self._last_error = np.inf
         self._step_count, self._was_wanted = 0, np.zeros(len(model.program.cost), np.bool_)
+
+    def is_settled(self, program: Program, optimum: Vertex, x: Floats) -> bool:
+        """Whether `x` is feasible, and optimal at the prices of the LP linearised about it."""
+        activity = program.matrix @ x
+        above = np.concatenate([x - program.lower, activity - program.row_lower])
+        below = np.concatenate([program.upper - x, program.row_upper - activity])
+        pull = np.concatenate([optimum.reduced_cost, optimum.dual])
+        tolerance = price_tolerance(np.append(program.gradient(x), np.zeros(len(activity))))
+        misplaced = np.where(pull > 0, above, below) > RESIDUE_MW / 2
+        error = float((np.abs(pull) / tolerance).max(where=misplaced, initial=0.0))
+        # Rounding can hold the LP's prices just outside the tolerance, however many steps follow.
+        has_stalled, self._last_error = error > 0.9 * self._last_error, error
+        is_feasible = not np.any(np.minimum(above, below) < -RESIDUE_MW / 20)
+        return is_feasible and error <= (_MOST_ROUNDING if has_stalled else 1.0)
 
     def step(self, rows: NetworkRows, program: Program, optimum: Vertex, x: Floats) -> Floats:
         """The next point after `x`, about which the programme is linearised."""

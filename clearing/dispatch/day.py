@@ -27,6 +27,7 @@ from clearing.solvers.program import ABSENT, Builder, Program, values_of
 from clearing.solvers.reduction import Reduced
 
 _DIRECTION_NODES = 200
+_MOST_GATES_KEPT = 200
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,7 +85,7 @@ class Dispatcher:
         held = np.zeros(self._charging.shape, np.int64)
         model, reduced = self.model.reduced(self.fixing(self.model.program, on, held))
         solution = sketch(model, self._latest or self.unloaded)
-        self._latest = solution.rows
+        self._remember(solution)
         return self._schedule(on, held, solution, reduced)
 
     def share_ties(self, schedule: Schedule) -> Schedule:
@@ -111,8 +112,7 @@ class Dispatcher:
                 model, reduced = self.model.reduced(self.fixing(self.model.program, on, held))
                 rows = self._latest or self.unloaded
                 solution = optimise(model, rows, [tier.within(reduced) for tier in tiers])
-                # The next commitment will have much the same flows, and meet the same gates.
-                self._latest = solution.rows
+                self._remember(solution)
             else:
                 solution, reduced = start.solution, start.reduced
                 own_tiers = [tier.within(reduced) for tier in tiers]
@@ -127,6 +127,15 @@ class Dispatcher:
                 held, start = self._directions(schedule, both_ways), None
             else:
                 start, tiers = schedule, self._tiers[:1]
+
+    def _remember(self, solution: Solution) -> None:
+        """The next commitment will have much the same flows, and meet the same gates.
+
+        Where those are many, the slack ones cost more in every LP than finding a few again does.
+        """
+        rows = solution.rows
+        is_crowded = sum(map(len, rows.gates)) > _MOST_GATES_KEPT
+        self._latest = rows.near_limits(solution.flow_mw) if is_crowded else rows
 
     def _schedule(
         self, on: Commitment, held: Indices, solution: Solution, reduced: Reduced

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from clearing.arrays import BusByPeriod, Floats, Indices
-from clearing.dispatch.curvature import Curvature, is_settled
+from clearing.dispatch.curvature import Curvature
 from clearing.dispatch.ties import Tier, share_ties
 from clearing.errors import ClearingError
 from clearing.formulation.model import Model
@@ -53,7 +53,7 @@ def optimise(
     solver, last = (LinearSolver(), None) if start is None else (start.solver, start.x)
     middle, has_shared = (model.program.lower + model.program.upper) / 2, False
     curvature = Curvature(model, rows)
-    for round_number in range(_MOST_ROUNDS):
+    for _ in range(_MOST_ROUNDS):
         program = model.on_network(rows)
         optimum = solver.minimise(program, program.gradient(middle if last is None else last))
         if optimum is None:
@@ -61,7 +61,7 @@ def optimise(
             continue
         x, settled = optimum.x, is_linear
         if last is not None and not is_linear:
-            settled = is_settled(program, optimum, last, round_number)
+            settled = curvature.is_settled(program, optimum, last)
             x = last if settled else curvature.step(rows, program, optimum, last)
         flow_mw = model.flows_mw(rows, x)
         if sharing := bool(settled and tiers and _is_tangent(rows, flow_mw)):

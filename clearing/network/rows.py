@@ -39,6 +39,12 @@ class NetworkRows:
             count += len(new)
         return NetworkRows(self.points, watched, numbers)
 
+    def near_limits(self, flow_mw: Floats) -> "NetworkRows":
+        """Without the gates that these flows leave well alone. The rows are numbered afresh."""
+        periods = zip(self.points, self.gates, flow_mw, strict=True)
+        kept = [gates[point.grid.is_near_limit(mw, gates)] for point, gates, mw in periods]
+        return NetworkRows.balances(self.points).watching(kept)
+
     def about(self, flow_mw: Floats) -> "NetworkRows":
         """Linearised at these flows, which are period by line."""
         points = [point.moved_to(mw) for point, mw in zip(self.points, flow_mw, strict=True)]

@@ -17,7 +17,9 @@ _SLACK = 1e-9
 _REGULARISATION = 1e-10
 """Makes redundant rows and flat directions solvable. Refinement takes its effect out again."""
 _REFINEMENTS = 4
-_ITERATIONS = 28, 80
+_FEW_ITERATIONS, _MOST_ITERATIONS = 28, 80
+_ITERATIONS_A_DOUBLING = 3.2
+"""Of the constraints. Most programmes converge within so many, or within the few."""
 _CONVERGED = 1e-10
 """The mean product of a constraint's slack and its multiplier."""
 _MOST_POLISHES = 8
@@ -85,7 +87,8 @@ def _interior_point(
         lower[:count], upper[:count],
     )  # fmt: skip
     # Rounding often keeps it from its tolerances, and it would then idle to the last iteration.
-    for most_iterations in _ITERATIONS:
+    expected = max(_FEW_ITERATIONS, round(_ITERATIONS_A_DOUBLING * np.log2(len(lower))))
+    for most_iterations in (expected, _MOST_ITERATIONS):
         solver.settings.max_iter = most_iterations
         solver.solve()
         if solver.result.info.mu < _CONVERGED and solver.result.info.primal_res < 5 * _SLACK:

@@ -13,7 +13,7 @@ from clearing.formulation.model import Model
 from clearing.options import NetworkModel
 from clearing.solvers.mixed_integer import branch_and_bound
 from clearing.solvers.program import Builder
-from tests.support.problems import problem, reserve, unit
+from tests.support.problems import VOLL, line, problem, reserve, unit
 
 
 def unlimited():
@@ -68,3 +68,18 @@ def test_the_dual_reaches_the_lp_bound_though_wind_is_curtailed(seed):
     relaxed = branch_and_bound(model.on_network(dispatcher.unloaded), relaxed=True).bound
     dual = Bounding(dispatcher, unlimited(), all_day=False).without_network(500)
     assert dual.bound >= relaxed
+
+
+def test_the_search_sheds_behind_a_full_line_though_it_pools_the_other_loads():
+    units = [unit([(500, 10)], must_run=1), unit([(5, 20)], bus=1, p_min=1, fixed=6000)]
+    lines = [line(0, bus, limit=4 if bus == 1 else 99) for bus in range(1, 13)]
+    dispatcher = Dispatcher(
+        problem(units, {bus: [10] for bus in range(1, 13)}, lines), NetworkModel.DC
+    )
+    bounding = Bounding(dispatcher, unlimited(), all_day=True)
+    bounding.watch(schedule := dispatcher.dispatch(np.ones((2, 1), bool)))
+    search = bounding.search_near(
+        schedule, bounding.dual_about(schedule, 50), np.random.default_rng(0)
+    )
+    assert search.on.ravel().tolist() == [True, False]
+    assert search.cost == pytest.approx(114 * 10 + 6 * VOLL)

@@ -14,18 +14,24 @@ _NOT_A_SURPLUS = -1
 
 @spliced
 def add_violated_row(
-    coupling: Coupling, period: int, present: Flags, bases: Bases, slot: int, work: Scratch
+    coupling: Coupling,
+    period: int,
+    present: Flags,
+    bases: Bases,
+    slot: int,
+    work: Scratch,
+    cuts_losses: bool,
 ) -> tuple[float, float]:
     """Write it after the basis's rows, and leave the duals' direction in `work`.
 
-    Returns its violation, or 0 if there is none, and the cost of the losses too small to cut.
+    Returns its violation, or 0 if there is none, and the cost of the losses left uncut.
     """
     size = bases.size[slot]
     if size == len(work.dual):
         return 0.0, 0.0
     bases.bonus_mw[slot, size, :] = 0.0
     bases.surplus_of[slot, size] = _NOT_A_SURPLUS
-    short_mw, uncut_cost = _network_row(coupling, period, bases, slot, work)
+    short_mw, uncut_cost = _network_row(coupling, period, bases, slot, work, cuts_losses)
     if short_mw <= 0:
         short_mw = _reserve_row(coupling.cover, period, present, bases, slot, work)
     if short_mw <= 0:
@@ -39,7 +45,7 @@ def add_violated_row(
 
 @inlined
 def _network_row(
-    coupling: Coupling, period: int, bases: Bases, slot: int, work: Scratch
+    coupling: Coupling, period: int, bases: Bases, slot: int, work: Scratch, cuts_losses: bool
 ) -> tuple[float, float]:
     size, count = bases.size[slot], len(work.injection_mw)
     lossy, island_count = len(coupling.curvature) > 0, coupling.loss_slack_mw.shape[1]
@@ -58,7 +64,9 @@ def _network_row(
             short_mw, over_mw = short_mw + extra_mw, over_mw - extra_mw
             # In surplus the losses are not convex, and cuts would be invalid.
             is_slight = short_mw < coupling.loss_slack_mw[period, row] and price >= 0
-            if short_mw > 0 and (capped or size + 1 == len(work.dual) or is_slight):
+            # The balance's own tangent is always cut.
+            is_spared = not cuts_losses and short_mw <= extra_mw + SLACK_MW and price >= 0
+            if short_mw > 0 and (capped or size + 1 == len(work.dual) or is_slight or is_spared):
                 uncut_cost += short_mw * price
                 short_mw = 0.0
         if short_mw > worst_mw:

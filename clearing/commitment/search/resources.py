@@ -16,7 +16,7 @@ from clearing.result import Allocation
 from clearing.rules import commitment_rules
 
 _MOST_FIRM_APART = 8
-"""More firm loads and fixed outputs than this are pooled, unless some are being cut."""
+"""More firm loads and fixed outputs than this are pooled, but for those being cut."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,10 +41,9 @@ class Resources:
         limits, rules = operating_limits(problem), commitment_rules(problem)
         has_choice = np.asarray(~(rules.must_on | rules.must_off).all(axis=1))
         is_rigid = ~has_choice & (limits.most_mw == limits.least_mw).all(axis=1)
-        is_firm = np.asarray(~problem.loads.bids.width_mw.any(axis=(1, 2)))
-        pools = is_rigid.sum() + is_firm.sum() > _MOST_FIRM_APART and not (
-            schedule.shed_mw.any() or schedule.spilled_mw.any()
-        )
+        is_rigid &= ~schedule.spilled_mw.any(axis=1)
+        is_firm = ~(problem.loads.bids.width_mw.any(axis=(1, 2)) | schedule.shed_mw.any(axis=1))
+        pools = is_rigid.sum() + is_firm.sum() > _MOST_FIRM_APART
         self.is_held = np.isfinite(problem.units.budget_mwh).any(axis=1) | (is_rigid & pools)
         self.switchable = np.flatnonzero(has_choice & ~self.is_held)
         steady = np.flatnonzero(~has_choice & ~self.is_held)

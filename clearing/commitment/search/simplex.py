@@ -16,6 +16,8 @@ from clearing.solvers.compiled import subroutine
 from clearing.solvers.elimination import factorise, solve, solve_transposed
 
 _MOST_PIVOTS = 500
+_MOST_PIVOTS_ON_LOSSES = 40
+"""Where many loads tie at the value of lost load, cuts to the losses would use up all the rest."""
 
 
 @subroutine
@@ -35,7 +37,7 @@ def period_cost(
     """
     _place(curves, period, present, bases, slot, work)
     cost = np.inf
-    for _ in range(_MOST_PIVOTS):
+    for pivots in range(_MOST_PIVOTS):
         if not _solve_basis(curves, period, present, bases, slot, work):
             forget(bases, slot)
             _place(curves, period, present, bases, slot, work)
@@ -47,7 +49,7 @@ def period_cost(
         leaving = shortfall_mw > 0
         if not leaving:
             shortfall_mw, uncut_cost = add_violated_row(
-                coupling, period, present, bases, slot, work
+                coupling, period, present, bases, slot, work, pivots < _MOST_PIVOTS_ON_LOSSES
             )
             if shortfall_mw <= 0:
                 return cost + uncut_cost
