@@ -7,10 +7,11 @@ from pathlib import Path
 
 from clearing.audit.units import check_commitment
 from db.ledger import Ledger
+from market.announcing import announce_warnings
 from market.auction import run_auction
 from market.errors import InputError
 from market.events import DayCleared, DayCorrected, from_row
-from market.gatekeeping import announce_warnings, read_tables
+from market.gatekeeping import read_tables
 from market.register import OPERATOR, Register
 from market.replay import balancing_event, replay
 from market.results.restore import recorded_commitment, traded_commitment

@@ -115,13 +115,7 @@ def clear_next_day(
                 return None
             cleared, tables = solve(closed[0])
         writer.append([*(event.draft() for event in closed[1]), cleared.draft(tables)])
-    announce_warnings(cleared)
     return cleared
-
-
-def announce_warnings(cleared: DayCleared) -> None:
-    for warning in cleared.warnings:
-        log.warning(f"{cleared.day}, {warning}")
 
 
 def recorded_in(reader: Reader) -> Recorded:

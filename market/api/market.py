@@ -18,6 +18,7 @@ from db.queries.frames import frame
 from db.queries.statement import Statement, statement
 from db.reader import EventFilter
 from market import gatekeeping
+from market.announcing import announce_warnings, announcing
 from market.api.access import Day, cleared_days, require_period
 from market.api.intraday import Intraday
 from market.api.realtime import RealTime
@@ -93,6 +94,7 @@ class Market(Intraday, RealTime, Rights):
             progress=progress,
         )
         assert cleared is not None
+        announce_warnings(cleared)
         return self.table("summary", cleared.day)
 
     def simulate(
@@ -127,20 +129,25 @@ class Market(Intraday, RealTime, Rights):
             *biddings(self._register, bidders or {}, chosen.steps),
         ]
         # From the day before, which a run that was killed may have cleared and not balanced.
-        for day in map(date.fromordinal, range(first.toordinal() - 1 or 1, last.toordinal() + 1)):
-            gatekeeping.clear_next_day(
-                self._ledger,
-                self._register,
-                chosen,
-                commitment=commitment,
-                preparations=preparations,
-                until=day,
-                progress=progress,
-            )
-            if balance is not None:
-                balance_day(
-                    self._ledger, self._register, day, real_time, observe=observe, progress=progress
+        dates = map(date.fromordinal, range(first.toordinal() - 1 or 1, last.toordinal() + 1))
+        ledger, register = self._ledger, self._register
+        with announcing() as announce:
+            for day in dates:
+                cleared = gatekeeping.clear_next_day(
+                    ledger,
+                    register,
+                    chosen,
+                    commitment=commitment,
+                    preparations=preparations,
+                    until=day,
+                    progress=progress,
                 )
+                if cleared is not None:
+                    announce(cleared)
+                if balance is not None:
+                    balance_day(
+                        ledger, register, day, real_time, observe=observe, progress=progress
+                    )
         with self._ledger.reading() as reader:
             done = reader.days(first, last)
             return frame(reader, done, "summary").reindex(columns=RESULT_COLUMNS["summary"])

@@ -39,7 +39,7 @@ def show(
     """Print a day's prices, schedule, congestion and settlement."""
     from market.cli.views.day import show_day
 
-    show_day(ledger, day, period=period, as_json=as_json)
+    show_day(ledger, day, period=period, as_json=as_json, with_warnings=True)
 
 
 def statement(

@@ -1,5 +1,6 @@
 """Many days: state across midnight, look-ahead, clocks and drawn days."""
 
+import re
 from dataclasses import replace
 from datetime import date
 
@@ -140,3 +141,14 @@ def test_the_demo_shows_congestion_losses_and_make_whole(cli):
     week = cli.exported("demo.db")["summary"]
     assert week["status"].tolist() == ["cleared"] * 7
     assert (week[["congestion_rent", "losses_mwh", "uplift"]].sum() > 1000).all()
+
+
+@pytest.mark.parametrize(
+    ("days", "repeats"),
+    [(1, []), (2, ["2026-01-02"]), (4, ["3 more days, 2026-01-02 to 2026-01-04"])],
+)
+def test_a_recurring_warning_is_told_once_and_then_counted(cli, days, repeats):
+    cli("init wind2")
+    told = re.findall(r"Warning: (.*), --design nodal does", cli(f"simulate --days {days}").stderr)
+    assert told == ["2026-01-01", *repeats]
+    assert "does not read the scenarios" in cli("show").stderr

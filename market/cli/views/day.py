@@ -9,6 +9,7 @@ from clearing.options import Design
 from db.ledger import Ledger
 from db.queries.frames import day_frames, summary_frame
 from db.queries.registered import registered
+from market.announcing import announce_warnings
 from market.api.access import cleared_days, require_period
 from market.cli.terminal import few, number, percent, print_json, print_table, say
 from market.cli.views import Tables, price_title, titled
@@ -33,6 +34,7 @@ def show_day(
     period: int | None = None,
     as_json: bool = False,
     brief: bool = False,
+    with_warnings: bool = False,
 ) -> None:
     with Ledger.open(ledger).reading() as reader:
         row, settings = cleared_days(reader, day)[-1], read_register(reader).settings
@@ -50,6 +52,8 @@ def show_day(
         about |= {"cut_short": event.cut_short, "warnings": event.warnings}
         return print_json(about | {name: published(name, tables[name]) for name in names})
 
+    if with_warnings:
+        announce_warnings(event)
     currency = settings.currency
     say(f"{settings.title}, {row.day}: {event.summary['status']}", "bold")
     if period is not None:
