@@ -8,7 +8,8 @@ from clearing.arrays import RESIDUE_MW, BusByPeriod, Flags, Indices
 from clearing.dispatch.iteration import Solution
 from clearing.pricing.duals import Duals
 from clearing.solvers.deviations import least_deviation
-from clearing.solvers.program import ABSENT, Program
+from clearing.solvers.program import ABSENT
+from clearing.solvers.slackness import Slackness
 
 _MOST_ROWS_RANKED = 400
 
@@ -17,18 +18,15 @@ def lowest_duals(solution: Solution, anchor: BusByPeriod) -> Duals:
     """Of all the prices that support the dispatch, those nearest `anchor`, and 0 for reserve.
 
     The anchor lies at or below any range that has a lower end, and stands in for the end where
-    there is none. The programme is in changes to the solver's own duals, so it is always feasible.
+    there is none.
     """
-    model, x = solution.model, solution.x
+    model = solution.model
     flows = zip(solution.rows.points, solution.flow_mw, strict=True)
     rows = solution.rows.watching([point.grid.strained(mw, RESIDUE_MW) for point, mw in flows])
     program = model.on_network(rows)
     dual = np.pad(solution.dual, (0, len(program.row_lower) - len(solution.dual)))
-    activity = program.matrix @ x
-    at_lower = activity <= program.row_lower + RESIDUE_MW
-    at_upper = activity >= program.row_upper - RESIDUE_MW
-    accepted, has_room = x > program.lower + RESIDUE_MW, x < program.upper - RESIDUE_MW
-    loose = _undetermined(program.matrix, np.flatnonzero(at_lower | at_upper), accepted & has_room)
+    slackness = Slackness(program, solution.x)
+    loose = _undetermined(program.matrix, slackness.active_rows, slackness.is_marginal)
     own_count, requirements = (
         len(model.program.row_lower),
         model.requirement[model.requirement != ABSENT],
@@ -36,17 +34,7 @@ def lowest_duals(solution: Solution, anchor: BusByPeriod) -> Duals:
     if not (np.any(loose >= own_count) or np.isin(loose, requirements).any()):
         return Duals.of(model, rows, dual)
 
-    reduced_cost = program.gradient(x) - dual @ program.matrix
-    changes = Program(
-        matrix=program.matrix[loose].T.tocsr(),
-        row_lower=np.where(accepted, np.minimum(reduced_cost, 0.0), -np.inf),
-        row_upper=np.where(has_room, np.maximum(reduced_cost, 0.0), np.inf),
-        lower=np.where(at_upper[loose], -np.inf, np.minimum(-dual[loose], 0.0)),
-        upper=np.where(at_lower[loose], np.inf, np.maximum(-dual[loose], 0.0)),
-        cost=np.isin(loose, requirements).astype(np.float64),
-        curvature=np.zeros(len(loose)),
-        integer=np.zeros(len(loose), np.bool_),
-    )
+    changes = slackness.changes(dual, loose, np.isin(loose, requirements).astype(np.float64))
     by_bus = rows.over(sparse.eye_array(anchor.size, format="csr"), np.zeros(anchor.size))[0]
     by_bus = sparse.vstack([sparse.csr_array((own_count, anchor.size)), by_bus], format="csr")
     away = (anchor - rows.prices(dual[own_count:])).T.ravel()

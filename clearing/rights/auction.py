@@ -15,8 +15,9 @@ from clearing.rights.feasibility import Feasibility, optimum
 from clearing.rights.problem import PricedLimit, RightsProblem, RightsResult
 from clearing.solvers.deviations import least_deviation
 from clearing.solvers.linear import LinearSolver, Vertex
-from clearing.solvers.program import Builder, Program, values_of
+from clearing.solvers.program import Program
 from clearing.solvers.quadratic import minimise_quadratic
+from clearing.solvers.slackness import Slackness
 
 _SAME_PRICE = 1e-8
 _DECIMALS = 9
@@ -75,34 +76,17 @@ def _share_ties(program: Program, best: Vertex, bid: Indices) -> Floats:
 
 
 def _lowest_duals(program: Program, x: Floats, dual: Floats, bid: Indices) -> Floats:
-    """Of all duals that support the awards, those that put the path prices nearest to 0.
-
-    The programme is in changes to the solver's own duals, so it is always feasible.
-    """
-    activity = program.matrix @ x
-    at_lower = activity <= program.row_lower + RESIDUE_MW
-    at_upper = activity >= program.row_upper - RESIDUE_MW
-    accepted, has_room = x > program.lower + RESIDUE_MW, x < program.upper - RESIDUE_MW
-    active = program.matrix[at_lower | at_upper].toarray()
-    if _rank(active[:, accepted & has_room]) == _rank(active):
+    """Of all duals that support the awards, those that put the path prices nearest to 0."""
+    slackness = Slackness(program, x)
+    rows = slackness.active_rows
+    active = program.matrix[rows].toarray()
+    if _rank(active[:, slackness.is_marginal]) == _rank(active):
         return dual  # The bids that won in part fix every price.
 
-    builder, earning = Builder(), dual @ program.matrix
-    change = builder.columns(
-        np.where(at_upper, -np.inf, np.minimum(-dual, 0.0)),
-        np.where(at_lower, np.inf, np.maximum(-dual, 0.0)),
-        where=at_lower | at_upper,
-    )
-    reduced_cost = program.cost - earning
-    content = builder.rows(
-        np.where(accepted, np.minimum(reduced_cost, 0.0), -np.inf),
-        np.where(has_room, np.maximum(reduced_cost, 0.0), np.inf),
-    )
-    terms = program.matrix.tocoo()
-    builder.add(content[terms.col], change[terms.row], terms.data)
-    changes = builder.program()
-    chosen = least_deviation(changes, changes.matrix[bid], -earning[bid], program.upper[bid])
-    return dual + values_of(chosen, change)
+    changes, lowest = slackness.changes(dual, rows, np.zeros(len(rows))), dual.copy()
+    earning = (dual @ program.matrix)[bid]
+    lowest[rows] += least_deviation(changes, changes.matrix[bid], -earning, program.upper[bid])
+    return lowest
 
 
 def _rank(matrix: Floats) -> int:
