@@ -18,7 +18,8 @@ from clearing.topology import guarded_outages, islands, shift_keys, topologies
 
 INTACT = -1
 """The outage of a gate that has none."""
-_HEAVY_LOADING, _NEAR = 0.85, 0.97
+_HEAVY_LOADING = 0.85
+_NEARLY_FULL_LOADING = 0.97
 _OUTAGES_AT_ONCE = 256
 _MOST_FACTORS_KEPT = 30_000_000
 _GROWTH_ALLOWED_FOR = 0.25
@@ -135,10 +136,8 @@ class Grid:
         return np.asarray(gates[tight[np.argsort(-excess_mw[tight], kind="stable")]])
 
     def is_near_limit(self, flow_mw: ByLine, gates: Indices) -> Flags:
-        line, raised_mw = (
-            gates % max(self.line_count, 1),
-            self.gate_flows_mw(flow_mw, gates) / _NEAR,
-        )
+        line = gates % max(self.line_count, 1)
+        raised_mw = self.gate_flows_mw(flow_mw, gates) / _NEARLY_FULL_LOADING
         return np.asarray((raised_mw >= self.upper_mw[line]) | (raised_mw <= self.lower_mw[line]))
 
     def heavily_loaded(self, flow_mw: ByLine) -> Indices:
