@@ -21,13 +21,13 @@ from market.files.schema import (
     TableSpec,
     column_of,
 )
+from market.kinds import Weather, weather_kinds
 from market.settings import Settings
 
 OPERATOR = "operator"
 """The participant that holds congestion rent and loss surplus."""
 SHUNTS = "shunts"
 """The participant that owns a load for each bus's `shunt_mw`."""
-WEATHER_KINDS = ("wind", "solar")
 
 
 def natural_order(name: str) -> tuple[list[Any], str]:
@@ -71,6 +71,8 @@ class Register:
     startups: Listing
     storage: Listing
     loads: Listing
+    recorded_weather: Mapping[str, Weather] | None
+    """How kinds were taken when a day was cleared. None: as they are taken now."""
 
     @classmethod
     def replay(cls, events: Iterable[Event]) -> "Register":
@@ -82,7 +84,7 @@ class Register:
                 "The events that open the market are missing. Run `gridclear verify`."
             )
         listings = {name: Listing(spec, rows.get(name, {})) for name, spec in REGISTERED.items()}
-        return cls(start=opened.start, settings=opened.settings, **listings)
+        return cls(start=opened.start, settings=opened.settings, recorded_weather=None, **listings)
 
     def subjects(self, spec: TableSpec) -> Mapping[str, str | None] | None:
         """What the rows of a submitted table may speak of, each with its owner. None: anything."""
@@ -108,8 +110,17 @@ class Register:
         return [(kind or "").casefold() for kind in self.units["kind"]]
 
     @cached_property
+    def weather_kinds(self) -> Mapping[str, Weather]:
+        return weather_kinds(self.kinds) if self.recorded_weather is None else self.recorded_weather
+
+    @cached_property
+    def weather(self) -> list[Weather | None]:
+        """What drives each unit."""
+        return [self.weather_kinds.get(kind) for kind in self.kinds]
+
+    @cached_property
     def follows_weather(self) -> Flags:
-        return np.isin(self.kinds, WEATHER_KINDS)
+        return np.array([weather is not None for weather in self.weather], dtype=bool)
 
     @cached_property
     def participants(self) -> list[str]:

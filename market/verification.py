@@ -24,7 +24,7 @@ from market.realtime.verification import balancing_faults
 from market.register import Register
 from market.replay import read_register, replay
 from market.results.outcome import settle_day
-from market.results.restore import restore_result, traded_commitment
+from market.results.restore import as_cleared, restore_result, traded_commitment
 
 _SETTLED = (
     *("settlement", "accounts", "states", "offers", "opportunity", "contracts"),
@@ -103,7 +103,7 @@ def _check_result(
     earlier = [other for other in reader.results(event.day) if other.sequence < row.sequence]
     billed = reader.tables(earlier[-1].sequence, ["settlement"])["settlement"] if earlier else None
     try:
-        gate = replay(reader, register, event.day, as_of=row.sequence)
+        gate = replay(reader, as_cleared(register, tables), event.day, as_of=row.sequence)
         horizon = gate.problem(event.options)
         result = restore_result(horizon.without_lookahead(), event, tables)
         yield from audit(horizon.without_lookahead(), result)

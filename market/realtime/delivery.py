@@ -19,7 +19,7 @@ from market.problem import day_problem
 from market.realtime.options import BalancingOptions
 from market.register import Register
 from market.replay import Gate, day_so_far, replay
-from market.results.restore import restore_result
+from market.results.restore import as_cleared, restore_result
 from market.settings import ClearingOptions
 
 
@@ -93,8 +93,8 @@ def replay_delivery(
     latest = as_of or math.inf
     cleared = from_row([row for row in reader.results(day) if row.sequence < latest][-1])
     assert isinstance(cleared, DayCleared)
-    gate = replay(reader, register, day, as_of)
     tables = reader.day_tables(day_so_far(reader, day, as_of))
+    gate = replay(reader, as_cleared(register, tables), day, as_of)
     problem = gate.problem(cleared.options).without_lookahead()
     rows = reader.events_bearing_on(day, kinds=OBSERVED_KINDS)
     events = (from_row(row) for row in rows if row.sequence < latest)

@@ -15,10 +15,22 @@ from clearing.result import BindingLine, DayResult, HullPricing, LostOpportunity
 from db.columns import Table
 from db.layouts import TRADED
 from market.events import DayCleared
+from market.kinds import Weather
+from market.register import Register
 from market.results.ac import restore_ac
 from market.results.layout import by_name
 from market.results.pricing import MARGINAL
 from market.uncertainty.tables import restore_recourse
+
+_WEATHER_IF_UNRECORDED = {"wind": Weather.WIND, "solar": Weather.SOLAR}
+
+
+def as_cleared(register: Register, tables: Mapping[str, Table]) -> Register:
+    """With the units' kinds taken as they were for this result."""
+    if (table := tables.get("weather_kinds")) is None:
+        return replace(register, recorded_weather=_WEATHER_IF_UNRECORDED)
+    taken = zip(table["kind"].tolist(), map(Weather, table["weather"]), strict=True)
+    return replace(register, recorded_weather=dict(taken))
 
 
 def recorded_commitment(tables: Mapping[str, Table], prefix: str = "") -> Commitment:

@@ -31,6 +31,10 @@ def result_tables(register: Register, problem: DayProblem, result: DayResult) ->
         "offers": _steps("unit", problem.units.names, problem.units.offers),
         "bids": _steps("load", problem.loads.names, problem.loads.bids),
         "states": _states(problem, result),
+        "weather_kinds": {
+            "kind": np.array(list(register.weather_kinds), dtype=str),
+            "weather": np.array(list(register.weather_kinds.values()), dtype=str),
+        },
         **stage_tables(problem.network, result),
     }
     if result.lmps is not None:

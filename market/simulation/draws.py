@@ -33,6 +33,8 @@ class Stream(IntEnum):
     SOLAR_ERROR = 8
     UNIT_TRIP = 9
     LINE_TRIP = 10
+    RIVER_ERROR = 11
+    RENEWABLE_ERROR = 12
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,16 @@ import numpy as np
 from clearing.arrays import Floats
 from market.book import Book, Row
 from market.events import Observed
+from market.kinds import Weather
 from market.simulation.draws import Draws, Stream, demand_rows, weather_rows
 
 _DEMAND_ERROR = 0.015
-_WEATHER_ERRORS = {"wind": (Stream.WIND_ERROR, 0.15), "solar": (Stream.SOLAR_ERROR, 0.08)}
+_WEATHER_ERRORS = {
+    Weather.WIND: (Stream.WIND_ERROR, 0.15),
+    Weather.SOLAR: (Stream.SOLAR_ERROR, 0.08),
+    Weather.RIVER: (Stream.RIVER_ERROR, 0.02),
+    Weather.OTHER: (Stream.RENEWABLE_ERROR, 0.15),
+}
 _TRIPS_A_DAY = 0.005
 
 
@@ -37,13 +43,14 @@ class Surprises(Draws):
         ]
 
     def _weather(self, forecast: Book) -> list[Row]:
-        """Farms of a kind share one error."""
+        """Units that follow the same weather share one error."""
         register, rows = forecast.register, []
         most_mw = np.minimum(forecast.available_mw.max(axis=1), register.units.numbers("p_max_mw"))
-        for kind, (stream, spread) in _WEATHER_ERRORS.items():
+        for weather, (stream, spread) in _WEATHER_ERRORS.items():
             factor = np.exp(spread * self._by_period(stream, forecast) - spread**2 / 2)
-            for unit in np.flatnonzero(np.isin(register.kinds, kind) & np.isfinite(most_mw)):
-                rows += weather_rows(forecast, int(unit), factor)
+            for unit, driver in enumerate(register.weather):
+                if driver is weather and np.isfinite(most_mw[unit]):
+                    rows += weather_rows(forecast, unit, factor)
         return rows
 
     def _trips(

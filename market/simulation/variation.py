@@ -10,7 +10,7 @@ from market.book import Book, Row
 from market.calendar import ONE_DAY
 from market.curves import has_cost_curve
 from market.events import Event, Submitted
-from market.register import WEATHER_KINDS
+from market.kinds import Weather
 from market.replay import Gate
 from market.simulation.draws import Draws, Stream, demand_rows, weather_rows
 
@@ -19,6 +19,7 @@ _SEASON_PEAK, _SEASON_DIP, _PEAK_DAY_OF_YEAR = 0.95, 0.15, 15
 _WEEKDAY_FACTOR = (0.98, 1.0, 1.0, 1.0, 0.97, 0.88, 0.84)
 _DAILY_NOISE, _HOURLY_NOISE = 0.02, 0.01
 _FUEL_NOISE, _OWN_FUEL_NOISE = 0.12, 0.04
+_WEATHER_SPREAD = {Weather.WIND: 0.35, Weather.SOLAR: 0.35, Weather.RIVER: 0.1, Weather.OTHER: 0.35}
 _FAILURES_A_DAY, _LONGEST_OUTAGE_DAYS = 0.01, 5
 
 
@@ -75,11 +76,13 @@ class Variation(Draws):
             for unit in np.flatnonzero(out & ~weather)
         ]
 
-        strength = self._drifting(Stream.WEATHER, book.day, len(WEATHER_KINDS), memory_days=2)
-        rated_mw, kinds = units.numbers("p_max_mw"), book.register.kinds
-        for unit in np.flatnonzero(weather & np.isfinite(rated_mw)):
-            factor = math.exp(0.35 * strength[WEATHER_KINDS.index(kinds[unit])] - 0.35**2 / 2)
-            rows += weather_rows(book, int(unit), factor)
+        drawn = self._drifting(Stream.WEATHER, book.day, len(Weather), memory_days=2)
+        strength, rated_mw = dict(zip(Weather, drawn, strict=True)), units.numbers("p_max_mw")
+        for unit, driver in enumerate(book.register.weather):
+            if driver and np.isfinite(rated_mw[unit]):
+                spread = _WEATHER_SPREAD[driver]
+                factor = math.exp(spread * strength[driver] - spread**2 / 2)
+                rows += weather_rows(book, unit, factor)
         return self._events(book, "availability", rows)
 
 

@@ -1,0 +1,63 @@
+"""How a unit's `kind` is taken: which weather drives it, if any."""
+
+from collections.abc import Iterable
+from enum import StrEnum
+
+from market.files.headers import folded
+
+
+class Weather(StrEnum):
+    WIND = "wind"
+    SOLAR = "solar"
+    RIVER = "run of river"
+    OTHER = "variable renewable"
+
+
+_WORDS: tuple[tuple[Weather | None, str], ...] = (
+    # Solar-thermal plants store their heat, and are dispatched.
+    (None, "csp termosolar solar_thermal solar_termica concentrated concentrating concentracion"),
+    (
+        Weather.WIND,
+        "wind windfarm windpower windpark windkraft onwind offwind wnd eolica eolico eolicas "
+        "eolicos viento aerogenerador aerogeneradores",
+    ),
+    (
+        Weather.SOLAR,
+        "solar solares sun sol pv rtpv upv dpv fv photovoltaic photovoltaics photovoltaik "
+        "fotovoltaica fotovoltaico fotovoltaicas fotovoltaicos rooftop",
+    ),
+    (Weather.RIVER, "ror river runofriver fluyente fluyentes pasada filo_agua laufwasser"),
+    (
+        None,
+        "thermal termica termico coal carbon lignite lignito gas ccgt ocgt combined combinado oil "
+        "diesel fuel fueloleo nuclear biomass biomasa biogas waste residuos geothermal geotermica "
+        "chp cogeneration cogeneracion hydro hidro hidraulica hidroelectrica reservoir embalse "
+        "pumped bombeo peaker import imports condenser non_renewable no_renovable",
+    ),
+    (Weather.WIND, "onshore offshore on_shore off_shore terrestre marina"),
+    (Weather.OTHER, "renewable renewables renovable renovables vre vres tidal wave mareomotriz"),
+)
+"""The first group with a word in the kind decides, so `offshore gas` is no wind farm."""
+
+KNOWN_WORDS = {word: weather for weather, words in _WORDS for word in words.split()}
+
+
+def deciding_word(kind: str) -> str | None:
+    """The known word by which a kind is taken, if it has one."""
+    words = "".join(letter if letter.isalpha() else " " for letter in folded(kind)).split()
+    phrase = f"_{'_'.join(words)}_"
+    return next((word for word in KNOWN_WORDS if f"_{word}_" in phrase), None)
+
+
+def weather_of(kind: str | None) -> Weather | None:
+    """None for a unit that is dispatched at will.
+
+    >>> [str(weather_of(kind)) for kind in ("Eólica marina", "PV", "Hydro Run-of-river", "gas")]
+    ['wind', 'solar', 'run of river', 'None']
+    """
+    return KNOWN_WORDS.get(deciding_word(kind or "") or "")
+
+
+def weather_kinds(kinds: Iterable[str]) -> dict[str, Weather]:
+    """Those of the kinds that follow the weather."""
+    return {kind: weather for kind in sorted(set(kinds)) if (weather := weather_of(kind))}
