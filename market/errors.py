@@ -77,6 +77,29 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     return f"Choose from {', '.join(options[:10])}{', ...' if len(options) > 10 else '.'}"
 
 
+def listed(names: Iterable[object], most: int = 8) -> str:
+    """The first few, and how many are left out.
+
+    >>> listed("abc"), listed("abcde", most=2)
+    ('a, b, c', 'a, b and 3 more')
+    """
+    every = list(map(str, names))
+    more = f" and {len(every) - most:,} more" if len(every) > most else ""
+    return ", ".join(every[:most]) + more
+
+
+def spans(numbers: Iterable[int]) -> list[str]:
+    """Runs of numbers, in short.
+
+    >>> spans([1, 2, 3, 7, 9, 10])
+    ['1-3', '7', '9-10']
+    """
+    present = set(numbers)
+    firsts = sorted(n for n in present if n - 1 not in present)
+    lasts = sorted(n for n in present if n + 1 not in present)
+    return [str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True)]
+
+
 def require_known(what: str, name: str, known: Collection[str]) -> None:
     if name not in known:
         raise InputError(f"There is no {what} {name}. {suggestion(name, known)}")

@@ -15,6 +15,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from market import errors
+
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 """All that could move the cursor or turn the text around, line feeds apart."""
 _PIPED_WIDTH = 160
@@ -60,15 +62,7 @@ def percent(share: Any, decimals: int = 2) -> str:
 
 
 def spans(numbers: Iterable[int]) -> str:
-    """Runs of numbers, in short.
-
-    >>> spans([1, 2, 3, 7, 9, 10])
-    '1-3, 7, 9-10'
-    """
-    present = set(numbers)
-    firsts = sorted(n for n in present if n - 1 not in present)
-    lasts = sorted(n for n in present if n + 1 not in present)
-    return ", ".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
+    return ", ".join(errors.spans(numbers))
 
 
 def few(names: Sequence[str], most: int = 4) -> str:

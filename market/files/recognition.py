@@ -17,6 +17,7 @@ from market.files.schema import (
     OFFERS,
     OUTAGES,
     PRICES,
+    RATINGS,
     REGISTERED,
     RESERVE_OFFERS,
     RESERVES,
@@ -32,6 +33,8 @@ _TELLTALES = {
     "fuel_factor": FUEL,
     "direction": RESERVES,
     "product": RESERVE_OFFERS,
+    "limit_mw": RATINGS,
+    "reverse_limit_mw": RATINGS,
     "line": OUTAGES,
 }
 """Columns that settle which table it is, tried in order."""

@@ -6,13 +6,14 @@ from pathlib import Path
 
 from market.api.market import Market
 from market.files.case import Case
+from market.kinds import Weather, weather_of
 from market.opening import open_market
 from market.settings import OPTION_NAMES
 from market.simulation.study import Point, Run
 
 _SCALED: dict[str, dict[str, tuple[str, ...]]] = {
     "demand_scale": {"demand": ("mw",), "bids": ("mw",)},
-    "limit_scale": dict.fromkeys(("lines", "links"), ("limit_mw", "reverse_limit_mw")),
+    "limit_scale": dict.fromkeys(("lines", "links", "ratings"), ("limit_mw", "reverse_limit_mw")),
     "cost_scale": {
         "units": ("cost_fixed", "cost_linear", "cost_quadratic", "up_price", "down_price"),
         "offers": ("price", "price_end"),
@@ -59,5 +60,5 @@ def _farms(case: Case) -> set[str]:
     return {
         unit
         for unit, kind in zip(units["unit"], units["kind"], strict=True)
-        if (kind.casefold() == "wind" if kind else unit in uncertain)
+        if (weather_of(kind) is Weather.WIND if kind else unit in uncertain)
     }

@@ -26,6 +26,7 @@ from market.files.schema.submitted import (
     OFFERS,
     OUTAGES,
     PRICES,
+    RATINGS,
     RESERVE_OFFERS,
     RESERVES,
 )
@@ -46,6 +47,7 @@ __all__ = [
     "OFFERS",
     "OUTAGES",
     "PRICES",
+    "RATINGS",
     "REGISTERED",
     "RESERVES",
     "RESERVE_OFFERS",
@@ -68,7 +70,7 @@ SUBMITTED = {
     spec.name: spec
     for spec in (
         *(DEMAND, BIDS, OFFERS, AVAILABILITY, FUEL, BUDGETS, RESERVES, RESERVE_OFFERS, OUTAGES),
-        *(PRICES, CONTRACTS, SCENARIOS),
+        *(PRICES, CONTRACTS, SCENARIOS, RATINGS),
     )
 }
 TABLES = REGISTERED | SUBMITTED

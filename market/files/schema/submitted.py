@@ -32,7 +32,7 @@ DEMAND = TableSpec(
     (
         name_column("load", "Blank: the system's demand, split by `share`."),
         *WHEN,
-        amount_column("mw", "Mean power over the period.", "MW", required=True),
+        Column("mw", "Mean power. Below 0, it is an injection.", unit="MW", required=True),
         Column(
             "mvar",
             "Reactive demand, under AC. Blank: the load keeps its power factor, at first 1.",
@@ -116,6 +116,18 @@ OUTAGES = TableSpec(
         *WHEN,
         Column("in_service", "1 calls off an earlier outage.", Kind.FLAG, default=0.0),
     ),
+)
+RATINGS = TableSpec(
+    "ratings",
+    "[Limits of lines and links](model.md#ratings) that replace the registered ones, such as a "
+    "derating or a border's net transfer capacity (NTC).",
+    (
+        name_column("line", "A line or a link.", required=True),
+        *WHEN,
+        amount_column("limit_mw", "Most flow. Under AC, a line's is in MVA.", "MW", required=True),
+        amount_column("reverse_limit_mw", "Most flow towards `from_bus`. Blank: `limit_mw`.", "MW"),
+    ),
+    spreadable=("limit_mw",),
 )
 FUEL = TableSpec(
     "fuel",
