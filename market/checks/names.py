@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from market.errors import Faults, suggestion
+from market.errors import MOST_APART, Faults, listed, suggestion
 from market.files.sheet import Sheet
 
 _LISTED_IN = {
@@ -33,10 +33,12 @@ def shared_names(sheet: Sheet, other: Sheet) -> Faults:
 
 
 def unknown_names(sheet: Sheet, column: str, what: str, known: Collection[str]) -> Faults:
-    """Each name once, at the first row that has it. Blanks pass."""
-    seen = {None, *known}
-    for index, name in enumerate(sheet[column]):
-        if name not in seen:
-            seen.add(name)
-            fault = f"there is no {what} {name}. {suggestion(name, known)}"
-            yield sheet.error(index, column, fault).resting_on(*_LISTED_IN[what])
+    """Each name once, at the first row that has it, or many of them together. Blanks pass."""
+    cells, allowed = sheet[column], {None, *known}
+    unknown = [name for name in dict.fromkeys(cells) if name not in allowed]
+    shown = unknown if len(unknown) <= MOST_APART else unknown[:1]
+    for name in shown:
+        fault = f"there is no {what} {name}. {suggestion(name, known)}"
+        if others := unknown[len(shown) :]:
+            fault += f" The same goes for {len(others):,} more names: {listed(others, 5)}."
+        yield sheet.error(cells.index(name), column, fault).resting_on(*_LISTED_IN[what])

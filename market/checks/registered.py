@@ -8,7 +8,7 @@ import numpy as np
 from market.checks.grouping import numbers, rows_where
 from market.checks.names import repeated_names, shared_names, unknown_names
 from market.errors import Faults, capped
-from market.files.schema import REGISTERED
+from market.files.schema import REGISTERED, SETTINGS
 from market.files.sheet import Sheet
 from market.register import OPERATOR
 from market.settings import Settings
@@ -115,7 +115,7 @@ def _costs(units: Sheet, value_of_lost_load: float) -> Faults:
                     column,
                     f"the marginal cost reaches {price:g}, beyond the value of lost load "
                     f"({value_of_lost_load:g}). Raise value_of_lost_load in case.toml.",
-                )
+                ).resting_on(SETTINGS.name)
                 break
 
 

@@ -11,7 +11,7 @@ from market.checks.scenarios import scenario_faults
 from market.contracts.checks import contract_faults
 from market.errors import Faults, InputError, capped, suggestion
 from market.files.measures import currencies_differ
-from market.files.schema import AVAILABILITY, BIDS, CONTRACTS, OFFERS, RESERVES, SCENARIOS
+from market.files.schema import AVAILABILITY, BIDS, CONTRACTS, OFFERS, RESERVES, SCENARIOS, SETTINGS
 from market.files.sheet import Sheet
 from market.register import Register
 
@@ -62,8 +62,11 @@ def beyond_the_cap(sheet: Sheet, cap: float) -> Faults:
     for column in ("price", "price_end", "shortage_price"):
         price = numbers(sheet, column)
         for row in rows_where(np.abs(price) > cap):
-            fault = f"{price[row]:g} is beyond the value of lost load. Keep prices within ±{cap:g}."
-            yield sheet.error(row, column, fault)
+            fault = (
+                f"{price[row]:g} is beyond the value of lost load. Keep prices within ±{cap:g}, "
+                "or open the market with a higher value_of_lost_load."
+            )
+            yield sheet.error(row, column, fault).resting_on(SETTINGS.name)
 
 
 def _availability(sheet: Sheet, groups: Groups, register: Register) -> Faults:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from market.errors import log
+from market.errors import listed, log
 from market.files.case import Case
 from market.files.schema import REGISTERED, TABLES, Rows, column_of
 from market.files.sheet import Sheet
@@ -84,5 +84,4 @@ class Draft:
 def _counted(subjects: list[str]) -> str:
     if not subjects:
         return ""
-    more = ", ..." if len(subjects) > _EXAMPLES_IN_A_NOTE else ""
-    return f" ({len(subjects):,}: {', '.join(subjects[:_EXAMPLES_IN_A_NOTE])}{more})"
+    return f" ({len(subjects):,}: {listed(subjects, _EXAMPLES_IN_A_NOTE)})"

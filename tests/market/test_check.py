@@ -1,11 +1,13 @@
 """`gridclear check`: every problem at once, and warnings for likely slips."""
 
 import json
+from itertools import count
 from pathlib import Path
 
 import pytest
 
 from market import Market
+from market.errors import InputError, capped, suggestion
 from market.files.bundled import bundled_cases
 from tests.support.cli import write, write_town
 
@@ -88,11 +90,45 @@ def test_a_case_that_is_not_there_is_an_error(cli):
     assert not Market.check("x" * 400).ok
 
 
-def test_a_submission_names_the_faults_of_all_its_files_up_to_a_point(cli):
+def test_a_submission_names_the_faults_of_all_its_files(cli):
     cli(f"init {write_town()}")
-    few = write("few.csv", "unit,mw / Gas,x")
-    many = write("many.csv", "unit,mw" + " / Gas,-1" * 500)
-    message = cli.refused(f"submit {few} {many}")
-    assert "few.csv, row 2, mw" in message
-    assert "many.csv, row 20, mw" in message
-    assert message.endswith("82 more problems are not shown.\nNothing was submitted.\n")
+    few = write("few.csv", "unit,mw / Gas,x / Gas,y")
+    many = write("many.csv", "unit,mw" + " / Gas,-1" * 500 + " / Gas,x")
+    *errors, last = cli.refused(f"submit {few} {many}").splitlines()
+    assert [error.split(", ")[1] for error in errors] == ["row 2", "row 3", "row 2", "row 502"]
+    assert errors[2].endswith("Write 0 or more. The same goes for 499 more rows (3-501).")
+    assert last == "Nothing was submitted."
+
+
+def many(row, size=40):
+    return "".join(f" / {row.format(n=n, name='w' * n)}" for n in range(1, size + 1))
+
+
+@pytest.mark.parametrize(
+    ("changes", "others"),
+    [
+        ({"offers": "unit,mw,price" + many("{name},5,1")}, "39 more names: ww, www, wwww,"),
+        ({"offers": "unit,mw,price" + many("Gas,1,2000{n}")}, "39 more rows (3-41)"),
+        ({"offers": "unit,mw,price" + many("Gas,1,-{n}")}, "38 more rows (4-41)"),
+        ({"offers": "unit,mw,price" + many("Gas,1,{name}")}, "39 more rows"),
+        ({"demand": "period,mw" + many("1,{n}")}, "38 more rows (4-41)"),
+        ({"demand": "day,mw" + many("2026-01-0{n} x,5", 9)}, "8 more rows"),
+        ({"availability": "unit,1,2,3 / Gas,x,y,z / Coal,x,x,x"}, "5 more cells, in rows 2-3"),
+        ({"units": "unit,bus" + many("{name},N / {name},S")}, "39 more rows (5, 7, 9,"),
+        ({"units": "unit,bus" + many("{name},")}, "39 more rows"),
+        ({"units": "unit,bus,p_min_mw,p_max_mw" + many("{name},N,50,{n}")}, "39 more rows"),
+    ],
+)
+def test_one_cause_gives_one_error(tmp_path, changes, others):
+    [error] = Market.check(write_town(tmp_path, **changes)).errors
+    assert f"The same goes for {others}" in error
+
+
+def test_endless_faults_are_not_all_counted():
+    faults = (InputError(f"a.csv, row {n}, mw: {n} is wrong. Mend it.") for n in count(2))
+    [error] = capped(faults, "a.csv")
+    assert str(error).endswith("Mend it. The same goes for at least 99,999 more rows.")
+
+
+def test_a_list_of_choices_counts_those_left_out():
+    assert suggestion("?", "abcdefghijklm").endswith("i, j and 3 more.")
