@@ -15,6 +15,7 @@ _PRICE = "Precio Compra/Venta"
 _LAST_YEAR_IN_CENTS = 2010
 _PRICE_CAP_CENTS_PER_KWH = 18.03
 _HOURS_IN_LONGEST_DAY = 25
+_FIRST_DAY_IN_QUARTERS = date(2025, 10, 1)
 _LEAST_VALUE_OF_LOST_LOAD = 10_000.0
 
 
@@ -31,10 +32,17 @@ class _Step:
     price: float
 
 
+@dataclass(frozen=True)
+class _Clock:
+    column: str
+    by_quarter: bool
+
+
 def import_omie(path: Path, text: str) -> Case:
     draft, table = Draft(path), Delimited(path, text, _PRICE)
-    by_quarter = "Periodo" in table
-    steps = _without_repeats(draft, [_read_step(record, by_quarter) for record in table])
+    records = list(table)
+    clock = _clock_of(table, records)
+    steps = _without_repeats(draft, [_read_step(record, clock) for record in records])
     if {step.is_sale for step in steps} != {True, False}:
         raise InputError(
             f"{path}, Tipo Oferta: a market needs both sales (V) and purchases (C). "
@@ -63,24 +71,52 @@ def import_omie(path: Path, text: str) -> Case:
         source="OMIE (OMI-Polo Español, S.A.)",
         currency="EUR",
         timezone="Europe/Madrid",
-        period_minutes=15 if by_quarter else 60,
+        period_minutes=15 if clock.by_quarter else 60,
         value_of_lost_load=max(_LEAST_VALUE_OF_LOST_LOAD, *(abs(step.price) for step in steps)),
     )
 
 
-def _read_step(record: Record, by_quarter: bool) -> _Step:
+def _clock_of(table: Delimited, records: list[Record]) -> _Clock:
+    """`Periodo` came on 19 March 2025, and counted hours until the market went to quarters."""
+    if "Periodo" not in table:
+        return _Clock("Hora", by_quarter=False)
+    by_quarter = [
+        "Q" in record.name("Periodo").upper() or _day(record) >= _FIRST_DAY_IN_QUARTERS
+        for record in records
+    ]
+    if len(set(by_quarter)) > 1:
+        raise records[by_quarter.index(not by_quarter[0])].error(
+            "Periodo", "the file has both hours and quarters of an hour. Give each its own file."
+        )
+    if any(by_quarter) and all(_is_like_an_hour(record.name("Periodo")) for record in records):
+        raise records[0].error(
+            "Periodo",
+            f"the market has had quarters of an hour since {_FIRST_DAY_IN_QUARTERS}, but these "
+            "periods could be hours. Write quarters like H1Q4, or head the column Hora.",
+        )
+    return _Clock("Periodo", any(by_quarter))
+
+
+def _is_like_an_hour(period: str) -> bool:
+    return period.isdecimal() and int(period) <= _HOURS_IN_LONGEST_DAY
+
+
+def _read_step(record: Record, clock: _Clock) -> _Step:
+    quantity = "Potencia" if "Potencia Compra/Venta" in record.fields else "Energía"
+    # An hour's MWh are its MW, but a quarter's are not.
+    scale = 4 if clock.by_quarter and quantity == "Energía" else 1
     day, country = _day(record), record.name("Pais").upper()
     is_sale = record.choice("Tipo Oferta", ("C", "V")) == "V"
     anonymous = f"{country} {'sellers' if is_sale else 'buyers'}"
     return _Step(
         origin=record,
         day=day,
-        period=_quarter(record) if by_quarter else record.whole("Hora", 1, _HOURS_IN_LONGEST_DAY),
+        period=_period(record, clock),
         country=country,
         party=record.name("Unidad") if record["Unidad"] else anonymous,
         is_sale=is_sale,
         is_matched=record.choice("Ofertada (O)/Casada (C)", ("O", "C")) == "C",
-        mw=record.amount("Potencia Compra/Venta" if by_quarter else "Energía Compra/Venta"),
+        mw=scale * record.amount(f"{quantity} Compra/Venta"),
         price=record.number(_PRICE),
     )
 
@@ -95,8 +131,12 @@ def _day(record: Record) -> date:
         raise record.unfit("Fecha", "the date as day/month/year, like 31/01/2009") from None
 
 
-def _quarter(record: Record) -> int:
-    found = re.fullmatch(r"H([1-9]|1\d|2[0-5])Q([1-4])", record.name("Periodo"))
+def _period(record: Record, clock: _Clock) -> int:
+    if not clock.by_quarter:
+        return record.whole(clock.column, 1, _HOURS_IN_LONGEST_DAY)
+    if (text := record.name("Periodo").upper()).isdecimal():
+        return record.whole("Periodo", 1, 4 * _HOURS_IN_LONGEST_DAY)
+    found = re.fullmatch(r"H(0?[1-9]|1\d|2[0-5])Q([1-4])", text)
     if not found:
         raise record.unfit("Periodo", "an hour and its quarter, like H1Q4")
     return 4 * (int(found[1]) - 1) + int(found[2])

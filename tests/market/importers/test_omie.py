@@ -38,6 +38,40 @@ def test_quarter_hours_are_periods():
     assert rows(case, "offers", mw=80)[0]["period"] == 7
 
 
+def curves(*periods):
+    """In the layout used since 19 March 2025, for periods given as `Periodo;Fecha`."""
+    header = (
+        "Periodo;Fecha;Pais;Unidad;Tipo Oferta;Potencia Compra/Venta;Precio Compra/Venta;"
+        "Ofertada (O)/Casada (C);Tipología de Oferta;\n"
+    )
+    steps = "V;1.000,0;20,00", "C;300,0;1.500,00"
+    return header + "".join(f"{p};MI;;{s};O;S;\n" for p in periods for s in steps) + ";;;;;;;;\n"
+
+
+@pytest.mark.parametrize(
+    ("period", "minutes", "number"),
+    [("1;15/05/2025", 60, 1), ("H2Q1;01/10/2025", 15, 5), ("26;01/10/2025", 15, 26)],
+)
+def test_periodo_counts_hours_until_october_2025(cli, period, minutes, number):
+    cli(f"run {save(curves(period))} --ledger market.db")
+    tables = cli.exported()
+    assert tables["prices"][["period", "lmp"]].iloc[-1].tolist() == [number, 20]
+    assert tables["summary"]["cost"].item() == 100 * minutes
+
+
+@pytest.mark.parametrize(
+    ("periods", "message"),
+    [
+        (["1;01/10/2025", "24;01/10/2025"], "could be hours"),
+        (["24;30/09/2025", "H1Q1;01/10/2025"], "row 4, Periodo: the file has both hours and"),
+        (["96;30/09/2025"], "96 is out of range"),
+    ],
+)
+def test_periods_of_doubtful_length_are_refused(periods, message):
+    with pytest.raises(InputError, match=message):
+        imported(curves(*periods))
+
+
 def test_a_file_that_stops_between_rows_is_suspected(caplog):
     imported(OMIE)
     assert "cut short" not in caplog.text
