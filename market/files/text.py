@@ -6,9 +6,11 @@ import re
 from pathlib import Path
 
 from market.errors import InputError, log
+from market.files.formats import ZIP_MARK, unsupported
 from market.files.limits import MOST_FILE_BYTES, require_within
 
-ZIP_MARK = b"PK\x03\x04"
+__all__ = ["ZIP_MARK", "decode", "legible", "read_bytes", "read_text"]
+
 _BLOCK_BYTES = 2**24
 _SAVE_AS_UTF8 = "Save it as UTF-8 (in a spreadsheet: CSV UTF-8)."
 _LATIN_IN_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x82\xac|^\xef\xbb\xbf")
@@ -29,16 +31,28 @@ def read_bytes(path: Path) -> bytes:
             while block := file.read(_BLOCK_BYTES):
                 require_within(size := size + len(block), MOST_FILE_BYTES, "bytes", str(path))
                 blocks.append(block)
+    except IsADirectoryError:
+        raise InputError(
+            f"{path} is a folder. Name the files in it, or give a whole case to `gridclear init`."
+        ) from None
     except OSError as error:
         raise InputError(f"{path} cannot be read: {error.strerror}. Check the path.") from error
     return b"".join(blocks)
 
 
 def read_text(path: Path) -> str:
-    return decode(read_bytes(path), str(path))
+    """Any text, such as settings or a foreign case."""
+    return _text(read_bytes(path), str(path))
 
 
 def decode(raw: bytes, source: str) -> str:
+    """The text of a table. A file of another format is refused by that format's name."""
+    if refusal := unsupported(raw, source):
+        raise refusal
+    return _text(raw, source)
+
+
+def _text(raw: bytes, source: str) -> str:
     """With no byte-order mark, plain spaces, and every line ending in a line feed."""
     not_text = InputError(f"{source} is not a text file. Save it as CSV, in UTF-8.")
     encoding = _encoding(raw)

@@ -4,23 +4,32 @@ import re
 from pathlib import Path
 
 from market.errors import InputError
+from market.files import formats
 from market.files.case import Case
+from market.files.headers import table_named
+from market.files.schema import UNITS
 from market.files.text import read_text
-from market.importers.rts_gmlc.folder import find_source_data
+from market.files.workbook import is_workbook
+from market.importers.rts_gmlc.folder import find_source_data, is_prescient
 
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_JSON_OBJECT = re.compile(r"\s*+\{")
+_IMPORTED = formats.MATPOWER, formats.PGLIB_UC, formats.OMIE, formats.JSON
+"""JSON may yet be a pglib-uc instance that lacks a key."""
+_MOST_FILES_TRIED = 20
+_PGLIB_UC = re.compile(r'"(?:thermal_generators|time_periods)"')
 _MATLAB_CASE = re.compile(r"^[ \t]*+(function\b|mpc\.\w++[ \t]*+=)", re.MULTILINE)
 _OMIE_HEADER = re.compile(r"precio[ _]compra/venta", re.IGNORECASE)
 
 
 def import_foreign(path: Path) -> Case | None:
-    """None if `path` is in none of the foreign formats. Only the importer that fits is loaded."""
+    """None if `path` is in none of the foreign formats. Only the importer that fits is loaded.
+
+    A format that is known, and has no importer, is refused by its name.
+    """
     try:
         if path.is_dir():
             return _import_folder(path)
         if path.is_file() and not _is_workbook(path):
-            return _import_text(path, read_text(path))
+            return _import_file(path)
     except OSError as error:
         unread = error.filename or path
         raise InputError(f"{unread} cannot be read: {error.strerror}. Check the path.") from error
@@ -29,14 +38,28 @@ def import_foreign(path: Path) -> Case | None:
 
 def _import_folder(folder: Path) -> Case | None:
     if source_data := find_source_data(folder):
+        if is_prescient(source_data):
+            raise formats.PRESCIENT_FOLDER.error(source_data)
         from market.importers.rts_gmlc.case import import_rts_gmlc
 
         return import_rts_gmlc(source_data)
+    files = [path for path in sorted(folder.iterdir()) if path.is_file()]
+    tables = {table_named(path.name.partition(".")[0]) for path in files} - {None}
+    if UNITS not in tables and {"buses.csv", "generators.csv"} <= {path.name for path in files}:
+        header = read_text(folder / "generators.csv").partition("\n")[0].split(",")
+        if {"p_nom", "marginal_cost", "carrier"} & set(header):
+            raise formats.PYPSA_FOLDER.error(folder)
+    for path in () if tables else files[:_MOST_FILES_TRIED]:
+        if found := formats.file_format(path):
+            raise found.error(f"{folder} holds no table of a case. {path.name}")
     return None
 
 
-def _import_text(path: Path, text: str) -> Case | None:
-    if _JSON_OBJECT.match(text) or '"thermal_generators"' in text:
+def _import_file(path: Path) -> Case | None:
+    if (found := formats.file_format(path)) and found not in _IMPORTED:
+        raise found.error(path)
+    text = read_text(path)
+    if _PGLIB_UC.search(text):
         from market.importers.pglib_uc import import_pglib_uc
 
         return import_pglib_uc(path, text)
@@ -48,9 +71,11 @@ def _import_text(path: Path, text: str) -> Case | None:
         from market.importers.omie import import_omie
 
         return import_omie(path, text)
+    if found:
+        raise found.error(path)
     return None
 
 
 def _is_workbook(path: Path) -> bool:
     with path.open("rb") as file:
-        return file.read(4) in _WORKBOOK_SIGNATURES
+        return is_workbook(file.read(4))

@@ -66,7 +66,7 @@ def test_a_bad_submission(refused, text, place, cure):
     ("command", "cure"),
     [
         ("submit missing.csv", "Check the path"),
-        ("submit market.db", "not a text file"),
+        ("submit market.db", "an SQLite database, such as a ledger"),
         ("init town", "already exists"),
         ("run town --ledger market.db", "already exists"),
         ("init ieee24-62 --ledger b.db", "Did you mean ieee24-"),

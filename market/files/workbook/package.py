@@ -10,13 +10,11 @@ from contextlib import contextmanager
 from xml.parsers import expat
 
 from market.errors import InputError
+from market.files.formats import COMPOUND_MARK, ZIP_MARK, unsupported
 from market.files.limits import MOST_NESTING, MOST_UNPACKED_BYTES, require_within
-from market.files.text import ZIP_MARK
 
 Attributes = dict[str, str]
 
-_COMPOUND_MARK = b"\xd0\xcf\x11\xe0"
-"""Begins an .xls file, and any workbook that has a password."""
 _BLOCK_BYTES = 2**20
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, RuntimeError),
@@ -25,7 +23,7 @@ _DAMAGE = (
 
 
 def is_workbook(raw: bytes) -> bool:
-    return raw.startswith((ZIP_MARK, _COMPOUND_MARK))
+    return raw.startswith((ZIP_MARK, COMPOUND_MARK))
 
 
 @contextmanager
@@ -49,10 +47,8 @@ class _LocalNames(dict[str, str]):
 
 class Package:
     def __init__(self, raw: bytes, source: str) -> None:
-        if raw.startswith(_COMPOUND_MARK):
-            raise InputError(
-                f"{source} is an .xls workbook, or has a password. Save it as .xlsx, without one."
-            )
+        if refusal := unsupported(raw, source):
+            raise refusal
         self.source = source
         self._archive = zipfile.ZipFile(io.BytesIO(raw))
         members = self._archive.infolist()

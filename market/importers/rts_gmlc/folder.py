@@ -17,6 +17,12 @@ def find_source_data(folder: Path) -> Path | None:
     return None
 
 
+def is_prescient(folder: Path) -> bool:
+    """Prescient's cases borrow the files' names, but not the generators' `Category`."""
+    is_original = folder.resolve().name.casefold() == "sourcedata"
+    return not is_original and "Category" not in read_table(folder, "gen.csv", "GEN UID")
+
+
 def find_file(folder: Path, relative: str) -> Path | None:
     path = folder
     for part in PureWindowsPath(relative).parts:
