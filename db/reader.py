@@ -1,17 +1,20 @@
 """Typed read queries, all on one snapshot of the ledger."""
 
+import json
 import zlib
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 from zipfile import BadZipFile
+from zoneinfo import ZoneInfo
 
 from sqlalchemy.orm import defer
 from sqlmodel import Session, col, func, or_, select
 
 from db.chain import GENESIS
+from db.clock import Clock
 from db.columns import Table, unpack
 from db.errors import damaged
 from db.models import DayRow, EventRow
@@ -114,6 +117,19 @@ class Reader:
         result = max(row.sequence for row in rows if row.kind in RESULT_KINDS)
         stages = [result, *(row.sequence for row in rows if row.kind not in RESULT_KINDS)]
         return complete(lambda names: merged([self._unpacked(s, names) for s in stages]), only)
+
+    def clock(self, day: date) -> Clock:
+        return Clock(day, *self._timekeeping)
+
+    @cached_property
+    def _timekeeping(self) -> tuple[str, int]:
+        """The zone and the periods' minutes that the market was opened with."""
+        try:
+            [opening] = self.events(EventFilter(kind="market_opened"), limit=1)
+            settings = json.loads(opening.payload)["settings"]
+            return ZoneInfo(settings["timezone"]).key, int(settings["period_minutes"])
+        except (KeyError, TypeError, ValueError) as error:
+            raise damaged(1) from error
 
     def _unpacked(self, sequence: int, only: Collection[str] | None) -> dict[str, Table]:
         query = select(EventRow.tables).where(EventRow.sequence == sequence)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from db.columns import Table
-from db.layouts import COLUMN_TYPES, OPTIONAL_TABLES
+from db.layouts import COLUMN_TYPES, OPTIONAL_TABLES, TIME_COLUMNS
 
 _UNPUBLISHED = {"storage": ["held_direction"], "trades": ["seller_account", "buyer_account"]}
 
@@ -62,7 +62,8 @@ def complete(
 
 
 def _empty(name: str) -> Table:
-    columns = *OPTIONAL_TABLES[name].split(), *_UNPUBLISHED.get(name, ())
+    recorded = (c for c in OPTIONAL_TABLES[name].split() if c != TIME_COLUMNS.get(name))
+    columns = *recorded, *_UNPUBLISHED.get(name, ())
     return {column: np.zeros(0, COLUMN_TYPES.get(column, "float64")) for column in columns}
 
 

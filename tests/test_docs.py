@@ -8,6 +8,7 @@ from typer.main import get_command
 
 from clearing.options import Design
 from dashboard.pages import PAGES
+from db.layouts import TIME_COLUMNS
 from docs.write_tables import PAGE, render
 from market.cli.app import app
 from market.events import KINDS
@@ -35,7 +36,9 @@ def test_the_input_reference_is_current():
 def test_every_result_column_and_kind_of_event_is_documented():
     manual = "".join(page(path.name) for path in ROOT.glob("docs/*.md"))
     for name, columns in RESULT_COLUMNS.items():
-        assert f"| `{name}.csv` | {', '.join(columns[1:])} |" in manual
+        # results.md gives `day` and `time` once, for all tables.
+        listed = [c for c in columns[1:] if not c == TIME_COLUMNS.get(name) == "time"]
+        assert f"| `{name}.csv` | {', '.join(listed)} |" in manual
     assert all(f"`{kind}`" in page("ledger.md") for kind in KINDS)
 
 

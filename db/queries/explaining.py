@@ -70,6 +70,7 @@ def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
     return Explanation(
         day=day.day.isoformat(),
         period=period,
+        time=reader.clock(day.day).start(period).isoformat(),
         bus=asked,
         lmp=float(here["lmp"]),
         energy=float(here["energy"]),

@@ -27,6 +27,8 @@ class Explanation:
 
     day: str
     period: int
+    time: str
+    """The period's start, in ISO 8601 with its offset."""
     bus: str
     lmp: float
     """The price settled, by the rule that `pricing` names."""

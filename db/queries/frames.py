@@ -5,7 +5,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from db.columns import WHOLE_DAY
+from db.clock import Clock
+from db.columns import WHOLE_DAY, Table
+from db.layouts import TIME_COLUMNS
 from db.models import DayRow
 from db.reader import Reader
 from db.upcasting import NEWER_FIGURES
@@ -38,14 +40,19 @@ def totals(summary: pd.DataFrame) -> dict[str, float]:
 
 
 def day_frames(reader: Reader, day: DayRow, *names: str) -> dict[str, pd.DataFrame]:
-    frames = {}
-    for name, columns in reader.day_tables(day, names).items():
-        table = frames[name] = pd.DataFrame({"day": day.day.isoformat(), **columns})
-        if name in ("settlement", "offers", "bids"):
-            table["period"] = table["period"].astype("Int64").mask(table["period"] == WHOLE_DAY)
-        if name == "settlement":
-            table["amount"] = table["cents"] / 100
-    return frames
+    clock, tables = reader.clock(day.day), reader.day_tables(day, names)
+    return {name: as_frame(clock, name, columns) for name, columns in tables.items()}
+
+
+def as_frame(clock: Clock, name: str, columns: Table) -> pd.DataFrame:
+    table = pd.DataFrame({"day": clock.day.isoformat(), **columns})
+    if name in ("settlement", "offers", "bids"):
+        table["period"] = table["period"].astype("Int64").mask(table["period"] == WHOLE_DAY)
+    if name == "settlement":
+        table["amount"] = table["cents"] / 100
+    if name in TIME_COLUMNS:
+        table[TIME_COLUMNS[name]] = clock.times(table["period"])
+    return table
 
 
 def in_period(table: pd.DataFrame, period: int) -> pd.DataFrame:

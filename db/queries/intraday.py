@@ -9,6 +9,7 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from db.clock import Clock
 from db.columns import Table
 from db.errors import damaged
 from db.models import EventRow
@@ -21,6 +22,7 @@ ORDER_COLUMNS = [
     *("day", "period", "order", "time", "participant", "resource", "side", "mw", "price"),
     *("traded_mw", "cancelled_mw", "left_mw"),
 ]
+_BOOK_COLUMNS = [*ORDER_COLUMNS, "open", "delivery_time"]
 
 
 def last_batch(reader: Reader, day: date) -> EventRow | None:
@@ -42,20 +44,22 @@ def resting_orders(reader: Reader, last: EventRow) -> Table:
     return {name: column[kept] for name, column in states.items()}
 
 
-def order_frame(day: date, orders: Table) -> pd.DataFrame:
-    return pd.DataFrame({"day": day.isoformat(), **orders})[ORDER_COLUMNS]
+def order_frame(clock: Clock, orders: Table) -> pd.DataFrame:
+    """`time` is when an order was placed, so its period's start is `delivery_time`."""
+    table = pd.DataFrame({"day": clock.day.isoformat(), **orders})[ORDER_COLUMNS]
+    return table.assign(delivery_time=clock.times(table["period"]))
 
 
 def order_book(reader: Reader, day: date) -> pd.DataFrame:
     """By period and side, in the order that they would trade. A closed book stays as it closed."""
     if (last := last_batch(reader, day)) is None:
-        return pd.DataFrame(columns=[*ORDER_COLUMNS, "open"])
-    book = order_frame(day, resting_orders(reader, last))
+        return pd.DataFrame(columns=_BOOK_COLUMNS)
+    book = order_frame(reader.clock(day), resting_orders(reader, last))
     first_open = np.inf if is_balanced(reader, day) else _recorded(last, "first_open_period")
     rank = book["price"].where(book["side"] == "sell", -book["price"])
     book = book.assign(open=book["period"] >= first_open, rank=rank)
     book = book.sort_values(["period", "side", "rank", "order"], ignore_index=True)
-    return book.drop(columns="rank")
+    return book[_BOOK_COLUMNS]
 
 
 def by_period(book: pd.DataFrame, trades: pd.DataFrame) -> pd.DataFrame:

@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
+from db.clock import Clock
+from db.queries.frames import as_frame
 from db.queries.intraday import order_book, order_frame
 from market.api.access import Access, Day, cleared_days, require_period
 from market.calendar import as_date
@@ -56,7 +58,7 @@ class Intraday(Access):
     ) -> pd.DataFrame:
         """Take what is left of these orders off the book, and return them."""
         batch = trading.cancel(self._ledger, self._register, orders, _date(day), _text(time))
-        return _cancelled(_listed(batch))
+        return _cancelled(order_frame(self._clock(batch), batch.tables["orders"]))
 
     def order_book(self, day: Day | None = None, *, period: int | None = None) -> pd.DataFrame:
         """The orders with MW left, best first. `open` is false once their period has closed."""
@@ -72,11 +74,11 @@ class Intraday(Access):
         listed, trades, none = [], [], trade_table(self._register, [], 1)
         first_placed: dict[str, int] = {}
         for batch in batches:
-            day = str(batch.outcome.day)
+            day, clock = str(batch.outcome.day), self._clock(batch)
             placings = (event for event in batch.instructions if isinstance(event, OrdersPlaced))
             first_placed.setdefault(day, min(event.rows["order"][0] for event in placings))
-            listed.append(_listed(batch))
-            trades.append(pd.DataFrame({"day": day, **batch.tables.get("trades", none)}))
+            listed.append(order_frame(clock, batch.tables["orders"]))
+            trades.append(as_frame(clock, "trades", batch.tables.get("trades", none)))
         # A later file may have traded an earlier one's order: its last state counts.
         orders = pd.concat(listed).drop_duplicates(["day", "order"], keep="last")
         orders = orders.sort_values(["day", "order"], ignore_index=True)
@@ -87,10 +89,10 @@ class Intraday(Access):
             cancelled=_cancelled(orders),
         )
 
-
-def _listed(batch: Batch) -> pd.DataFrame:
-    assert batch.outcome.day is not None
-    return order_frame(batch.outcome.day, batch.tables["orders"])
+    def _clock(self, batch: Batch) -> Clock:
+        assert batch.outcome.day is not None
+        settings = self._register.settings
+        return Clock(batch.outcome.day, settings.timezone, settings.period_minutes)
 
 
 def _cancelled(orders: pd.DataFrame) -> pd.DataFrame:

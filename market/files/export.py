@@ -1,13 +1,15 @@
 """Writing the result tables, as CSV files or as a workbook."""
 
 from collections.abc import Iterator, Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import TextIO
 
 import pandas as pd
 
+from db.layouts import TIME_COLUMNS
 from db.models import DayRow
-from db.queries.frames import day_frames, summary_frame
+from db.queries.frames import as_frame, summary_frame
 from db.reader import Reader
 from market.files.formulas import guarded
 from market.files.workbook.writing import Table, new_workbook
@@ -47,7 +49,9 @@ def export_workbook(reader: Reader, days: Sequence[DayRow], path: Path) -> Path:
 
 def _was_exported(path: Path, name: str) -> bool:
     """By its header, since a user's own file may have the same name."""
-    header = ",".join(RESULT_COLUMNS[name]).encode()
+    # Older releases wrote the columns that come before the time.
+    columns = takewhile(lambda column: column != TIME_COLUMNS.get(name), RESULT_COLUMNS[name])
+    header = ",".join(columns).encode()
     if not path.is_file():
         return False
     with path.open("rb") as file:
@@ -57,10 +61,10 @@ def _was_exported(path: Path, name: str) -> bool:
 def _day_by_day(reader: Reader, days: Sequence[DayRow]) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each day's tables that have rows, so that a year takes no more memory than a day."""
     for day in days:
-        tables = {"summary": summary_frame([day]), **day_frames(reader, day, *RESULT_COLUMNS)}
-        for name, table in tables.items():
-            if not table.empty:
-                yield name, published(name, table.reindex(columns=RESULT_COLUMNS[name]))
+        yield "summary", published("summary", summary_frame([day]))
+        for name, columns in reader.day_tables(day, RESULT_COLUMNS).items():
+            if any(map(len, columns.values())):
+                yield name, published(name, as_frame(reader.clock(day.day), name, columns))
 
 
 def rows_of(table: pd.DataFrame) -> Iterator[tuple[object, ...]]:

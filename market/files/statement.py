@@ -41,6 +41,7 @@ def write_statement(
         "From": days[0].day,
         "To": days[-1].day,
         "Currency": settings.currency,
+        "Time zone": settings.timezone,
     }
     with new_workbook(path) as book:
         _write_totals(book, facts, lines)

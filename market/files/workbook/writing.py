@@ -1,4 +1,7 @@
-"""Writing tables into a workbook, with numbers as numbers, days as dates and names as text."""
+"""Writing tables into a workbook, with numbers as numbers, days as dates and names as text.
+
+Times stay text too: a spreadsheet's own have no offset, and would lose an hour that is repeated.
+"""
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -14,6 +17,7 @@ SHEET_ROWS = 1_048_576
 """The most that Excel opens."""
 _MONEY_COLUMNS = "amount", "income", "offered_cost", "true_cost", "profit"
 _LEAST_WIDTH = 13
+_WIDTHS = {"time": 26, "delivery_time": 26}
 
 
 class Book:
@@ -72,7 +76,8 @@ class Table:
         name = self._name if self._sheet_count == 1 else f"{self._name} ({self._sheet_count})"
         self._sheet, self._next_row = self._book.add_sheet(name), 1
         for place, column in enumerate(self._header):
-            self._sheet.set_column(place, place, max(_LEAST_WIDTH, len(column) + 3))
+            width = _WIDTHS.get(column, max(_LEAST_WIDTH, len(column) + 3))
+            self._sheet.set_column(place, place, width)
         self._sheet.freeze_panes(1, 0)
         self._book.write(self._sheet, 0, self._header, [self._book.bold] * len(self._header))
 
