@@ -11,7 +11,17 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from clearing.arrays import BusByPeriod, ByBus, ByLine, ByUnit, Flags, Floats, Indices, LoadByPeriod
+from clearing.arrays import (
+    BusByPeriod,
+    ByBus,
+    ByLine,
+    ByUnit,
+    Flags,
+    Floats,
+    Indices,
+    LineByPeriod,
+    LoadByPeriod,
+)
 
 Phasors: TypeAlias = NDArray[np.complex128]
 
@@ -29,11 +39,11 @@ class AcProblem:
     """The line's own, which `Network.reactance_pu` multiplies by the tap."""
     charging_pu: ByLine
     tap: ByLine
-    rating_mva: ByLine
+    rating_mva: LineByPeriod
     """At either end."""
-    forward_mw: ByLine
+    forward_mw: LineByPeriod
     """The most that may enter at `from_bus`. Infinite unless that way has the lower limit."""
-    backward_mw: ByLine
+    backward_mw: LineByPeriod
     angle_min_rad: ByLine
     angle_max_rad: ByLine
     outage_probability: ByLine

@@ -17,6 +17,7 @@ from clearing.arrays import (
     Flags,
     Floats,
     Indices,
+    LineByPeriod,
     LoadByPeriod,
     UnitByPeriod,
 )
@@ -25,16 +26,22 @@ from clearing.uncertainty.scenarios import Scenarios
 
 @dataclass(frozen=True, kw_only=True)
 class Branches:
-    """Connections between buses. One without a limit has an infinite one."""
+    """Connections between buses, with limits by period. One without a limit has an infinite one."""
 
     from_bus: Indices
     to_bus: Indices
-    limit_mw: ByLine
-    reverse_limit_mw: ByLine
+    limit_mw: LineByPeriod
+    reverse_limit_mw: LineByPeriod
 
     def limit_facing(self, flow_mw: Floats) -> Floats:
         """The limit in the direction of each flow, whose last two axes are branch and period."""
-        return np.where(flow_mw >= 0, self.limit_mw[:, None], self.reverse_limit_mw[:, None])
+        return np.where(flow_mw >= 0, self.limit_mw, self.reverse_limit_mw)
+
+    def during(self, periods: slice) -> Self:
+        own = np.s_[:, periods]
+        return replace(
+            self, limit_mw=self.limit_mw[own], reverse_limit_mw=self.reverse_limit_mw[own]
+        )
 
 
 @dataclass(frozen=True)
@@ -278,8 +285,9 @@ class DayProblem:
         units, loads, reserves, own = self.units, self.loads, self.reserves, np.s_[:, periods]
         return replace(
             self,
+            network=self.network.during(periods),
             in_service=self.in_service[own],
-            links=replace(self.links, in_service=self.links.in_service[own]),
+            links=replace(self.links.during(periods), in_service=self.links.in_service[own]),
             units=replace(
                 units,
                 offers=units.offers[own],

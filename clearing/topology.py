@@ -1,5 +1,7 @@
 """Which buses the lines in service join."""
 
+from typing import Protocol
+
 import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
@@ -31,7 +33,18 @@ def shift_keys(network: Network, in_service: Flags) -> tuple[Indices, ByBus]:
     return area, key / np.bincount(area, key)[area]
 
 
-def topologies(problem: DayProblem) -> list[tuple[Flags, Indices]]:
+class Switched(Protocol):
+    """A network over time, such as a day's."""
+
+    @property
+    def network(self) -> Network: ...
+
+    @property
+    def in_service(self) -> Flags:
+        """Line by period."""
+
+
+def topologies(problem: Switched) -> list[tuple[Flags, Indices]]:
     """Each set of lines in service that the day meets, with the periods in which it does."""
     periods: dict[bytes, list[int]] = {}
     for period, in_service in enumerate(problem.in_service.T):

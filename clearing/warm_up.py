@@ -33,13 +33,13 @@ def _one_unit_and_no_load() -> DayProblem:
     no_rows, no_curves = np.zeros((0, 1)), np.zeros((3, 0, 1, 1))
     return DayProblem(
         network=Network(
-            buses=("bus",), lines=(), from_bus=nowhere, to_bus=nowhere, limit_mw=empty,
-            reverse_limit_mw=empty, resistance_pu=empty, reactance_pu=empty, shift_rad=empty,
+            buses=("bus",), lines=(), from_bus=nowhere, to_bus=nowhere, limit_mw=no_rows,
+            reverse_limit_mw=no_rows, resistance_pu=empty, reactance_pu=empty, shift_rad=empty,
             may_fail=empty > 0, base_mva=100.0,
         ),
         in_service=no_rows > 0,
         links=Links(
-            names=(), from_bus=nowhere, to_bus=nowhere, limit_mw=empty, reverse_limit_mw=empty,
+            names=(), from_bus=nowhere, to_bus=nowhere, limit_mw=no_rows, reverse_limit_mw=no_rows,
             in_service=no_rows > 0,
         ),
         units=Units(

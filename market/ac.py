@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from clearing.ac_parts import AcProblem
-from clearing.arrays import Floats
+from clearing.arrays import Flags, Floats
 from market.book import Book
 from market.errors import InputError
 from market.register import SHUNTS, Register
@@ -30,11 +30,10 @@ def load_ac() -> None:
 def ac_problem(books: Sequence[Book], period_count: int, *, secure: bool) -> AcProblem:
     register = books[0].register
     buses, lines, units, loads = register.buses, register.lines, register.units, register.loads
-    sources, rated = (
-        (units, register.storage, register.links, register.links),
-        register.branches(lines),
-    )
-    rating_mva = np.maximum(rated.limit_mw, rated.reverse_limit_mw)
+    sources = units, register.storage, register.links, register.links
+    ratings_mw = np.dstack([book.ratings_mw for book in books])
+    limit_mw, reverse_mw = ratings_mw[:, : len(lines.names), :period_count]
+    rating_mva = np.maximum(limit_mw, reverse_mw)
     in_service = np.hstack([(book.available_mw > 0) & ~book.withdrawn for book in books])
     is_shunt = [
         (name, loads.owner[name]) == (f"shunt {bus}", SHUNTS)
@@ -48,8 +47,8 @@ def ac_problem(books: Sequence[Book], period_count: int, *, secure: bool) -> AcP
         charging_pu=lines.numbers("b_pu"),
         tap=register.taps,
         rating_mva=rating_mva,
-        forward_mw=np.where(rated.limit_mw < rating_mva, rated.limit_mw, np.inf),
-        backward_mw=np.where(rated.reverse_limit_mw < rating_mva, rated.reverse_limit_mw, np.inf),
+        forward_mw=np.where(limit_mw < rating_mva, limit_mw, np.inf),
+        backward_mw=np.where(reverse_mw < rating_mva, reverse_mw, np.inf),
         angle_min_rad=np.radians(lines.numbers("angle_min_deg")),
         angle_max_rad=np.radians(lines.numbers("angle_max_deg")),
         outage_probability=_outage_probabilities(register)
@@ -62,6 +61,15 @@ def ac_problem(books: Sequence[Book], period_count: int, *, secure: bool) -> AcP
         demand_mvar=np.hstack([book.demand_mvar for book in books])[:, :period_count],
         is_shunt=np.array(is_shunt, dtype=bool),
     )
+
+
+def opened_by_ratings(register: Register, ac: AcProblem) -> Flags:
+    """Line by period. Only an open line carries 0 MVA.
+
+    A line that is registered with 0 is refused instead, since that may be meant as no limit.
+    """
+    registered_mva = register.ratings_mw[:, : len(register.lines.names)].max(axis=0)
+    return np.asarray((ac.rating_mva == 0) & (registered_mva > 0))
 
 
 def _outage_probabilities(register: Register) -> Floats:

@@ -54,6 +54,8 @@ class Book:
         self.reserve_offers: dict[tuple[str, str], Floats] = {}
         """By seller and product: period by MW and price."""
         self.out_of_service: dict[str, Flags] = {}
+        self.ratings_mw = register.ratings_mw.repeat(self.period_count, axis=-1)
+        """Forward and reverse, by branch and period."""
         self.sale_price = np.full(self.period_count, np.nan)
         self.contracts: dict[str, list[Row | None]] = {}
         """The terms in each period."""
@@ -63,6 +65,14 @@ class Book:
                 self._apply(event)
             elif isinstance(event, OfferWithdrawn):
                 self.withdrawn[register.units.position[event.unit]] = True
+
+    @property
+    def in_service(self) -> Flags:
+        """Branch by period."""
+        running = np.ones(self.ratings_mw.shape[1:], dtype=bool)
+        for name, is_out in self.out_of_service.items():
+            running[self.register.branch_position[name]] = ~is_out
+        return running
 
     def _apply(self, event: Submitted) -> None:
         spec = SUBMITTED[event.table]
@@ -133,6 +143,12 @@ class Book:
             case "outages":
                 out = self.out_of_service.setdefault(row["line"], np.zeros(count, dtype=bool))
                 out[when] = not row.get("in_service")
+            case "ratings":
+                rating_mw = self.ratings_mw[:, self.register.branch_position[row["line"]]]
+                rating_mw.T[when] = (
+                    row["limit_mw"],
+                    _given(row, "reverse_limit_mw", row["limit_mw"]),
+                )
             case "reserve_offers":
                 key, everything = (row["unit"], row["product"]), np.full((count, 2), (np.inf, 0.0))
                 offer = self.reserve_offers.setdefault(key, everything)

@@ -2,14 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from clearing.arrays import ByUnit, Flags, Floats
 from clearing.designs.framing import buying_at, with_zones_apart
 from clearing.options import Design, NetworkModel
-from clearing.problem import DayProblem, Links, Loads, Reserves, Storage, Units, Zones
-from market.ac import ac_problem
+from clearing.problem import DayProblem, Loads, Reserves, Storage, Units, Zones
+from market.ac import ac_problem, opened_by_ratings
 from market.book import Book
 from market.contracts.floors import contracted_mw
 from market.curves import bid_curves, capacity_mw, joined, offered_curves
@@ -17,6 +19,8 @@ from market.errors import InputError
 from market.register import Register, natural_order
 from market.settings import ClearingOptions
 from market.uncertainty.problem import with_scenarios
+
+Cell = TypeVar("Cell", bound=np.generic)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,15 +48,8 @@ class _Horizon:
         self.books, self.register = books, books[0].register
         self.count = min(books[0].period_count + lookahead, sum(b.period_count for b in books))
 
-    def joined(self, arrays: Sequence[Floats]) -> Floats:
+    def joined(self, arrays: Sequence[NDArray[Cell]]) -> NDArray[Cell]:
         return np.concatenate(arrays, axis=-1)[..., : self.count]
-
-    def in_service(self, names: Sequence[str]) -> Flags:
-        out = [np.zeros((len(names), book.period_count)) for book in self.books]
-        for book, flags in zip(self.books, out, strict=True):
-            for row, name in enumerate(names) if book.out_of_service else ():
-                flags[row] = book.out_of_service.get(name, False)
-        return np.asarray(self.joined(out) == 0)
 
 
 def day_problem(
@@ -66,15 +63,16 @@ def day_problem(
     """Today's problem, followed by the first `lookahead` periods of `tomorrow`."""
     books = [today] if tomorrow is None or not tomorrow.period_count else [today, tomorrow]
     horizon, register = _Horizon(books, lookahead), today.register
-    links, storage = register.links, register.storage
+    storage, ratings_mw = register.storage, horizon.joined([book.ratings_mw for book in books])
+    in_service = horizon.joined([book.in_service for book in books])
+    lines_in_service, ac = in_service[: len(register.lines.names)], None
+    if options.network is NetworkModel.AC:
+        ac = ac_problem(books, horizon.count, secure=options.secure)
+        lines_in_service = lines_in_service & ~opened_by_ratings(register, ac)
     problem = DayProblem(
-        network=replace(register.network, zones=_zones(register)),
-        in_service=horizon.in_service(register.lines.names),
-        links=Links(
-            names=links.names,
-            **vars(register.branches(links)),
-            in_service=horizon.in_service(links.names),
-        ),
+        network=replace(register.network_at(ratings_mw), zones=_zones(register)),
+        in_service=lines_in_service,
+        links=register.links_at(ratings_mw, in_service),
         units=_units(horizon, state, options),
         loads=Loads(
             names=register.loads.names,
@@ -95,9 +93,7 @@ def day_problem(
         period_h=register.settings.period_h,
         value_of_lost_load=register.settings.value_of_lost_load,
         lookahead_count=horizon.count - today.period_count,
-        ac=ac_problem(books, horizon.count, secure=options.secure)
-        if options.network is NetworkModel.AC
-        else None,
+        ac=ac,
     )
     if options.design is Design.PROFIT:
         return buying_at(problem, _sale_price(horizon))

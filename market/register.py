@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from clearing.arrays import Flags, Floats, Indices
-from clearing.problem import Branches, Network
+from clearing.problem import Links, Network
 from db.errors import LedgerError
 from market.events import Event, MarketOpened, Registered
 from market.files.schema import (
@@ -137,22 +137,41 @@ class Register:
         return np.where(tap == 0, 1.0, tap)
 
     @cached_property
+    def branch_position(self) -> dict[str, int]:
+        """The branches are the lines and then the links."""
+        return {name: place for place, name in enumerate(self.lines.names + self.links.names)}
+
+    @cached_property
+    def ratings_mw(self) -> Floats:
+        """As registered: forward and reverse, by branch, for a single period."""
+        limit_mw, reverse_mw = (
+            np.append(self.lines.numbers(name), self.links.numbers(name))
+            for name in ("limit_mw", "reverse_limit_mw")
+        )
+        return np.array([limit_mw, np.where(np.isnan(reverse_mw), limit_mw, reverse_mw)])[..., None]
+
+    @cached_property
     def network(self) -> Network:
+        """For a single period, with the registered limits."""
+        return self.network_at(self.ratings_mw)
+
+    def network_at(self, ratings_mw: Floats) -> Network:
         """An angle limit holds back the flow, but never forces one."""
-        lines, rated = self.lines, self.branches(self.lines)
+        lines = self.lines
+        limit_mw, reverse_mw = ratings_mw[:, : len(lines.names)]
         probability = lines.numbers("outage_probability")
         reactance_pu, shift_deg = lines.numbers("x_pu") * self.taps, lines.numbers("shift_deg")
         angles_deg = [
             lines.numbers(name) - shift_deg for name in ("angle_min_deg", "angle_max_deg")
         ]
-        reach_mw = self.settings.base_mva * np.radians(angles_deg) / reactance_pu
+        reach_mw = (self.settings.base_mva * np.radians(angles_deg) / reactance_pu)[..., None]
         return Network(
             buses=self.buses.names,
             lines=lines.names,
-            from_bus=rated.from_bus,
-            to_bus=rated.to_bus,
-            limit_mw=reach_mw.max(axis=0).clip(0.0, rated.limit_mw),
-            reverse_limit_mw=(-reach_mw).max(axis=0).clip(0.0, rated.reverse_limit_mw),
+            from_bus=self.buses.positions_of(lines["from_bus"]),
+            to_bus=self.buses.positions_of(lines["to_bus"]),
+            limit_mw=reach_mw.max(axis=0).clip(0.0, limit_mw),
+            reverse_limit_mw=(-reach_mw).max(axis=0).clip(0.0, reverse_mw),
             resistance_pu=lines.numbers("r_pu"),
             reactance_pu=reactance_pu,
             shift_rad=np.radians(shift_deg),
@@ -160,12 +179,14 @@ class Register:
             base_mva=self.settings.base_mva,
         )
 
-    def branches(self, listing: Listing) -> Branches:
-        """The ends and limits of the lines or the links."""
-        limit_mw, reverse_mw = listing.numbers("limit_mw"), listing.numbers("reverse_limit_mw")
-        return Branches(
-            from_bus=self.buses.positions_of(listing["from_bus"]),
-            to_bus=self.buses.positions_of(listing["to_bus"]),
-            limit_mw=limit_mw,
-            reverse_limit_mw=np.where(np.isnan(reverse_mw), limit_mw, reverse_mw),
+    def links_at(self, ratings_mw: Floats, in_service: Flags) -> Links:
+        """Both arrays cover every branch."""
+        own = slice(len(self.lines.names), None)
+        return Links(
+            names=self.links.names,
+            from_bus=self.buses.positions_of(self.links["from_bus"]),
+            to_bus=self.buses.positions_of(self.links["to_bus"]),
+            limit_mw=ratings_mw[0, own],
+            reverse_limit_mw=ratings_mw[1, own],
+            in_service=in_service[own],
         )

@@ -38,7 +38,7 @@ def document(case: str) -> dict[str, Any]:
                 "from_bus": network.buses[network.from_bus[line]],
                 "to_bus": network.buses[network.to_bus[line]],
                 "x_pu": network.reactance_pu[line],
-                "limit_mw": network.limit_mw[line],
+                "limit_mw": network.limit_mw[line, 0],
             }
             for line, name in enumerate(network.lines)
         },

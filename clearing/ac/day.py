@@ -98,9 +98,8 @@ def _stage(schedule: AcSchedule, prices: Prices) -> Stage:
     intact_mw, after_mw = np.full((2, *prices.shadow_price.shape), np.nan)
     for limit in prices.binding:
         limit_mw = network.limit_mw if limit.is_forward else -network.reverse_limit_mw
-        (intact_mw if limit.outage is None else after_mw)[limit.line, limit.period] = limit_mw[
-            limit.line
-        ]
+        place = limit.line, limit.period
+        (intact_mw if limit.outage is None else after_mw)[place] = limit_mw[place]
     return Stage(
         network=NetworkModel.AC,
         cost=allocation.cost,

@@ -47,7 +47,7 @@ def add_network(
 
     # Apparent power is held to s² / (2·rating) ≤ rating / 2, whose slope at the limit is 1.
     most = ac.rating_mva / 2, ac.rating_mva / 2, ac.forward_mw, ac.backward_mw
-    most_mw = np.array(most)[..., None]
+    most_mw = np.array(most)[..., states.period]
     limit = builder.rows(-np.inf, most_mw, where=states.carries & np.isfinite(most_mw))
     ends, admittance = (network.from_bus, network.to_bus), _series_admittance_pu(problem)
     constants = [
@@ -56,14 +56,15 @@ def add_network(
         ac.charging_pu / 2 * network.base_mva,
         1 / ac.tap,
         network.shift_rad,
-        0.5 / np.where(ac.rating_mva > 0, ac.rating_mva, np.inf),
     ]
+    line, state = np.nonzero(states.carries)
+    per_rating = 0.5 / ac.rating_mva[line, states.period[state]]
     inputs = [columns[bus] for columns in (voltage, angle) for bus in ends]
     rows = [*(rows[bus] for bus in ends for rows in (active, reactive)), *limit]
     lines = Terms(
         _line,
         columns=np.array(inputs)[:, states.carries],
-        constants=np.array(constants)[:, np.nonzero(states.carries)[0]],
+        constants=np.vstack([np.array(constants)[:, line], per_rating]),
         rows=np.array(rows)[:, states.carries],
     )
 
@@ -113,7 +114,7 @@ def _add_angle_limits(
     """Rows for those that the rating does not already imply."""
     ac, network = ac_of(problem), problem.network
     least_pu = np.minimum(ac.v_min_pu[network.from_bus] / ac.tap, ac.v_min_pu[network.to_bus])
-    current_pu = ac.rating_mva / network.base_mva / least_pu
+    current_pu = ac.rating_mva.T[states.period] / network.base_mva / least_pu
     current_pu += np.abs(ac.charging_pu) / 2 * ac.v_max_pu[network.to_bus]
     drop_pu = current_pu / np.abs(_series_admittance_pu(problem))
     widest_rad = np.where(
@@ -126,7 +127,7 @@ def _add_angle_limits(
     rows = builder.rows(
         mw_per_rad * ac.angle_min_rad[:, None],
         mw_per_rad * ac.angle_max_rad[:, None],
-        where=states.carries & may_bind[:, None],
+        where=states.carries & may_bind.T,
     )
     builder.add(rows, angle[network.from_bus], mw_per_rad)
     builder.add(rows, angle[network.to_bus], -mw_per_rad)

@@ -63,8 +63,8 @@ def add_recourse(
         segment=builder.amounts(steps.width_mw, weight * steps.price, weight * steps.slope),
         shed=builder.amounts(demand_mw + bid_mw, chance * problem.value_of_lost_load),
         link=builder.columns(
-            -links.reverse_limit_mw[:, None],
-            links.limit_mw[:, None],
+            -links.reverse_limit_mw[:, period],
+            links.limit_mw[:, period],
             where=links.in_service[:, period],
         ),
         dump=builder.amounts(capacity_mw),

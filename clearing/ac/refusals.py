@@ -15,7 +15,8 @@ _MOST_BUS_STATES = 50_000
 
 def require_solvable(day: DayProblem, *, secure: bool) -> None:
     ac, network = ac_of(day), day.network
-    for line in np.flatnonzero((ac.rating_mva == 0) & day.in_service.any(axis=1)):
+    is_zero = ac.rating_mva[:, : day.period_count] == 0
+    for line in np.flatnonzero((is_zero & day.in_service).any(axis=1)):
         raise ClearingError(
             f"Line {network.lines[line]} has a limit_mw of 0, which under AC would tie its ends to "
             f"one voltage. Give it a limit, or take it out of service in outages. {NO_RESULT}"

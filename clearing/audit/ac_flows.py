@@ -51,7 +51,7 @@ def check_flows(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterato
     data, network, states, voltage = ac_of(problem), problem.network, ac.states, voltages_pu(ac)
     sent, returned = flows_mva(problem, states, voltage[network.from_bus], voltage[network.to_bus])
     apart_rad = ac.angle_rad[network.from_bus] - ac.angle_rad[network.to_bus]
-    intact = np.s_[:, : problem.period_count]
+    intact, then = np.s_[:, : problem.period_count], np.s_[:, states.period]
     for holds, fault in (
         (
             np.maximum(np.abs(sent - ac.from_mva), np.abs(returned - ac.to_mva)) <= TOLERANCE_MW,
@@ -63,9 +63,9 @@ def check_flows(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterato
             "flow or loss is misreported",
         ),
         (
-            within_mw(0.0, np.maximum(np.abs(sent), np.abs(returned)), data.rating_mva[:, None])
-            & within_mw(-np.inf, sent.real, data.forward_mw[:, None])
-            & within_mw(-np.inf, returned.real, data.backward_mw[:, None]),
+            within_mw(0.0, np.maximum(np.abs(sent), np.abs(returned)), data.rating_mva[then])
+            & within_mw(-np.inf, sent.real, data.forward_mw[then])
+            & within_mw(-np.inf, returned.real, data.backward_mw[then]),
             "flow is over its limit",
         ),
         (

@@ -78,7 +78,7 @@ def check_loads(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterato
 def check_links(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterator[str]:
     links, states = problem.links, ac.states
     least_mw, most_mw = (
-        np.where(links.in_service[:, states.period], mw[:, None], 0.0)
+        np.where(links.in_service, mw, 0.0)[:, states.period]
         for mw in (-links.reverse_limit_mw, links.limit_mw)
     )
     for holds, fault in (

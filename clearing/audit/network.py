@@ -84,7 +84,8 @@ def check_outages(problem: DayProblem, result: DayResult) -> Iterator[str]:
             shares = taken_over(network, in_service, outages)
             for period in periods:
                 after_mw = flow_mw[:, [period]] + shares * flow_mw[outages, period]
-                for line, lost in np.argwhere(~_allowed(network, after_mw))[:1]:
+                rated = network.during(slice(period, period + 1))
+                for line, lost in np.argwhere(~_allowed(rated, after_mw))[:1]:
                     yield (
                         f"{network.lines[line]}, period {period + 1}: flow is over its limit once "
                         f"{network.lines[outages[lost]]} is lost."
@@ -128,4 +129,4 @@ def _grounded(
 
 
 def _allowed(branches: Branches, flow_mw: Floats) -> Flags:
-    return within_mw(-branches.reverse_limit_mw[:, None], flow_mw, branches.limit_mw[:, None])
+    return within_mw(-branches.reverse_limit_mw, flow_mw, branches.limit_mw)

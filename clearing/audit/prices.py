@@ -23,8 +23,8 @@ def check_links(problem: DayProblem, result: DayResult) -> Iterator[str]:
         price[links.to_bus] - price[links.from_bus],
         1e-6 * (1 + np.abs(price).max(axis=0)),
     )
-    forward = limited & (result.link_mw >= links.limit_mw[:, None] - TOLERANCE_MW)
-    backward = limited & (-result.link_mw >= links.reverse_limit_mw[:, None] - TOLERANCE_MW)
+    forward = limited & (result.link_mw >= links.limit_mw - TOLERANCE_MW)
+    backward = limited & (-result.link_mw >= links.reverse_limit_mw - TOLERANCE_MW)
     content = (forward | (earning <= tolerance)) & (backward | (earning >= -tolerance))
     yield from require(content | ~links.in_service, links.names, "would rather carry another flow")
 
@@ -115,8 +115,6 @@ def _shadow_charges(
                 share = shares[limit.line, outages.index(limit.outage)]
                 charged[limit.outage, limit.period] += sign * limit.shadow_price * share
                 after_mw += share * flow_mw[limit.outage, limit.period]
-            limit_mw = (network.limit_mw if limit.is_forward else network.reverse_limit_mw)[
-                limit.line
-            ]
+            limit_mw = (network.limit_mw if limit.is_forward else network.reverse_limit_mw)[place]
             at_full[place] += limit.shadow_price * (sign * after_mw >= limit_mw - TOLERANCE_MW)
     return charged + np.sign(flow_mw) * (prices.shadow_price - listed), at_full

@@ -23,7 +23,7 @@ def audit_rights(problem: RightsProblem, result: RightsResult) -> list[str]:
     price = np.zeros(len(problem.network.buses))
     for state, in_service in enumerate(problem.in_service.T):
         guarded = guarded_outages(problem.network, in_service & problem.secure)
-        circuit = _Circuit(problem.network, in_service, guarded)
+        circuit = _Circuit(problem.network.during(slice(state, state + 1)), in_service, guarded)
         injection_mw = _injections_mw(problem, result, state)
         flow_mw = circuit.flows_mw(injection_mw)
         charged, is_full = _shadow_charges(circuit, result, state, flow_mw)
@@ -39,7 +39,7 @@ def audit_rights(problem: RightsProblem, result: RightsResult) -> list[str]:
 
 
 class _Circuit:
-    """The lines in service, with each island grounded at its first bus."""
+    """The lines in service in one state, with each island grounded at its first bus."""
 
     def __init__(self, network: Network, in_service: Flags, guarded: Indices) -> None:
         self.network, self.in_service, self.guarded = network, in_service, guarded
@@ -78,9 +78,9 @@ def _check_flows(circuit: _Circuit, injection_mw: ByBus, flow_mw: ByLine) -> Ite
     balances = np.abs(np.bincount(circuit.island, injection_mw)[circuit.island]) <= TOLERANCE_MW
     buses = [f"Bus {bus}" for bus in network.buses]
     yield from _require(balances, buses, "more rights leave or reach its island than links carry")
-    fits = within_mw(-network.reverse_limit_mw, flow_mw, network.limit_mw)
+    low_mw, high_mw = -network.reverse_limit_mw, network.limit_mw
+    fits = within_mw(low_mw[:, 0], flow_mw, high_mw[:, 0])
     yield from _require(fits, network.lines, "the rights overload it")
-    low_mw, high_mw = -network.reverse_limit_mw[:, None], network.limit_mw[:, None]
     for first in range(0, len(circuit.guarded), _OUTAGES_AT_ONCE):
         outages = circuit.guarded[first : first + _OUTAGES_AT_ONCE]
         moved_mw = taken_over(network, circuit.in_service, outages) * flow_mw[outages]
@@ -105,7 +105,7 @@ def _shadow_charges(
             share = shares[line, outages.searchsorted(limit.outage)]
             charged[limit.outage] += sign * limit.shadow_price * share
             after_mw += share * flow_mw[limit.outage]
-        limit_mw = (network.limit_mw if limit.is_forward else network.reverse_limit_mw)[line]
+        limit_mw = (network.limit_mw if limit.is_forward else network.reverse_limit_mw)[line, 0]
         is_met = sign * after_mw >= limit_mw - TOLERANCE_MW
         is_full[line] &= is_met and is_guarded and limit.shadow_price >= 0
     return charged, is_full
@@ -116,7 +116,9 @@ def _check_links(
 ) -> Iterator[str]:
     links, flow_mw = problem.links, result.link_mw[:, state]
     low_mw, high_mw = np.where(
-        links.in_service[:, state], [-links.reverse_limit_mw, links.limit_mw], 0.0
+        links.in_service[:, state],
+        [-links.reverse_limit_mw[:, state], links.limit_mw[:, state]],
+        0.0,
     )
     yield from _require(within_mw(low_mw, flow_mw, high_mw), links.names, "the rights overload it")
     gain = price[links.to_bus] - price[links.from_bus]

@@ -81,14 +81,15 @@ def _on_transfer_capacities(problem: DayProblem) -> DayProblem:
     ties = np.append(crosses_zones(network, network), crosses_zones(network, links))
 
     def of_ties(name: str) -> Floats:
-        return np.append(getattr(network, name), getattr(links, name))[ties]
+        return np.vstack([getattr(network, name), getattr(links, name)])[ties]
 
     return replace(
         problem,
         network=Network(
-            buses=zones.names, lines=(), from_bus=nowhere, to_bus=nowhere, limit_mw=nothing,
-            reverse_limit_mw=nothing, resistance_pu=nothing, reactance_pu=nothing,
-            shift_rad=nothing, may_fail=nothing > 0, base_mva=network.base_mva,
+            buses=zones.names, lines=(), from_bus=nowhere, to_bus=nowhere,
+            limit_mw=network.limit_mw[:0], reverse_limit_mw=network.limit_mw[:0],
+            resistance_pu=nothing, reactance_pu=nothing, shift_rad=nothing, may_fail=nothing > 0,
+            base_mva=network.base_mva,
         ),
         in_service=problem.in_service[:0],
         links=Links(

@@ -37,11 +37,11 @@ def tiers_of(market: Market, program: Program) -> list[Tier]:
 
     def tier(*, full: Sequence[Indices] = (), empty: Sequence[Indices] = ()) -> Tier:
         weight, wish = np.zeros((2, len(program.cost)))
-        for share, families in ((1.0, full), (0.0, empty)):
+        for is_full, families in ((True, full), (False, empty)):
             for columns in (family[family != ABSENT] for family in families):
                 width = program.upper[columns] - program.lower[columns]
                 weight[columns] = 1 / np.maximum(width, 1e-6)
-                wish[columns] = share * program.upper[columns]
+                wish[columns] = program.upper[columns] if is_full else 0.0
         return Tier(weight, wish)
 
     output, stores = market.output, market.stores

@@ -42,9 +42,7 @@ def add_market(builder: Builder, problem: DayProblem, output: Output) -> Market:
         stores=add_stores(builder, problem),
         bid=builder.amounts(loads.bids.width_mw, -loads.bids.price, -loads.bids.slope),
         shed=builder.amounts(loads.demand_mw, problem.value_of_lost_load),
-        link=builder.columns(
-            -links.reverse_limit_mw[:, None], links.limit_mw[:, None], where=links.in_service
-        ),
+        link=builder.columns(-links.reverse_limit_mw, links.limit_mw, where=links.in_service),
         short=builder.amounts(reserves.required_mw, reserves.shortage_price),
         balance=builder.rows(demand_mw, demand_mw),
         requirement=builder.rows(reserves.required_mw, np.inf, where=reserves.required_mw > 0),

@@ -5,6 +5,7 @@ Its number is `line + line_count·(outage + 1)`, so a line's own number is its g
 """
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
 
 import numpy as np
@@ -13,8 +14,8 @@ from scipy import sparse
 from clearing.arrays import RESIDUE_MW, ByBus, ByLine, Flags, Floats, Indices
 from clearing.network.linearisation import Jacobian, Linearisation
 from clearing.options import NetworkModel
-from clearing.problem import DayProblem, Network
-from clearing.topology import guarded_outages, islands, shift_keys, topologies
+from clearing.problem import Network
+from clearing.topology import Switched, guarded_outages, islands, shift_keys, topologies
 
 INTACT = -1
 """The outage of a gate that has none."""
@@ -31,12 +32,14 @@ class Grid:
     def __init__(
         self, network: Network, in_service: Flags, model: NetworkModel, *, secure: bool = False
     ) -> None:
+        """With the first period's limits."""
         self.network = network
         self.bus_count, self.line_count = len(network.buses), len(network.lines)
-        limited = in_service & (model is not NetworkModel.COPPERPLATE)
-        self.upper_mw = np.where(limited, network.limit_mw, np.inf)
-        self.lower_mw = np.where(limited, -network.reverse_limit_mw, -np.inf)
-        self.has_limits = bool(np.isfinite([self.lower_mw, self.upper_mw]).any())
+        self._is_limited = in_service & (model is not NetworkModel.COPPERPLATE)
+        self.lower_mw, self.upper_mw = self._limits_mw(0)
+        is_finite = np.isfinite(network.limit_mw) | np.isfinite(network.reverse_limit_mw)
+        self.has_limits = bool(is_finite[self._is_limited].any())
+        """In any period."""
         lossy = in_service & (model is NetworkModel.LOSSES)
         self.loss_per_mw2 = lossy * network.resistance_pu / network.base_mva
         self.is_lossy = bool(self.loss_per_mw2.any())
@@ -62,6 +65,17 @@ class Grid:
         self.jacobian = Jacobian(self)
         self._kept_factors: dict[int, Floats] = {}
         self._allowed_for_mw, self._reach_mw = np.zeros((2, self.line_count))
+
+    def rated_for(self, period: int) -> "Grid":
+        """With that period's limits. No factor depends on them, so the two grids share all."""
+        lower_mw, upper_mw = self._limits_mw(period)
+        if (lower_mw == self.lower_mw).all() and (upper_mw == self.upper_mw).all():
+            return self
+        twin = copy(self)
+        twin.lower_mw, twin.upper_mw = lower_mw, upper_mw
+        twin.unloaded = copy(self.unloaded)
+        twin.unloaded.grid = twin
+        return twin
 
     @cached_property
     def unloaded(self) -> Linearisation:
@@ -143,12 +157,19 @@ class Grid:
     def heavily_loaded(self, flow_mw: ByLine) -> Indices:
         return self.strained(flow_mw / _HEAVY_LOADING)
 
+    def _limits_mw(self, period: int) -> tuple[ByLine, ByLine]:
+        return (
+            np.where(self._is_limited, -self.network.reverse_limit_mw[:, period], -np.inf),
+            np.where(self._is_limited, self.network.limit_mw[:, period], np.inf),
+        )
+
     def _most_moved_mw(self, flow_mw: ByLine) -> ByLine:
         """No outage changes a line's flow by more. Worked out again only when flows have grown."""
         if len(self.outages) and ((size_mw := np.abs(flow_mw)) > self._allowed_for_mw).any():
             ample_mw = size_mw + _GROWTH_ALLOWED_FOR * (size_mw + size_mw.mean())
-            self._allowed_for_mw = np.maximum(self._allowed_for_mw, ample_mw)
-            self._reach_mw = np.max(
+            # In place, because the grids of other ratings share them.
+            self._allowed_for_mw[:] = np.maximum(self._allowed_for_mw, ample_mw)
+            self._reach_mw[:] = np.max(
                 [
                     (np.abs(factors) * self._allowed_for_mw[outages]).max(axis=1)
                     for outages, factors in self._outage_blocks()
@@ -174,10 +195,11 @@ class Grid:
         return factors
 
 
-def grids_by_period(problem: DayProblem, model: NetworkModel, *, secure: bool) -> list[Grid]:
-    """Periods with the same lines in service share one grid."""
+def grids_by_period(problem: Switched, model: NetworkModel, *, secure: bool) -> list[Grid]:
+    """Periods with the same lines in service share their factors."""
     grids: dict[int, Grid] = {}
     for in_service, periods in topologies(problem):
         grid = Grid(problem.network, in_service, model, secure=secure)
-        grids |= dict.fromkeys(periods.tolist(), grid)
-    return [grids[period] for period in range(problem.period_count)]
+        for period in periods.tolist():
+            grids[period] = grid = grid.rated_for(period)
+    return [grids[period] for period in sorted(grids)]

@@ -8,7 +8,7 @@ from scipy import sparse
 
 from clearing.arrays import RESIDUE_MW, Floats, Indices
 from clearing.errors import ClearingError
-from clearing.network.grid import Grid
+from clearing.network.grid import grids_by_period
 from clearing.network.rows import NetworkRows
 from clearing.options import NetworkModel
 from clearing.rights.problem import OverbookedError, RightsProblem
@@ -25,18 +25,15 @@ class Feasibility:
 
     def __init__(self, problem: RightsProblem) -> None:
         bids, links, bus_count = problem.bids, problem.links, len(problem.network.buses)
-        grids: dict[bytes, Grid] = {}
-        for lines in problem.in_service.T:
-            if lines.tobytes() not in grids:
-                grid = Grid(problem.network, lines, NetworkModel.DC, secure=problem.secure)
-                grids[lines.tobytes()] = grid
-        points = [grids[lines.tobytes()].unloaded for lines in problem.in_service.T]
+        grids = grids_by_period(problem, NetworkModel.DC, secure=problem.secure)
+        points = [grid.unloaded for grid in grids]
         self.rows = NetworkRows.balances(points)
 
         builder, running = Builder(), links.in_service.T
         self.bid = builder.columns(0.0, bids.mw, -bids.price)
         self.link = builder.columns(
-            np.where(running, -links.reverse_limit_mw, 0.0), np.where(running, links.limit_mw, 0.0)
+            np.where(running, -links.reverse_limit_mw.T, 0.0),
+            np.where(running, links.limit_mw.T, 0.0),
         )
         self._columns, self._held_mw = builder.program(), problem.held_mw.T.ravel()
         bus = builder.rows(np.zeros((len(points), bus_count)), 0.0)

@@ -1,7 +1,8 @@
 """What an auction of rights is asked, and what it answers.
 
 A right is the same MW in every period of its term. A *state* is a set of lines and links in
-service, with the rights already held then. The awards have to fit every state of the term.
+service, with their limits and the rights already held then. The awards have to fit every state of
+the term. States take the place of periods in the network and the links.
 """
 
 from collections.abc import Sequence
@@ -27,7 +28,6 @@ class RightsProblem:
     in_service: Flags
     """Line by state."""
     links: Links
-    """In service by state."""
     held_mw: Floats
     """Bus by state: the rights held from it, less those held to it."""
     bids: PathBids

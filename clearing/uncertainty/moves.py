@@ -99,11 +99,7 @@ def add_moves(
         shed=cuts(loads.demand_mw + loads.bids.width_mw.sum(axis=-1)),
         charge_cut=cuts(power_mw),
         discharge_cut=cuts(power_mw),
-        link=builder.columns(
-            -links.reverse_limit_mw[:, None],
-            links.limit_mw[:, None],
-            where=each(links.in_service),
-        ),
+        link=builder.columns(-links.reverse_limit_mw, links.limit_mw, where=each(links.in_service)),
     )
     rows = builder.rows(-np.inf, width_mw, where=up != ABSENT)
     builder.add(rows, market.output.segment)

@@ -1,13 +1,14 @@
-"""The network that an auction of rights sells: its outages, and the rights already held on it."""
+"""The network that an auction of rights sells: its outages, ratings and the rights held on it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from clearing.arrays import Flags, Floats
-from clearing.problem import Links
 from clearing.rights.problem import PathBids, RightsProblem
 from db.reader import Reader
 from market.book import Book
@@ -18,32 +19,31 @@ from market.files.schema import Rows
 from market.files.schema.contracts import ContractKind
 from market.register import Register
 
-_KINDS = [f"{table}_submitted" for table in (*DAY_SHAPING_TABLES, "outages", "contracts")]
+_KINDS = [
+    f"{table}_submitted" for table in (*DAY_SHAPING_TABLES, "outages", "ratings", "contracts")
+]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Capacity:
-    """Each different state that the periods of some days are in."""
+    """Each different state that the periods of some days are in, if it can limit the rights."""
 
     register: Register
     moments: list[tuple[str, int]]
     """By state: the first day and period that are in it."""
     in_service: Flags
     """The lines, then the links, by state."""
+    ratings_mw: Floats
     held_mw: Floats
     taken: set[str]
     """The names of the contracts in force."""
 
     def problem(self, bids: Rows, *, secure: bool) -> RightsProblem:
-        register, links, count = self.register, self.register.links, len(self.register.lines.names)
+        register = self.register
         return RightsProblem(
-            network=register.network,
-            in_service=self.in_service[:count],
-            links=Links(
-                names=links.names,
-                **vars(register.branches(links)),
-                in_service=self.in_service[count:],
-            ),
+            network=register.network_at(self.ratings_mw),
+            in_service=self.in_service[: len(register.lines.names)],
+            links=register.links_at(self.ratings_mw, self.in_service),
             held_mw=self.held_mw,
             bids=PathBids(
                 names=tuple(bids["bid"]),
@@ -56,6 +56,13 @@ class Capacity:
         )
 
 
+class _State(NamedTuple):
+    moment: tuple[str, int]
+    in_service: Flags
+    ratings_mw: Floats
+    held_mw: Floats
+
+
 def days_from(first: date, last: date) -> list[date]:
     return [first + ONE_DAY * number for number in range((last - first).days + 1)]
 
@@ -64,20 +71,22 @@ def read_capacity(reader: Reader, register: Register, days: Sequence[date], as_o
     """As the events before `as_of` have it."""
     rows = reader.events_bearing_on(*days, kinds=_KINDS)
     events = [from_row(row) for row in rows if row.sequence < as_of]
-    states: dict[tuple[bytes, bytes], tuple[tuple[str, int], Flags, Floats]] = {}
+    alike: dict[tuple[bytes, bytes], list[_State]] = {}
     taken: set[str] = set()
     for day in days:
         book = _book(register, day, [event for event in events if event.day in (None, day)])
         taken |= {n for n, own in book.contracts.items() if any(row and row["mw"] for row in own)}
-        for period, (running, held_mw) in enumerate(_periods(book), start=1):
-            key = running.tobytes(), held_mw.tobytes()
-            states.setdefault(key, ((day.isoformat(), period), running, held_mw))
-    moments, in_service, held = zip(*states.values(), strict=True)
+        new: dict[tuple[bytes, bytes], list[_State]] = {}
+        for state in _states(book):
+            new.setdefault((state.in_service.tobytes(), state.held_mw.tobytes()), []).append(state)
+        alike |= {key: _tightest(register, alike.get(key, []) + own) for key, own in new.items()}
+    moments, in_service, ratings_mw, held_mw = zip(*chain(*alike.values()), strict=True)
     return Capacity(
         register=register,
         moments=list(moments),
         in_service=np.column_stack(in_service),
-        held_mw=np.column_stack(held),
+        ratings_mw=np.dstack(ratings_mw),
+        held_mw=np.column_stack(held_mw),
         taken=taken,
     )
 
@@ -91,13 +100,27 @@ def _book(register: Register, day: date, events: Sequence[Event]) -> Book:
     return Book(register, day, [Submitted(table="demand", rows=rows, origin=""), *events])
 
 
-def _periods(book: Book) -> Iterator[tuple[Flags, Floats]]:
-    register, held = book.register, terms_of(book, ContractKind.FTR)
-    branches = register.lines.names + register.links.names
-    running = np.ones((book.period_count, len(branches)), dtype=bool)
-    for name, is_out in book.out_of_service.items():
-        running[:, branches.index(name)] = ~is_out
-    held_mw = np.zeros((book.period_count, len(register.buses.names)))
+def _states(book: Book) -> Iterator[_State]:
+    held, in_service = terms_of(book, ContractKind.FTR), book.in_service
+    held_mw = np.zeros((book.period_count, len(book.register.buses.names)))
     np.add.at(held_mw, (held.period, held.source_bus), held.mw)
     np.add.at(held_mw, (held.period, held.sink_bus), -held.mw)
-    return zip(running, held_mw, strict=True)
+    for period in range(book.period_count):
+        moment, ratings_mw = (book.day.isoformat(), period + 1), book.ratings_mw[..., period].copy()
+        yield _State(moment, in_service[:, period], ratings_mw, held_mw[period])
+
+
+def _tightest(register: Register, states: list[_State]) -> list[_State]:
+    """Of states that differ in their ratings alone, enough that what fits these fits all."""
+    ratings_mw = np.array([state.ratings_mw.ravel() for state in states])
+    ratings_mw = ratings_mw[:, (ratings_mw != ratings_mw[0]).any(axis=0)]
+    if not ratings_mw.size:
+        return states[:1]
+    if not states[0].in_service[len(register.lines.names) :].any():
+        # With no link to steer them, the flows are the same in all.
+        return [states[place] for place in np.unique(ratings_mw.argmin(axis=0))]
+    kept: list[int] = []
+    for place in np.lexsort(ratings_mw.T).tolist():
+        if not (ratings_mw[kept] <= ratings_mw[place]).all(axis=1).any():
+            kept.append(place)
+    return [states[place] for place in sorted(kept)]

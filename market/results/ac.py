@@ -19,6 +19,8 @@ from clearing.states import (
     storage_mw,
 )
 from db.columns import Table
+from market.ac import opened_by_ratings
+from market.errors import listed
 from market.events import DayCleared
 from market.register import Register
 from market.results.layout import by_name, by_period
@@ -34,10 +36,9 @@ def ac_tables(problem: DayProblem, result: DayResult) -> dict[str, Table]:
     )
     from_mva = np.vstack([ac.from_mva, ac.link_mw - 1j * link_mvar[0]])
     to_mva = np.vstack([ac.to_mva, -ac.link_mw - 1j * link_mvar[1]])
-    rating_mva = np.where(
-        (data.rating_mva > 0) & np.isfinite(data.rating_mva), data.rating_mva, np.nan
-    )
-    loading = np.maximum(np.abs(ac.from_mva), np.abs(ac.to_mva)) / rating_mva[:, None]
+    rating_mva = data.rating_mva[:, states.period]
+    rating_mva = np.where((rating_mva > 0) & np.isfinite(rating_mva), rating_mva, np.nan)
+    loading = np.maximum(np.abs(ac.from_mva), np.abs(ac.to_mva)) / rating_mva
     live_pu = np.where(states.is_live, ac.voltage_pu, np.nan)
     reactive_price = np.zeros(ac.dc_lmp.shape)
     np.add.at(reactive_price.T, states.period, ac.reactive_price.T)
@@ -127,6 +128,9 @@ def ac_warnings(register: Register, problem: DayProblem, result: DayResult) -> I
     if (ac := result.ac) is None:
         return
     yield "the AC dispatch is a local optimum, so no bound on its cost is given."
+    is_open = opened_by_ratings(register, ac_of(problem))[:, : problem.period_count]
+    if lines := [problem.network.lines[line] for line in np.flatnonzero(is_open.any(axis=1))]:
+        yield f"under AC, a line is out of service while its rating is 0: {listed(lines)}."
     if result.is_secure and not register.lines.numbers("outage_probability").any():
         for chance in ac_of(problem).outage_probability[:1]:
             yield f"no line has an outage_probability, so each is taken to have {chance:.3g}."

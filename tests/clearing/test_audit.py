@@ -122,5 +122,5 @@ def test_a_link_that_is_not_full_between_two_prices_is_found():
     day = problem(
         [unit([(99, 10)]), unit([(99, 50)], bus=1)], {1: [50]}, links=[line(0, 1, limit=20)]
     )
-    wider = replace(day, links=replace(day.links, limit_mw=np.array([21.0])))
+    wider = replace(day, links=replace(day.links, limit_mw=np.array([[21.0]])))
     assert audit(wider, clear(day)) == ["H0, period 1: would rather carry another flow."]

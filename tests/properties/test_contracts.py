@@ -21,7 +21,9 @@ from tests.support.problems import clear
 from tests.support.strategies import problems
 
 FEWER = settings(max_examples=settings().max_examples // 2)
-NETWORKS = problems(units=(1, 4), periods=(1, 3), buses=(2, 6), extras=("links", "outages"))
+NETWORKS = problems(
+    units=(1, 4), periods=(1, 3), buses=(2, 6), extras=("links", "outages", "ratings")
+)
 
 
 def auction_on(day, data, secure):

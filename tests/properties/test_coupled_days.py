@@ -67,7 +67,7 @@ def flows_without(day, period, lost, injection_mw):
     return after @ np.linalg.lstsq(incidence.T @ after, injection_mw, rcond=1e-10)[0]
 
 
-@given(problems(periods=(1, 3), buses=(2, 6), extras=["outages", "links"]), methods)
+@given(problems(periods=(1, 3), buses=(2, 6), extras=["outages", "links", "ratings"]), methods)
 def test_a_secure_schedule_survives_the_loss_of_each_line(day, method):
     result, network = clear(day, network="dc", secure=True, method=method), day.network
     injection_mw = np.zeros(result.prices.lmp.shape)
@@ -78,8 +78,8 @@ def test_a_secure_schedule_survives_the_loss_of_each_line(day, method):
     for period, lost in np.ndindex(day.period_count, len(network.lines)):
         flow_mw = flows_without(day, period, lost, injection_mw[:, period])
         if flow_mw is not None:
-            assert np.all(flow_mw <= network.limit_mw + 1e-5)
-            assert np.all(-flow_mw <= network.reverse_limit_mw + 1e-5)
+            assert np.all(flow_mw <= network.limit_mw[:, period] + 1e-5)
+            assert np.all(-flow_mw <= network.reverse_limit_mw[:, period] + 1e-5)
     assert result.gap <= 0.005 + 1e-6
 
 

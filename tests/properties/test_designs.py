@@ -38,7 +38,7 @@ def convex(day):
 
 
 @FEWER
-@given(problems(buses=(2, 5), extras=("slopes", "links")).map(convex))
+@given(problems(buses=(2, 5), extras=("slopes", "links", "ratings")).map(convex))
 def test_welfare_falls_as_trade_is_narrowed(day):
     apart = with_zones_apart(day)
     lost = [
@@ -73,7 +73,7 @@ def test_a_schedule_that_overloads_nothing_is_not_redispatched(day):
 
 
 @FEWER
-@given(zoned(problems(units=(2, 4), periods=(1, 3), buses=(3, 5), extras=("links",))))
+@given(zoned(problems(units=(2, 4), periods=(1, 3), buses=(3, 5), extras=("links", "ratings"))))
 def test_both_methods_agree_on_zonal_markets(day):
     for design in (Design.ZONAL, Design.FLOW_BASED):
         seen = as_traded(day, design)

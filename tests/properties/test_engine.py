@@ -16,7 +16,7 @@ from tests.support.strategies import problems
 networks = st.sampled_from([NetworkModel.LOSSES, NetworkModel.DC, NetworkModel.COPPERPLATE])
 
 
-@given(problems(), networks)
+@given(problems(extras=["ratings"]), networks)
 def test_power_balances_and_every_limit_holds(day, network):
     result, grid = clear(day, network=network), day.network
     delivered_mw = (result.output_mw - result.spilled_mw).sum(axis=0)
@@ -25,8 +25,8 @@ def test_power_balances_and_every_limit_holds(day, network):
     assert np.all(result.output_mw <= result.on * day.units.p_max_mw + 1e-6)
     assert np.all(result.output_mw >= result.on * day.units.p_min_mw - 1e-6)
     if network != "copperplate":
-        assert np.all(result.flow_mw <= grid.limit_mw[:, None] + 1e-6)
-        assert np.all(-result.flow_mw <= grid.reverse_limit_mw[:, None] + 1e-6)
+        assert np.all(result.flow_mw <= grid.limit_mw + 1e-6)
+        assert np.all(-result.flow_mw <= grid.reverse_limit_mw + 1e-6)
 
 
 @given(problems(periods=(4, 10), buses=(1, 2)), st.sampled_from(["lagrangian", "milp"]))
@@ -101,7 +101,7 @@ def brute_force(day, network):
 
 
 @given(
-    problems((2, 2), (2, 3), (1, 3)) | problems((3, 3), (2, 2), (1, 3)),
+    problems((2, 2), (2, 3), (1, 3), extras=["ratings"]) | problems((3, 3), (2, 2), (1, 3)),
     networks,
     st.sampled_from(["lagrangian", "milp"]),
 )

@@ -49,7 +49,10 @@ def case_tables(day):
             "r_pu": network.resistance_pu,
             "x_pu": network.reactance_pu,
         }
-        | {c: getattr(network, c) for c in ("from_bus", "to_bus", "limit_mw", "reverse_limit_mw")},
+        | {c: getattr(network, c) for c in ("from_bus", "to_bus")},
+        "ratings": by_period("line", network.lines, network.limit_mw.clip(max=1e6))
+        .rename(columns={"mw": "limit_mw"})
+        .assign(reverse_limit_mw=network.reverse_limit_mw.clip(max=1e6).T.ravel()),
         "units": {"unit": units.names, "cost_fixed": units.fixed_cost_per_h[:, 0]}
         | {"p_min_mw": units.p_min_mw[:, 0]}
         | {c: getattr(units, c) for c in ("bus", "initial_h", "must_run", *unit_columns)},
@@ -80,7 +83,7 @@ def results(market):
 
 
 @FEWER
-@given(problems())
+@given(problems(extras=["ratings"]))
 def test_money_sums_to_zero_nobody_loses_and_replay_agrees(tmp_path_factory, day):
     market = cleared(day, tmp_path_factory.mktemp("case"))
     cents = market.table("settlement")["amount"] * 100

@@ -19,7 +19,10 @@ def unit(steps, bus=0, **figures):
 
 
 def line(start, end, x=0.1, r=0.0, limit=INF, reverse=None, shift=0.0, out=()):
-    """Also a link. `out` lists the periods, from 0, in which it is out of service."""
+    """Also a link. `out` lists the periods, from 0, in which it is out of service.
+
+    A limit may be a list, by period.
+    """
     reverse = limit if reverse is None else reverse
     return {
         "start": start,
@@ -67,12 +70,15 @@ def _steps(curves, periods):
     return Steps(*np.moveaxis(table, -1, 0))
 
 
-def _branches(rows):
+def _branches(rows, periods):
     ends = {
         "from_bus": _column(rows, "start", dtype=int),
         "to_bus": _column(rows, "end", dtype=int),
     }
-    return ends | {"limit_mw": _column(rows, "limit"), "reverse_limit_mw": _column(rows, "reverse")}
+    return ends | {
+        "limit_mw": _by_period(rows, "limit", periods),
+        "reverse_limit_mw": _by_period(rows, "reverse", periods),
+    }
 
 
 def _in_service(rows, periods):
@@ -145,7 +151,7 @@ def problem(units, demand, lines=(), bids=None, period_h=1.0, stores=(), links=(
         network=Network(
             buses=tuple(map(str, range(bus_count))),
             lines=tuple(f"L{n}" for n in range(len(lines))),
-            **_branches(lines),
+            **_branches(lines, periods),
             reactance_pu=_column(lines, "x"),
             resistance_pu=_column(lines, "r"),
             shift_rad=_column(lines, "shift"),
@@ -155,7 +161,7 @@ def problem(units, demand, lines=(), bids=None, period_h=1.0, stores=(), links=(
         in_service=_in_service(lines, periods),
         links=Links(
             names=tuple(f"H{n}" for n in range(len(links))),
-            **_branches(links),
+            **_branches(links, periods),
             in_service=_in_service(links, periods),
         ),
         units=_units(units, periods),

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from tests.support.problems import INF, line, problem, reserve, store, unit
 
-EXTRAS = "ramps", "reserves", "stores", "budgets", "slopes", "links", "outages"
+EXTRAS = "ramps", "reserves", "stores", "budgets", "slopes", "links", "outages", "ratings"
 PRODUCTS = "up", "down", "up2"
 
 
@@ -50,6 +50,15 @@ def problems(
     ]
     for drawn in lines:
         drawn["out"] = extra("outages", lambda: draw(st.sets(st.integers(0, 9), max_size=2)), ())
+
+    def rated(branch, most):
+        """In some periods, with other limits or with none."""
+        for side in ("limit", "reverse") if extra("ratings", lambda: True, False) else ():
+            branch[side] = [
+                sometimes(lambda: sometimes(lambda: amount(0, most, 10), INF), branch[side])
+                for _ in range(period_count)
+            ]
+        return branch
 
     def sloped(steps, sign):
         ends = [*(price for _, price in steps[1:]), steps[-1][1] + sign * 10]
@@ -122,7 +131,7 @@ def problems(
     def drawn_links():
         pairs = draw(st.lists(st.tuples(any_bus, any_bus), max_size=2))
         return [
-            line(*pair, limit=amount(0, 40, 10), out=[draw(st.integers(0, 9))])
+            rated(line(*pair, limit=amount(0, 40, 10), out=[draw(st.integers(0, 9))]), 40)
             for pair in pairs
             if pair[0] != pair[1]
         ]
@@ -141,7 +150,7 @@ def problems(
     return problem(
         [drawn_unit() for _ in range(draw(st.integers(*units)))],
         {bus: [amount(0, 60, 10) for _ in range(period_count)] for bus in range(bus_count)},
-        lines,
+        [rated(drawn, 100) for drawn in lines],
         bids={draw(any_bus): sometimes(drawn_bids, [])},
         period_h=draw(st.sampled_from([1.0, 1.0, 0.5])),
         stores=some("stores", drawn_store),

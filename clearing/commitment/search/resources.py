@@ -128,7 +128,8 @@ class Resources:
     def _links(self) -> Block:
         links = self._problem.links
         back_mw, forth_mw = (
-            mw[:, None] * links.in_service for mw in (links.reverse_limit_mw, links.limit_mw)
+            links.reverse_limit_mw * links.in_service,
+            links.limit_mw * links.in_service,
         )
         return Block(
             first_mw=-back_mw,

@@ -83,15 +83,15 @@ def test_rows_out_of_service_are_counted_and_the_rest_keep_their_numbers(caplog)
 )
 def test_angle_limits_become_flow_limits(branch, forward_deg, reverse_deg):
     network = network_of(imported(MATPOWER, (FIRST_BRANCH, f"1 2 0 {branch}")))
-    assert network.limit_mw[0] == pytest.approx(1000 * math.radians(forward_deg))
-    assert network.reverse_limit_mw[0] == pytest.approx(1000 * math.radians(reverse_deg))
+    assert network.limit_mw[0, 0] == pytest.approx(1000 * math.radians(forward_deg))
+    assert network.reverse_limit_mw[0, 0] == pytest.approx(1000 * math.radians(reverse_deg))
 
 
 def test_an_angle_limit_on_one_side_leaves_the_other_free():
     network = network_of(imported(MATPOWER, ("-360 360", "-360 3"), ("1 -360 360", "1 -3 30")))
     by_angle_mw = 1000 * math.radians(3)
-    assert network.limit_mw[:2] == pytest.approx([by_angle_mw, 80])
-    assert network.reverse_limit_mw[:2] == pytest.approx([math.inf, by_angle_mw])
+    assert network.limit_mw[:2, 0] == pytest.approx([by_angle_mw, 80])
+    assert network.reverse_limit_mw[:2, 0] == pytest.approx([math.inf, by_angle_mw])
 
 
 def test_impedances_that_the_tables_refuse_are_changed_and_reported(caplog):
