@@ -30,7 +30,8 @@ class Clock:
         """Periods are counted as they pass from local midnight, whatever the clocks do."""
         zone = ZoneInfo(self.timezone)
         midnight = datetime.combine(self.day, time(), zone).astimezone(UTC)
-        return (midnight + timedelta(minutes=self.period_minutes * (period - 1))).astimezone(zone)
+        passed = timedelta(minutes=self.period_minutes * (int(period) - 1))
+        return (midnight + passed).astimezone(zone)
 
     def times(self, periods: pd.Series) -> pd.Series:
         """Each one's start in ISO 8601, with its offset. Blank for a row of the whole day."""
@@ -43,6 +44,10 @@ class Clock:
         start = self.start(period)
         days = (start.date() - self.day).days
         return f"{start:%H:%M}{_which(start)}" + (f" +{days}d" if days else "")
+
+    def named(self, period: int) -> str:
+        """Its number and its start, for a sentence."""
+        return f"{period} ({self.label(period)})"
 
     def span(self, first: int, last: int) -> str:
         """From the start of one period to the end of another."""

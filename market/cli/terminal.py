@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import is_dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
@@ -16,6 +16,9 @@ from rich.table import Table
 from rich.text import Text
 
 from market import errors
+
+if TYPE_CHECKING:
+    from db.clock import Clock
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 """All that could move the cursor or turn the text around, line feeds apart."""
@@ -61,8 +64,16 @@ def percent(share: Any, decimals: int = 2) -> str:
     return "" if share is None or math.isnan(share) else f"{share:z.{decimals}%}"
 
 
-def spans(numbers: Iterable[int]) -> str:
-    return ", ".join(errors.spans(numbers))
+def extent(values: Iterable[float], decimals: int = 2) -> str:
+    """The least and the greatest, or the one value that all of them show as."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(number(ordered[end], decimals) for end in (0, -1)))
+
+
+def spans(clock: "Clock", periods: Iterable[int]) -> str:
+    """Runs of periods, each with the time that it covers."""
+    runs = {run: [*map(int, run.split("-"))] for run in errors.spans(periods)}
+    return ", ".join(f"{run} ({clock.span(ends[0], ends[-1])})" for run, ends in runs.items())
 
 
 def few(names: Sequence[str], most: int = 4) -> str:

@@ -42,7 +42,9 @@ def test_an_outage_holds_for_its_day_and_period_alone(cli, method):
     market.simulate(3, method=method)
     assert figures(market, "flows", "mw", line="AC") == [80, 80, 80, 100, 80, 80]
     assert figures(market, "prices", "lmp", bus="C") == [10, 10, 10, 40, 10, 10]
-    assert "Out of service, with periods: AB (2)" in cli("show --day 2026-01-02").stdout
+    assert (
+        "Out of service, with periods: AB in 2 (01:00-02:00)" in cli("show --day 2026-01-02").stdout
+    )
 
 
 @METHODS

@@ -1,9 +1,12 @@
 """Results laid out as terminal tables."""
 
+from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
+from db.clock import Clock
 from db.ledger import Ledger
 from market.replay import read_register
 
@@ -17,6 +20,14 @@ def price_title(tables: Tables) -> str:
 def currency_of(ledger: Path) -> str:
     with Ledger.open(ledger).reading() as reader:
         return read_register(reader).settings.currency
+
+
+def clocks_of(ledger: Path) -> Callable[[object], Clock]:
+    """The clock of any day, as a table spells it."""
+    with Ledger.open(ledger).reading() as reader:
+        settings = read_register(reader).settings
+    zone, minutes = settings.timezone, settings.period_minutes
+    return lambda day: Clock(date.fromisoformat(str(day)), zone, minutes)
 
 
 def titled(title: str, currency: str, per: str = "") -> str:

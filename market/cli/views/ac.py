@@ -5,13 +5,16 @@ from typing import Any
 
 import pandas as pd
 
+from db.clock import Clock
 from market.cli.terminal import few, number, percent, print_table, say, spans
 from market.cli.views import Tables, titled
 
 _MOST_OUTAGES = 25
 
 
-def show_ac(tables: Tables, summary: Mapping[str, Any], currency: str, *, brief: bool) -> None:
+def show_ac(
+    tables: Tables, summary: Mapping[str, Any], clock: Clock, currency: str, *, brief: bool
+) -> None:
     if (prices := tables["ac_prices"]).empty:
         return
     worst = prices.assign(off=(prices["dc_lmp"] - prices["lmp"]).abs()).nlargest(1, "off").iloc[0]
@@ -20,7 +23,7 @@ def show_ac(tables: Tables, summary: Mapping[str, Any], currency: str, *, brief:
         f"The DC model lost {number(summary['dc_losses_mwh'], 1)} MWh, against "
         f"{number(summary['losses_mwh'], 1)}. Its prices were off by "
         f"{number(summary['dc_price_error'])} on average, and by {number(worst['off'])} at bus "
-        f"{worst['bus']} in period {worst['period']}."
+        f"{worst['bus']} in period {clock.named(worst['period'])}."
     )
     names = {
         "expected_cost": "Expected cost",
@@ -30,11 +33,11 @@ def show_ac(tables: Tables, summary: Mapping[str, Any], currency: str, *, brief:
     for key in (key for key in names if summary[key] is not None):
         say(f"{names[key]}: {number(summary[key])} {currency}".rstrip())
     if not brief:
-        _voltage_ranges(_intact(tables["voltages"]))
-    _outages(tables, currency)
+        _voltage_ranges(_intact(tables["voltages"]), clock)
+    _outages(tables, clock, currency)
 
 
-def show_ac_period(tables: Tables, currency: str) -> None:
+def show_ac_period(tables: Tables, clock: Clock, currency: str) -> None:
     if (prices := tables["ac_prices"]).empty:
         return
     buses = _intact(tables["voltages"])[["bus", "v_pu", "angle_deg"]].merge(prices, on="bus")
@@ -51,22 +54,25 @@ def show_ac_period(tables: Tables, currency: str) -> None:
     units = units[units["mvar"].abs() >= 0.05]
     if rows := [[u["unit"], number(u["mvar"], 1)] for u in units.to_dict("records")]:
         print_table("Reactive power", ["Unit", "Mvar>"], rows)
-    _outages(tables, currency)
+    _outages(tables, clock, currency)
 
 
 def _intact(table: pd.DataFrame) -> pd.DataFrame:
     return table[table["outage"] == ""]
 
 
-def _voltage_ranges(voltages: pd.DataFrame) -> None:
+def _voltage_ranges(voltages: pd.DataFrame, clock: Clock) -> None:
     rows = []
     for period, buses in voltages[voltages["v_pu"] > 0].groupby("period"):
         pu = buses.set_index("bus")["v_pu"].round(4)
-        rows.append([period, number(pu.min(), 4), pu.idxmin(), number(pu.max(), 4), pu.idxmax()])
-    print_table("Voltages (per unit)", ["Period>", "Lowest>", "at", "Highest>", "at"], rows)
+        rows.append([
+            period, clock.label(buses["period"].iloc[0]),
+            number(pu.min(), 4), pu.idxmin(), number(pu.max(), 4), pu.idxmax(),
+        ])  # fmt: skip
+    print_table("Voltages (per unit)", ["Period>", "Time", "Lowest>", "at", "Highest>", "at"], rows)
 
 
-def _outages(tables: Tables, currency: str) -> None:
+def _outages(tables: Tables, clock: Clock, currency: str) -> None:
     """Each outage at its worst, those that shed most first."""
     states, loads = tables["ac_states"], tables["ac_consumption"]
     after, shed = states[states["outage"] != ""], loads[loads["shed_mw"] > 0]
@@ -79,7 +85,7 @@ def _outages(tables: Tables, currency: str) -> None:
             number(own["v_min_pu"].min(), 3), percent(own["loading"].max(), 0),
             own["buses_cut_off"].max() or "", number(own["dumped_mw"].max()),
             number(own["shed_mw"].max()), few(hit["load"].unique().tolist(), 3),
-            spans(hit["period"]),
+            spans(clock, hit["period"]),
         ])  # fmt: skip
     headers = ["Line lost", "Probability>", "Cost>", "Lowest V>", "Loading>", "Cut off>"]
     headers += ["Dumped MW>", "Shed MW>", "at", "In periods"]

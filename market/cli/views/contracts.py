@@ -8,7 +8,7 @@ from db.queries.contracts import by_contract
 from db.queries.frames import limit_names
 from db.queries.rights import RightsAuction
 from market.cli.terminal import number, print_table, say
-from market.cli.views import currency_of, titled
+from market.cli.views import clocks_of, currency_of, titled
 
 
 def show_contracts(contracts: pd.DataFrame, period_h: float, currency: str) -> None:
@@ -41,9 +41,11 @@ def show_auction(ledger: Path, auction: RightsAuction) -> None:
     headers = "Bid", "Holder", "From", "To", "MW>", "Price>", "Won MW>", "Path price>"
     print_table(titled("Awards", currency, "MWh"), headers, rows)
     if len(limits):
+        clock_of, days, periods = clocks_of(ledger), limits["day"], limits["period"]
+        times = (clock_of(day).label(period) for day, period in zip(days, periods, strict=True))
         prices = map(number, limits["shadow_price"])
         print_table(
             titled("Lines sold out", currency, "MWh"),
-            ["Line", "First on", "Period>", "Shadow price>"],
-            zip(limit_names(limits), limits["day"], limits["period"], prices, strict=True),
+            ["Line", "First on", "Period>", "Time", "Shadow price>"],
+            zip(limit_names(limits), days, periods, times, prices, strict=True),
         )

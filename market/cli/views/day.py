@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from clearing.options import Design
+from db.clock import Clock
 from db.ledger import Ledger
 from db.queries.frames import day_frames, summary_frame
 from db.queries.registered import registered
@@ -38,7 +39,7 @@ def show_day(
 ) -> None:
     with Ledger.open(ledger).reading() as reader:
         row, settings = cleared_days(reader, day)[-1], read_register(reader).settings
-        event = from_row(reader.results(row.day)[-1])
+        event, clock = from_row(reader.results(row.day)[-1]), reader.clock(row.day)
         tables = {"summary": summary_frame([row]), **day_frames(reader, row, *RESULT_COLUMNS)}
         tables["links"] = registered(reader, "links", "link")
         if period is not None:
@@ -57,24 +58,24 @@ def show_day(
     currency = settings.currency
     say(f"{settings.title}, {row.day}: {event.summary['status']}", "bold")
     if period is not None:
-        show_period(tables, period, currency)
+        show_period(tables, period, clock, currency)
         show_contracts(tables["contracts"], settings.period_h, currency)
-        show_real_time(tables, settings.period_h, currency)
+        show_real_time(tables, clock, currency)
         show_scenarios_in_period(tables, currency)
-        return show_ac_period(tables, currency)
+        return show_ac_period(tables, clock, currency)
     _headline(event, currency)
     show_expected_cost(event.summary, tables, currency)
     _stages(tables, currency)
-    show_ac(tables, event.summary, currency, brief=brief)
+    show_ac(tables, event.summary, clock, currency, brief=brief)
     if not brief:
-        _prices(tables, currency)
+        _prices(tables, clock, currency)
         show_units(tables, settings.period_h)
         show_storage(tables["storage"], settings.period_h)
-        show_reserves(tables["reserves"], currency)
-        show_network(tables, settings.period_h, currency)
-        show_redispatch(tables, settings.period_h, currency)
+        show_reserves(tables["reserves"], clock, currency)
+        show_network(tables, clock, currency)
+        show_redispatch(tables, clock, currency)
         show_contracts(tables["contracts"], settings.period_h, currency)
-        show_real_time(tables, settings.period_h, currency)
+        show_real_time(tables, clock, currency)
         show_settlement(tables["settlement"], currency)
         show_opportunity(tables["opportunity"], currency)
         show_surplus(tables, event.summary, currency)
@@ -118,7 +119,7 @@ def _stages(tables: Tables, currency: str) -> None:
     print_table(titled("Stages", currency), headers, rows)
 
 
-def _prices(tables: Tables, currency: str) -> None:
+def _prices(tables: Tables, clock: Clock, currency: str) -> None:
     schedule, flows, loads = tables["schedule"], tables["flows"], tables["consumption"]
     marginal = schedule[schedule["marginal"]].groupby("period")["unit"].agg(list).to_dict()
     binding = flows[flows["shadow_price"] > 0].groupby("period")["line"].agg(list).to_dict()
@@ -127,12 +128,14 @@ def _prices(tables: Tables, currency: str) -> None:
         lmp = prices.set_index("bus")["lmp"]
         alike = lmp.max() - lmp.min() < 5e-3
         rows.append([
-            period, number(loads["mw"][loads["period"] == period].sum(), 0),
+            period, clock.label(prices["period"].iloc[0]),
+            number(loads["mw"][loads["period"] == period].sum(), 0),
             number(lmp.min()), "" if alike else lmp.idxmin(),
             number(lmp.max()), "" if alike else lmp.idxmax(),
             few(marginal.get(period, []), 3), few(binding.get(period, []), 3),
         ])  # fmt: skip
-    headers = "Period>", "Load MW>", "Lowest>", "at", "Highest>", "at", "Marginal units", "Binding"
+    headers = ["Period>", "Time", "Load MW>", "Lowest>", "at", "Highest>", "at"]
+    headers += ["Marginal units", "Binding"]
     print_table(titled(price_title(tables), currency, "MWh"), headers, rows)
 
 

@@ -37,7 +37,7 @@ def show_days(ledger: Path, summary: pd.DataFrame) -> None:
     )
     total = totals(summary)
     if total["curtailed_mwh"] > 0:
-        say(f"Wind and sun curtailed: {number(total['curtailed_mwh'], 0)} MWh.")
+        say(f"Weather-driven output curtailed: {number(total['curtailed_mwh'], 0)} MWh.")
     if total["reserve_payments"] > 0:
         say(f"Paid for reserve: {number(total['reserve_payments'], 0)}.")
     for status, days in summary[summary["status"] != "cleared"].groupby("status"):

@@ -4,7 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from market.cli.terminal import number, print_table, say, spans
+from db.clock import Clock
+from market.cli.terminal import extent, number, print_table, say, spans
 from market.cli.views import Tables, titled
 from market.register import natural_order
 from market.simulation.designs import DesignComparison
@@ -48,17 +49,18 @@ def show_designs(comparison: DesignComparison) -> None:
     print_table(f"Profit, and the gain over {totals.index[0]}", ["Participant", *headers], gains)
 
 
-def show_redispatch(tables: Tables, period_h: float, currency: str) -> None:
+def show_redispatch(tables: Tables, clock: Clock, currency: str) -> None:
     if tables["redispatch"].empty:
         return
+    period_h = clock.period_h
     _zones(tables["zones"], period_h, currency)
-    _overloads(tables["overloads"])
+    _overloads(tables["overloads"], clock)
     moves, charges = tables["redispatch"], tables["settlement"]
     paid = charges[charges["charge"] == "redispatch"].groupby("resource")["amount"].sum()
     rows = [
         [unit, number(own["change_mw"].clip(lower=0).sum() * period_h, 1),
          number(-own["change_mw"].clip(upper=0).sum() * period_h, 1), number(paid.get(unit, 0.0)),
-         spans(own["period"])]
+         spans(clock, own["period"])]
         for unit, own in moves[moves["change_mw"] != 0].groupby("unit", sort=False)
     ]  # fmt: skip
     if rows:
@@ -95,10 +97,10 @@ def _zones(zones: pd.DataFrame, period_h: float, currency: str) -> None:
         print_table(titled("Zones", currency, "MWh"), headers, rows)
 
 
-def _overloads(overloads: pd.DataFrame) -> None:
+def _overloads(overloads: pd.DataFrame, clock: Clock) -> None:
     rows = [
-        [line, outage, number(own["mw"].abs().max(), 1), number(own["limit_mw"].max(), 1),
-         spans(own["period"])]
+        [line, outage, number(own["mw"].abs().max(), 1), extent(own["limit_mw"], 1),
+         spans(clock, own["period"])]
         for (line, outage), own in overloads.groupby(["line", "outage"], sort=False)
     ]  # fmt: skip
     if rows:

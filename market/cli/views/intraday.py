@@ -1,12 +1,12 @@
 """Intraday orders, books and trades."""
 
 from collections.abc import Callable
-from datetime import date
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
+from db.clock import Clock
 from db.ledger import Ledger
 from db.queries.frames import frame
 from db.queries.intraday import by_period, order_book
@@ -14,7 +14,7 @@ from db.reader import Reader
 from market.api.access import cleared_days, require_period
 from market.api.intraday import Placement
 from market.cli.terminal import number, print_json, print_table, say, spans
-from market.cli.views import currency_of, titled
+from market.cli.views import clocks_of, currency_of, titled
 from market.results.published import published
 
 _MOST_ROWS = 20
@@ -26,8 +26,8 @@ def _mw(value: float) -> str:
 
 Columns = dict[str, tuple[str, Callable[[Any], str]]]
 """Each column's header, and how to write its cells."""
-_PERIOD: Columns = {"period": ("Period>", str)}
-_TIME: Columns = {"time": ("Time", lambda time: time[5:19])}
+_PERIOD: Columns = {"period": ("Period>", str), "start": ("Time", str)}
+_PLACED: Columns = {"stamp": ("Placed", str)}
 _ORDER: Columns = {
     "order": ("Order>", str),
     "side": ("Side", str),
@@ -36,6 +36,7 @@ _ORDER: Columns = {
 }
 _FATE: Columns = {"mw": ("MW>", _mw), "traded_mw": ("Traded>", _mw), "left_mw": ("Left>", _mw)}
 _TRADE: Columns = {
+    "stamp": ("Made", str),
     "seller_resource": ("Seller", str),
     "buyer_resource": ("Buyer", str),
     "mw": ("MW>", _mw),
@@ -56,75 +57,79 @@ def show_placement(ledger: Path, placed: Placement) -> None:
     currency, days = currency_of(ledger), ", ".join(placed.orders["day"].unique())
     orders, trades = _counted(placed.orders, "order"), _counted(placed.trades, "trade")
     say(f"Placed {orders} for {days}, and made {trades}.", "bold")
-    _print_last(titled("Orders", currency, "MWh"), placed.orders, _PERIOD | _ORDER | _FATE)
-    _print_last(titled("Trades", currency), placed.trades, _PERIOD | _TIME | _TRADE)
-    _print_cancelled("Cancelled, so that nobody trades with itself", placed.cancelled)
+    _print_last(ledger, titled("Orders", currency, "MWh"), placed.orders, _PERIOD | _ORDER | _FATE)
+    _print_last(ledger, titled("Trades", currency), placed.trades, _PERIOD | _TRADE)
+    _print_cancelled(ledger, "Cancelled, so that nobody trades with itself", placed.cancelled)
 
 
 def show_cancelled(ledger: Path, cancelled: pd.DataFrame) -> None:
-    _print_cancelled(titled("Cancelled", currency_of(ledger), "MWh"), cancelled)
+    _print_cancelled(ledger, titled("Cancelled", currency_of(ledger), "MWh"), cancelled)
 
 
 def show_book(ledger: Path, day: str | None, period: int | None) -> None:
     with Ledger.open(ledger).reading() as reader:
-        when, trades = _trades(reader, day, period)
-        book = order_book(reader, when)
+        clock, trades = _trades(reader, day, period)
+        book = order_book(reader, clock.day)
     book = book if period is None else book[book["period"] == period]
-    title = titled(f"Orders for {_span(when, period)}", currency_of(ledger), "MWh")
+    title = titled(f"Orders for {_span(clock, period)}", currency_of(ledger), "MWh")
     if book.empty:
-        say(f"No orders rest for {_span(when, period)}. Place one with `gridclear buy` or `sell`.")
+        say(f"No orders rest for {_span(clock, period)}. Place one with `gridclear buy` or `sell`.")
     elif period is None:
-        _print(title, by_period(book, trades), _PERIOD | _DEPTH)
+        _print(ledger, title, by_period(book, trades).assign(day=clock.day), _PERIOD | _DEPTH)
     else:
         # A ladder: the dearest at the top, and the best of either side in the middle.
         sells, buys = (book[book["side"] == side][:_MOST_ROWS] for side in ("sell", "buy"))
-        _print(title, ladder := pd.concat([sells[::-1], buys]), _ORDER | _FATE | _TIME)
+        _print(ledger, title, ladder := pd.concat([sells[::-1], buys]), _ORDER | _FATE | _PLACED)
         if len(ladder) < len(book):
             say(f"The best {len(ladder)} of {len(book):,}. --json prints them all.")
-    if closed := spans(book["period"][~book["open"].astype(bool)]):
+    if closed := spans(clock, book["period"][~book["open"].astype(bool)]):
         say(f"Periods that have closed, and whose orders have lapsed: {closed}.")
 
 
 def show_trades(ledger: Path, day: str | None, period: int | None, *, as_json: bool) -> None:
     with Ledger.open(ledger).reading() as reader:
-        when, trades = _trades(reader, day, period)
+        clock, trades = _trades(reader, day, period)
     if as_json:
         print_json(published("trades", trades))
     elif trades.empty:
-        say(f"Nothing has been traded for {_span(when, period)}.")
+        say(f"Nothing has been traded for {_span(clock, period)}.")
     else:
-        title = titled(f"Trades for {_span(when, period)}", currency_of(ledger))
-        _print_last(title, trades, _PERIOD | _TIME | _TRADE)
+        title = titled(f"Trades for {_span(clock, period)}", currency_of(ledger))
+        _print_last(ledger, title, trades, _PERIOD | _TRADE)
 
 
-def _trades(reader: Reader, day: str | None, period: int | None) -> tuple[date, pd.DataFrame]:
+def _trades(reader: Reader, day: str | None, period: int | None) -> tuple[Clock, pd.DataFrame]:
     row = cleared_days(reader, day)[-1]
-    trades = frame(reader, [row], "trades")
+    clock, trades = reader.clock(row.day), frame(reader, [row], "trades")
     if period is None:
-        return row.day, trades
+        return clock, trades
     require_period(reader, row, period)
-    return row.day, trades[trades["period"] == period]
+    return clock, trades[trades["period"] == period]
 
 
-def _span(day: date, period: int | None) -> str:
-    return str(day) if period is None else f"period {period} of {day}"
+def _span(clock: Clock, period: int | None) -> str:
+    return str(clock.day) if period is None else f"period {clock.named(period)} of {clock.day}"
 
 
 def _counted(rows: pd.DataFrame, noun: str) -> str:
     return f"1 {noun}" if len(rows) == 1 else f"{len(rows):,} {noun}s"
 
 
-def _print_cancelled(title: str, orders: pd.DataFrame) -> None:
-    _print_last(title, orders, _PERIOD | _ORDER | {"cancelled_mw": ("MW>", _mw)})
+def _print_cancelled(ledger: Path, title: str, orders: pd.DataFrame) -> None:
+    _print_last(ledger, title, orders, _PERIOD | _ORDER | {"cancelled_mw": ("MW>", _mw)})
 
 
-def _print_last(title: str, rows: pd.DataFrame, columns: Columns) -> None:
+def _print_last(ledger: Path, title: str, rows: pd.DataFrame, columns: Columns) -> None:
     if len(rows):
-        _print(title, rows[-_MOST_ROWS:], columns)
+        _print(ledger, title, rows[-_MOST_ROWS:], columns)
     if len(rows) > _MOST_ROWS:
         say(f"The last {_MOST_ROWS} of {len(rows):,}. --json prints them all.")
 
 
-def _print(title: str, rows: pd.DataFrame, columns: Columns) -> None:
+def _print(ledger: Path, title: str, rows: pd.DataFrame, columns: Columns) -> None:
+    clocks = [*map(clocks_of(ledger), rows["day"])]
+    rows = rows.assign(start=[*map(Clock.label, clocks, rows["period"])])
+    if "time" in rows:
+        rows["stamp"] = [*map(Clock.stamp, clocks, rows["time"])]
     cells = (map(write, rows[name]) for name, (_, write) in columns.items())
     print_table(title, [header for header, _ in columns.values()], zip(*cells, strict=True))

@@ -1,15 +1,16 @@
 """One period, bus by bus and unit by unit."""
 
+from db.clock import Clock
 from market.cli.terminal import number, print_table
 from market.cli.views import Tables, price_title, titled
 from market.cli.views.network import show_binding_outages, show_out_of_service
 from market.cli.views.resources import show_reserves
 
 
-def show_period(tables: Tables, period: int, currency: str) -> None:
+def show_period(tables: Tables, period: int, clock: Clock, currency: str) -> None:
     parts = ["lmp", "energy", "loss", "congestion"]
     print_table(
-        titled(f"{price_title(tables)} in period {period}", currency, "MWh"),
+        titled(f"{price_title(tables)} in period {clock.named(period)}", currency, "MWh"),
         [
             "Bus",
             "Price>" if len(tables["opportunity"]) else "LMP>",
@@ -44,9 +45,9 @@ def show_period(tables: Tables, period: int, currency: str) -> None:
                 for _, f in busiest.iterrows()
             ),
         )  # fmt: skip
-    show_binding_outages(tables["constraints"], currency)
-    show_out_of_service(flows)
-    show_reserves(tables["reserves"], currency)
+    show_binding_outages(tables["constraints"], clock, currency)
+    show_out_of_service(flows, clock)
+    show_reserves(tables["reserves"], clock, currency)
     if len(awards := tables["reserve_awards"]):
         rows = (
             [award["unit"], award["product"], number(award["mw"], 1), number(award["price"])]

@@ -4,12 +4,12 @@ from pathlib import Path
 
 from db.queries.explanation import Explanation
 from market.cli.terminal import number, print_table, say
-from market.cli.views import currency_of, titled
+from market.cli.views import clocks_of, currency_of, titled
 
 
 def show_explanation(ledger: Path, price: Explanation) -> None:
-    currency = currency_of(ledger)
-    say(f"Bus {price.bus}, {price.day}, period {price.period}", "bold")
+    currency, clock = currency_of(ledger), clocks_of(ledger)(price.day)
+    say(f"Bus {price.bus}, {price.day}, period {clock.named(price.period)}", "bold")
     rows = [[part, number(value, 3), why] for part, value, why in price.parts()]
     print_table(titled("Price", currency, "MWh"), ["Part", "Amount>", "Why"], rows, total=True)
 

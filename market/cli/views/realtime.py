@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from db.clock import Clock
 from db.layouts import REAL_TIME_TABLES
 from db.ledger import Ledger
 from db.queries.frames import day_frames
@@ -20,7 +21,7 @@ from market.results.published import published
 def show_balanced_day(ledger: Path, day: str, *, as_json: bool) -> None:
     with Ledger.open(ledger).reading() as reader:
         [row], settings = cleared_days(reader, day), read_register(reader).settings
-        event = balancing_event(reader, row.day)
+        event, clock = balancing_event(reader, row.day), reader.clock(row.day)
         tables = day_frames(reader, row, *REAL_TIME_TABLES, "settlement")
     assert event is not None
     about = json.loads(event.payload)
@@ -32,14 +33,15 @@ def show_balanced_day(ledger: Path, day: str, *, as_json: bool) -> None:
     say(f"{settings.title}, {day}: balanced", "bold")
     cost = f"{number(summary['balancing_cost'], sign='+')} {settings.currency}".rstrip()
     say(f"Cost {cost} (network {options['network']}, rule {options['rule']})")
-    show_real_time(tables, settings.period_h, settings.currency)
+    show_real_time(tables, clock, settings.currency)
 
 
-def show_real_time(tables: Tables, period_h: float, currency: str) -> None:
+def show_real_time(tables: Tables, clock: Clock, currency: str) -> None:
     """Nothing, unless the day is balanced."""
     if tables["balancing"].empty:
         return
-    _periods(tables["balancing"], currency)
+    period_h = clock.period_h
+    _periods(tables["balancing"], clock, currency)
     _reserve_energy(tables["reserve_energy"], period_h, currency)
     _participants(by_participant(tables["deviations"], tables["settlement"], period_h), currency)
 
@@ -52,7 +54,7 @@ def show_balanced_days(summary: pd.DataFrame) -> None:
     )
 
 
-def _periods(periods: pd.DataFrame, currency: str) -> None:
+def _periods(periods: pd.DataFrame, clock: Clock, currency: str) -> None:
     columns = {
         "imbalance_mw": ("Long MW>", 1),
         "up_mw": ("Up MW>", 1),
@@ -64,10 +66,11 @@ def _periods(periods: pd.DataFrame, currency: str) -> None:
     }
     columns = {name: style for name, style in columns.items() if periods[name].notna().any()}
     rows = (
-        [row["period"], *(number(row[name], decimals) for name, (_, decimals) in columns.items())]
+        [row["period"], clock.label(row["period"])]
+        + [number(row[name], decimals) for name, (_, decimals) in columns.items()]
         for row in periods.to_dict("records")
     )
-    headers = ["Period>", *(header for header, _ in columns.values())]
+    headers = ["Period>", "Time", *(header for header, _ in columns.values())]
     print_table(titled("Real time, and its prices", currency, "MWh"), headers, rows)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from db.clock import Clock
 from market.cli.terminal import few, number, print_table, say, spans
 from market.cli.views import Tables, titled
 
@@ -42,11 +43,11 @@ def show_storage(storage: pd.DataFrame, period_h: float) -> None:
         print_table("Storage (MWh)", ["Store", "In>", "Out>", "Left>", "Held by period"], rows)
 
 
-def show_reserves(reserves: pd.DataFrame, currency: str) -> None:
+def show_reserves(reserves: pd.DataFrame, clock: Clock, currency: str) -> None:
     by_requirement = reserves.groupby(["product", "direction", "zone"], sort=False)
     rows = [
         [product, direction, zone or "all", number(own["required_mw"].max(), 1),
-         number(own["price"].mean()), number(own["price"].max()), _shortage(own)]
+         number(own["price"].mean()), number(own["price"].max()), _shortage(own, clock)]
         for (product, direction, zone), own in by_requirement
     ]  # fmt: skip
     headers = "Product", "Way", "Zone", "Peak MW>", "Mean price>", "Top price>", "Short"
@@ -54,11 +55,11 @@ def show_reserves(reserves: pd.DataFrame, currency: str) -> None:
         print_table(titled("Reserves", currency, "MW per hour"), headers, rows)
 
 
-def _shortage(requirement: pd.DataFrame) -> str:
+def _shortage(requirement: pd.DataFrame, clock: Clock) -> str:
     short = requirement[requirement["short_mw"] > 0]
     if short.empty:
         return "no"
-    return f"up to {number(short['short_mw'].max(), 1)} MW in {spans(short['period'])}"
+    return f"up to {number(short['short_mw'].max(), 1)} MW in {spans(clock, short['period'])}"
 
 
 def _bars(values: pd.Series, full: float) -> str:
