@@ -8,11 +8,13 @@ from dash.development.base_component import Component
 
 from dashboard.pages import PAGES, tabs
 from dashboard.source import Source
+from dashboard.times import ticks
 from dashboard.view import CannotShowError, View
 from dashboard.widgets import card, control
 from db.errors import LedgerError
 
 _POLL_MS = 2000
+_MOST_MARKS = 4
 _DATES = {"from": "From", "to": "To", "day": "Day"}
 
 
@@ -42,6 +44,8 @@ def create_app(source: Source, other: Source | None) -> Dash:
             "options": [Output({"parameter": name}, "options") for name in _DATES],
             "values": [Output({"parameter": name}, "value") for name in [*_DATES, "period"]],
             "periods": Output({"parameter": "period"}, "max"),
+            "marks": Output({"parameter": "period"}, "marks"),
+            "time": Output("time", "children"),
         },
         inputs=[Input("url", "pathname"), Input("url", "search"), Input("head", "data")],
         state=[State("shown", "data")],
@@ -52,7 +56,7 @@ def create_app(source: Source, other: Source | None) -> Dash:
                 view = View(source, other, reader, search or "")
                 return _outputs(view, path, shown if ctx.triggered_id == "head" else None)
         except LedgerError as error:
-            unchanged = dict.fromkeys(("links", "shown", "periods"), no_update)
+            unchanged = dict.fromkeys(("links", "shown", "periods", "marks", "time"), no_update)
             lists = {"options": [no_update] * 3, "values": [no_update] * 4}
             return {"page": _message("The ledger cannot be read", error, "/"), **unchanged, **lists}
 
@@ -75,6 +79,8 @@ def _frame(source: Source) -> Component:
         for name, title in _DATES.items()
     ]
     slider = dcc.Slider(1, 24, 1, id={"parameter": "period"}, marks=None)
+    time = html.Span([html.Output(id="time"), html.Small(source.timezone)], className="time")
+    period = control(source.period_name, "period", slider, time)
     brand = html.H1([html.B("gridclear"), html.Span(source.title)])
     return html.Div(
         [
@@ -83,7 +89,7 @@ def _frame(source: Source) -> Component:
             dcc.Store(id="head"),
             dcc.Store(id="shown"),
             html.Header([brand, html.Nav(id="links")]),
-            html.Div([*dates, control(source.period_name, "period", slider)], id="controls"),
+            html.Div([*dates, period], id="controls"),
             html.Main(id="page"),
         ]
     )
@@ -91,7 +97,7 @@ def _frame(source: Source) -> Component:
 
 def _outputs(view: View, path: str, before: dict[str, Any] | None) -> dict[str, Any]:
     """`before` is what is on screen, if the ledger has grown."""
-    values, period_count = _shared_values(view)
+    values, slider = _shared_values(view)
     view.shown |= values | {"url": [path, view.asked], "results": _results_in_view(view, path)}
     page: object = no_update
     if before is None or any(before.get(name) != view.shown[name] for name in ("url", "results")):
@@ -111,20 +117,21 @@ def _outputs(view: View, path: str, before: dict[str, Any] | None) -> dict[str, 
             no_update if before and before.get(name) == value else value
             for name, value in values.items()
         ],
-        "periods": period_count,
+        **slider,
     }
 
 
-def _shared_values(view: View) -> tuple[dict[str, object], int]:
+def _shared_values(view: View) -> tuple[dict[str, object], dict[str, object]]:
     """As much as the URL makes sense of, so that the controls can lead out of a bad one."""
     values: dict[str, object] = {**dict.fromkeys(_DATES), "period": 1}
-    period_count = 1
+    slider: dict[str, object] = {"periods": 1, "marks": None, "time": ""}
     with suppress(CannotShowError):
         values |= {"from": str(view.days[0].day), "to": str(view.days[-1].day)}
     with suppress(CannotShowError):
-        values["day"], period_count = str(view.day.day), view.period_count
-        values["period"] = view.period
-    return values, period_count
+        values["day"], count = str(view.day.day), view.period_count
+        slider |= {"periods": count, "marks": ticks(view.clock, count, _MOST_MARKS)}
+        values["period"], slider["time"] = view.period, view.clock.label(view.period)
+    return values, slider
 
 
 def _results_in_view(view: View, path: str) -> object:

@@ -10,9 +10,11 @@ from dash import dcc
 from numpy.typing import ArrayLike
 
 from dashboard import palette
+from dashboard.times import ticks
 from dashboard.view import View
 
 Spec = dict[str, Any]
+MOST_TICKS = 8
 _FONT = {"family": "system-ui, sans-serif", "size": 12, "color": palette.INK}
 
 
@@ -31,9 +33,23 @@ def axis(title: str = "", **more: Any) -> Spec:
 
 
 def period_axis(view: View) -> Spec:
-    span = [0.5, view.period_count + 0.5]
-    every = {"dtick": 1} if view.period_count < 8 else {}
-    return axis(view.source.period_name, showgrid=False, range=span, **every)
+    clock, count, name = view.clock, view.period_count, view.source.period_name.lower()
+    hovers = {n: f"{clock.label(n)}, {name} {n}" for n in range(1, count + 1)}
+    return time_axis(ticks(clock, count, MOST_TICKS), hovers, range=[0.5, count + 0.5])
+
+
+def time_axis(named: dict[int, str], hovers: dict[int, str], **more: Any) -> Spec:
+    """It counts from 1, as a click must, and shows times. A tick is at its period's start."""
+    return axis(
+        "Time",
+        showgrid=False,
+        ticks="outside",
+        tickvals=[n - 0.5 for n in named],
+        ticktext=list(named.values()),
+        hoverformat="d",
+        labelalias={str(n): text for n, text in hovers.items()},
+        **more,
+    )
 
 
 def names_axis(title: str = "", **more: Any) -> Spec:

@@ -19,7 +19,7 @@ def series(rows: pd.DataFrame, key: str, field: str, *, bars: bool) -> list[Spec
             "y": own[field].tolist(),
             "name": label(name),
             "marker": {"color": colours[str(name)]},
-            "hovertemplate": "%{y:,.2f}",
+            "hovertemplate": "%{x}: %{y:,.2f}",
             **({"type": "bar"} if bars else {"mode": "lines+markers"}),
         }
         for name, own in rows.groupby(key, sort=False)

@@ -45,6 +45,7 @@ class Source:
                 self.digests(reader, reader.days())
         self.title: str = settings["title"]
         self.currency: str = settings["currency"]
+        self.timezone: str = settings["timezone"]
         self.period_h: float = settings["period_minutes"] / 60
         owners = [
             *(owner for of in (self.units, self.stores, self.loads) for owner in of["participant"]),

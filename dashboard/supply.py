@@ -24,14 +24,16 @@ def supply_and_demand(view: View, lmp: pd.Series) -> Component:
     floor, ceiling = min(prices) - margin, max(prices) + margin
     # Minimum outputs, stores and firm demand have no price, so they run off the chart's edges.
     below, above = floor - margin, ceiling + margin
-    given_mw = least_mw.sum() + schedule["mw"][is_store].clip(lower=0).sum()
-    supplied_mw = schedule["mw"].clip(lower=0).sum()
-    other_use_mw = supplied_mw - schedule["spilled_mw"].sum() - loads["mw"].sum()
+    # Demand below zero is an injection, which counts as supply.
+    injected_mw = -loads["demand_mw"].clip(upper=0).sum()
+    given_mw = least_mw.sum() + schedule["mw"][is_store].clip(lower=0).sum() + injected_mw
+    output_mw = schedule["mw"].clip(lower=0).sum()
+    other_use_mw = output_mw - schedule["spilled_mw"].sum() - loads["mw"].sum()
     supply = pd.concat([_flat(given_mw, below), steps, _flat(0.0, above)])
-    firm_mw = loads["demand_mw"].sum() + other_use_mw
+    firm_mw = loads["demand_mw"].clip(lower=0).sum() + other_use_mw
     demand = pd.concat([_flat(firm_mw, above), bids, _flat(0.0, below)])
     spread = {
-        "x": [supplied_mw] * 2,
+        "x": [output_mw + injected_mw] * 2,
         "y": [lmp.min(), lmp.max()],
         "name": "Bus prices",
         "mode": "lines+markers",

@@ -8,6 +8,7 @@ from urllib.parse import parse_qs, urlencode
 import pandas as pd
 
 from dashboard.source import Source
+from db.clock import Clock
 from db.models import DayRow
 from db.queries.digests import Digest
 from db.queries.frames import day_frames, in_period
@@ -81,6 +82,10 @@ class View:
         return self.cleared[day]
 
     @cached_property
+    def clock(self) -> Clock:
+        return self.reader.clock(self.day.day)
+
+    @cached_property
     def period_count(self) -> int:
         return len(self._digest.tables["periods"]["period"])
 
@@ -112,8 +117,8 @@ class View:
 
     @property
     def moment(self) -> str:
-        day = self.day.day
-        return f"{self.source.period_name.lower()} {self.period} of {day:%a} {spelt(day)}"
+        day, period = self.day.day, self.clock.named(self.period)
+        return f"{self.source.period_name.lower()} {period} of {day:%a} {spelt(day)}"
 
     @property
     def span(self) -> str:

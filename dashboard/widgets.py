@@ -2,9 +2,10 @@
 
 import json
 from collections.abc import Sequence
+from datetime import date
 from itertools import count
 from textwrap import wrap
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 from dash import dcc, html
@@ -15,6 +16,7 @@ from dashboard.view import View
 
 _ROW_PX, _COLUMN_PX, _MOST_ROWS = 32, 108, 10
 _HEADER_LINES = 3
+_WHEN = "period", "time", "delivery_time"
 
 
 def card(title: str, *content: Component | None, note: str = "", wide: bool = False) -> Component:
@@ -59,9 +61,9 @@ def picker(
     )  # fmt: skip
 
 
-def control(title: str, name: str, widget: Component) -> Component:
+def control(title: str, name: str, *widgets: Component) -> Component:
     named: dict[str, Any] = {"aria-label": title, "data-parameter": name}
-    return html.Div([html.Span(title), widget], role="group", className="control", **named)
+    return html.Div([html.Span(title), *widgets], role="group", className="control", **named)
 
 
 def column(*cards: Component) -> Component:
@@ -72,14 +74,39 @@ def row(*content: Component | None) -> Component:
     return html.Div(list(content), className="row")
 
 
-def table(name: str, rows: pd.DataFrame, **columns: str | tuple[str, str]) -> Component:
+class Times(NamedTuple):
+    """A column of times in ISO 8601, which is how it downloads."""
+
+    title: str
+    shown: dict[str, str]
+    """The short form of each."""
+
+
+def period_columns(view: View, rows: pd.DataFrame) -> dict[str, tuple[str, str] | Times]:
+    """For a table of `rows` that have a day, a period and its time."""
+    periods = rows[["day", "period", "time"]].dropna().drop_duplicates()
+    shown = {
+        time: view.reader.clock(date.fromisoformat(day)).label(period)
+        for day, period, time in periods.itertuples(index=False)
+    }
+    return {"period": (view.source.period_name, "d"), "time": Times("Time", shown)}
+
+
+def table(name: str, rows: pd.DataFrame, **columns: str | tuple[str, str] | Times) -> Component:
     """A grid that sorts, filters and downloads. A column is a title, or a title and a d3 format."""
     definitions: list[dict[str, Any]] = []
     for field, spec in columns.items():
         title, style = (spec, None) if isinstance(spec, str) else spec
         definitions.append({"field": field, "headerName": title, "cellDataType": "text"})
         least_px = max(_COLUMN_PX, _header_px(title))
-        if style is None:
+        if isinstance(style, dict):
+            definitions[-1] |= {
+                "minWidth": max(least_px, 24 + 8 * max(map(len, style.values()), default=0)),
+                "refData": style,
+                "comparator": {"function": "byMoment"},
+                "filterValueGetter": {"function": "shownValue(params)"},
+            }
+        elif style is None:
             longest = max((len(str(text)) for text in rows[field].unique()), default=0)
             definitions[-1]["minWidth"] = max(least_px, min(24 + 8 * longest, 3 * _COLUMN_PX))
         else:
@@ -89,9 +116,13 @@ def table(name: str, rows: pd.DataFrame, **columns: str | tuple[str, str]) -> Co
                 "type": "rightAligned",
                 "valueFormatter": {"function": f"formatNumber(d3.format('{style}'), params.value)"},
             }
+    # A table of one period has it in its heading, which a download lacks.
+    hidden = [field for field in _WHEN if field in rows and field not in columns]
+    definitions += [{"field": field, "hide": True} for field in hidden]
+    records = rows[[*columns, *hidden]].to_json(orient="records", double_precision=10)
     grid = AgGrid(
         id=f"table-{name}",
-        rowData=json.loads(rows[list(columns)].to_json(orient="records", double_precision=10)),
+        rowData=json.loads(records),
         columnDefs=definitions,
         defaultColDef={"filter": True, "flex": 1, "wrapHeaderText": True},
         dashGridOptions={

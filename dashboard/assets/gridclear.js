@@ -62,6 +62,9 @@ window.dash_clientside = {
 window.dashAgGridFunctions = {
   ...window.dashAgGridFunctions,
   formatNumber: (format, value) => (value === null || value === undefined ? "" : format(value)),
+  // As text, the second 02:00 of a change of clocks would sort before the first.
+  byMoment: (a, b) => (Date.parse(a) || 0) - (Date.parse(b) || 0),
+  shownValue: ({ colDef, data }) => colDef.refData[data[colDef.field]],
 };
 
 // Downloads hold full numbers, and a name that a spreadsheet would run as a formula stays text.
@@ -77,6 +80,7 @@ document.addEventListener("click", ({ target }) => {
   if (!name) return;
   window.dash_ag_grid.getApi(`table-${name}`).exportDataAsCsv({
     fileName: `${name}.csv`,
+    allColumns: true,
     processCellCallback: ({ value }) => asText(value),
     processHeaderCallback: ({ column }) => asText(column.getColId()),
   });

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from dashboard import palette
 from dashboard.charts import axis, chart, period_axis, period_marker
 from dashboard.view import View, spelt
-from dashboard.widgets import card, picker, row, table
+from dashboard.widgets import card, period_columns, picker, row, table
 from db.queries.contracts import by_contract
 from db.queries.events import payload_of
 from db.queries.frames import limit_names
@@ -82,7 +82,7 @@ def _funding(view: View, rights: pd.DataFrame) -> Component:
             "x": list(periods),
             "y": amounts.groupby(period).sum().reindex(periods, fill_value=0.0).tolist(),
             "marker": {"color": colour},
-            "hovertemplate": "%{y:,.2f}",
+            "hovertemplate": "%{x}: %{y:,.2f}",
         }
         for name, amounts, period, colour in (
             ("Congestion rent", rent["amount"], rent["period"], palette.OPERATOR),
@@ -111,12 +111,13 @@ def _auctions(view: View) -> list[Component]:
         awarded_mw=("MW won", _MW),
         path_price=("Path price", _FIGURE),
     )
+    sold_out = auction.with_times(view.reader.clock).limits
     limits = table(
         "sold-out",
-        auction.limits.assign(line=limit_names(auction.limits)),
+        sold_out.assign(line=limit_names(sold_out)),
         line="Line",
         day="First on",
-        period=(view.source.period_name, "d"),
+        **period_columns(view, sold_out),
         shadow_price=("Shadow price", _FIGURE),
     )
     return [

@@ -5,7 +5,7 @@ from dash.development.base_component import Component
 
 from dashboard.series import by_period, series
 from dashboard.view import CannotShowError, View
-from dashboard.widgets import card, number, table
+from dashboard.widgets import card, number, period_columns, table
 from db.queries.events import payload_of
 
 
@@ -62,7 +62,7 @@ def _redispatch(view: View, overloads: pd.DataFrame, moves: pd.DataFrame) -> lis
             table(
                 "overloads",
                 overloads,
-                period=(view.source.period_name, "d"),
+                **period_columns(view, overloads),
                 line="Line",
                 outage="After losing",
                 mw=("Flow (MW)", ",.1f"),

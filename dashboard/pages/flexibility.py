@@ -1,4 +1,4 @@
-"""What balances wind and sun on the chosen day: stores, curtailment and reserves."""
+"""What balances the weather on the chosen day: stores, curtailment and reserves."""
 
 import pandas as pd
 from dash.development.base_component import Component
@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from dashboard import palette
 from dashboard.series import by_period, series
 from dashboard.view import CannotShowError, View, spelt
-from dashboard.widgets import card, number, picker, row, table
+from dashboard.widgets import card, number, period_columns, picker, row, table
 
 _PATH = "/flexibility"
 
@@ -53,7 +53,7 @@ def _curtailment(view: View, schedule: pd.DataFrame) -> list[Component]:
         card(
             f"Curtailment: {number(total_mwh, 1)} MWh",
             by_period(view, _PATH, "curtailment", bars, "Curtailed (MW)"),
-            note="Wind and sun that were on offer and not used.",
+            note="Output of wind, sun, run of river and the like that was on offer and not used.",
             wide=True,
         )
     ]
@@ -77,7 +77,7 @@ def _reserves(view: View, reserves: pd.DataFrame, awards: pd.DataFrame) -> list[
     ]
     held = series(awards[awards["product"] == product], "unit", "mw", bars=True)
     prices = series(reserves, "requirement", "price", bars=False)
-    period, price = (view.source.period_name, "d"), (f"Price ({unit})", ",.2f")
+    price = f"Price ({unit})", ",.2f"
     return [
         card(
             f"Who holds {product} ({own['direction'].iloc[0]})",
@@ -94,7 +94,7 @@ def _reserves(view: View, reserves: pd.DataFrame, awards: pd.DataFrame) -> list[
             table(
                 "reserves",
                 reserves,
-                period=period,
+                **period_columns(view, reserves),
                 requirement="Requirement",
                 required_mw=("Required (MW)", ",.1f"),
                 mw=("Held (MW)", ",.1f"),
@@ -108,7 +108,7 @@ def _reserves(view: View, reserves: pd.DataFrame, awards: pd.DataFrame) -> list[
             table(
                 "awards",
                 awards,
-                period=period,
+                **period_columns(view, awards),
                 unit="Unit",
                 product="Product",
                 mw=("MW", ",.1f"),

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from dashboard import palette
 from dashboard.charts import Spec, axis, chart, period_axis, period_marker, staircase
 from dashboard.view import CannotShowError, View, spelt
-from dashboard.widgets import card, figures, number, table
+from dashboard.widgets import Times, card, figures, number, table
 from db.queries.intraday import by_period, last_batch, order_book
 
 _MOST_ROWS = 1000
@@ -46,7 +46,13 @@ def _prices(view: View, periods: pd.DataFrame) -> Component:
     def trace(name: str, rows: pd.DataFrame, field: str, **style: object) -> Spec:
         rows = rows.dropna(subset=field)
         points = {"x": rows["period"].tolist(), "y": rows[field].tolist()}
-        return {**points, "name": name, "hovertemplate": "%{y:,.2f}", "mode": "markers", **style}
+        return {
+            **points,
+            "name": name,
+            "hovertemplate": "%{x}: %{y:,.2f}",
+            "mode": "markers",
+            **style,
+        }
 
     ahead = pd.DataFrame(view.source.digests(view.reader, [view.day])[0].tables["periods"])
     line = {"color": palette.MUTED, "shape": "hvh", "width": 1.5}
@@ -98,7 +104,7 @@ def _orders(view: View, book: pd.DataFrame) -> Component:
         "orders",
         shown,
         order=("Order", "d"),
-        time="Time",
+        time=_stamps(view, "Placed", shown),
         participant="Participant",
         resource="Resource",
         side="Side",
@@ -116,7 +122,7 @@ def _trades(view: View, trades: pd.DataFrame) -> Component:
         "trades",
         shown,
         trade=("Trade", "d"),
-        time="Time",
+        time=_stamps(view, "Made", shown),
         seller_resource="Seller",
         buyer_resource="Buyer",
         mw=("MW", ",.3~f"),
@@ -125,6 +131,10 @@ def _trades(view: View, trades: pd.DataFrame) -> Component:
     )
     note = _note("latest", shown, trades, "export")
     return card(f"Trades for {view.moment}", grid, note=note, wide=True)
+
+
+def _stamps(view: View, title: str, rows: pd.DataFrame) -> Times:
+    return Times(title, {time: view.clock.stamp(time) for time in rows["time"].unique()})
 
 
 def _note(which: str, shown: pd.DataFrame, rows: pd.DataFrame, command: str) -> str:

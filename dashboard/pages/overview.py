@@ -6,7 +6,8 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from dashboard import palette
-from dashboard.charts import axis, chart, names_axis, price_colours
+from dashboard.charts import MOST_TICKS, axis, chart, names_axis, price_colours, time_axis
+from dashboard.times import round_times, slots
 from dashboard.view import View
 from dashboard.widgets import card, figures, number, table
 from db.queries.digests import joined
@@ -39,7 +40,7 @@ def draw(view: View) -> list[Component]:
         card(
             f"Load-weighted price, {view.span}",
             _heat_map(view, periods),
-            note="Click a cell to see its prices bus by bus.",
+            note="Click a cell to see its prices bus by bus. A blank is a time that the day lacks.",
             wide=True,
         ),
         card("Price duration", _duration(view, periods["price"])),
@@ -49,15 +50,24 @@ def draw(view: View) -> list[Component]:
 
 
 def _heat_map(view: View, periods: pd.DataFrame) -> Component:
-    price, name = periods.pivot_table("price", "period", "day"), view.source.period_name
+    """A row is a time of day. So an hour that the clocks repeat has rows of its own."""
+    counts, name = periods.groupby("day").size(), view.source.period_name.lower()
+    clocks = (view.reader.clock(row.day) for row in view.days)
+    times = [at for own in map(slots, clocks, counts) for at in own]
+    rows = {at: place for place, at in enumerate(sorted(set(times)), 1)}
+    grid = periods.assign(row=[rows[at] for at in times]).set_index(["row", "day"]).unstack()
+    price, hovers = grid["price"], {place: at.label for at, place in rows.items()}
+    named = {place: hovers[place] for place in round_times(list(rows), MOST_TICKS)}
     days = pd.to_datetime(price.columns).strftime("%a %d %b %Y")
     cells = {
         "type": "heatmap",
         "x": price.columns.tolist(),
         "y": price.index.tolist(),
         "z": price.to_numpy().tolist(),
+        "customdata": grid["period"].fillna(0).to_numpy(int).tolist(),
         "coloraxis": "coloraxis",
-        "hovertemplate": f"%{{x}}, {name.lower()} %{{y}}: %{{z:,.2f}}<extra></extra>",
+        "hoverongaps": False,
+        "hovertemplate": f"%{{x}} %{{y}}, {name} %{{customdata}}: %{{z:,.2f}}<extra></extra>",
     }
     every = max(len(days) // 7, 1)
     ticks = {"tickvals": cells["x"][::every], "ticktext": days.str[:-5][::every].tolist()}
@@ -65,9 +75,9 @@ def _heat_map(view: View, periods: pd.DataFrame) -> Component:
         "days",
         [cells],
         height=360,
-        link={"path": "/prices", "parameters": {"day": "x", "period": "y"}},
+        link={"path": "/prices", "parameters": {"day": "x", "period": "customdata"}},
         xaxis=names_axis("Day", **ticks),
-        yaxis=axis(name, autorange="reversed", showgrid=False, tickformat="d"),
+        yaxis=time_axis(named, hovers, autorange="reversed"),
         coloraxis=price_colours(periods["price"], view.source.price_unit),
     )
 

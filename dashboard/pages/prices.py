@@ -17,7 +17,7 @@ from dashboard.charts import (
 )
 from dashboard.supply import supply_and_demand
 from dashboard.view import View, spelt
-from dashboard.widgets import card, column, listing, number, picker, row, table
+from dashboard.widgets import card, column, listing, number, period_columns, picker, row, table
 from db.queries.explaining import explain
 from db.queries.explanation import Explanation
 
@@ -47,7 +47,7 @@ def draw(view: View) -> list[Component]:
             card(
                 f"Supply and demand, {view.moment}",
                 supply_and_demand(view, now["lmp"]),
-                note="The running units' steps, after minimum outputs and what stores give.",
+                note="The running units' steps, after minimum outputs, stores and injections.",
             ),
         ),
         card(
@@ -64,7 +64,7 @@ def draw(view: View) -> list[Component]:
             table(
                 "prices",
                 prices,
-                period=(view.source.period_name, "d"),
+                **period_columns(view, prices),
                 bus="Bus",
                 lmp=(f"{view.price_name} ({unit})", ",.3f"),
                 **parts,
@@ -154,7 +154,7 @@ def _explanation(view: View, price: Explanation) -> list[Component]:
 
 
 def _parts(view: View, prices: pd.DataFrame, place: int) -> Component:
-    shared = {"x": prices["period"].tolist(), "hovertemplate": "%{y:,.3f}"}
+    shared = {"x": prices["period"].tolist(), "hovertemplate": "%{x}: %{y:,.3f}"}
     bars = [
         shared
         | {

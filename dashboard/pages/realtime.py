@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from dashboard import palette
 from dashboard.charts import Spec, axis, chart, period_axis, period_marker
 from dashboard.view import CannotShowError, View, spelt
-from dashboard.widgets import card, figures, number, table
+from dashboard.widgets import card, figures, number, period_columns, table
 from db.queries.frames import summary_frame
 from db.queries.real_time import by_participant
 
@@ -68,7 +68,7 @@ def _energy(periods: pd.DataFrame, called: pd.DataFrame) -> list[Spec]:
             "y": own["mw"].tolist(),
             "name": str(reserve).capitalize(),
             "marker": {"color": _RESERVE_COLOURS[str(reserve)]},
-            "hovertemplate": "%{y:,.2f}",
+            "hovertemplate": "%{x}: %{y:,.2f}",
         }
         for reserve, own in called.groupby("reserve")
     ]
@@ -86,7 +86,7 @@ def _line(periods: pd.DataFrame, field: str, name: str, colour: str) -> Spec:
         "name": name,
         "mode": "lines+markers",
         "marker": {"color": colour},
-        "hovertemplate": "%{y:,.2f}",
+        "hovertemplate": "%{x}: %{y:,.2f}",
     }
 
 
@@ -123,7 +123,7 @@ def _called(view: View, called: pd.DataFrame) -> Component:
     return table(
         "reserve-energy",
         called,
-        period=(view.source.period_name, "d"),
+        **period_columns(view, called),
         reserve="Reserve",
         direction="Direction",
         mw=("MW", ",.1f"),

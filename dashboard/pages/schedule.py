@@ -18,7 +18,7 @@ from dashboard.charts import (
     staircase,
 )
 from dashboard.view import View, spelt
-from dashboard.widgets import card, column, listing, number, picker, row, table
+from dashboard.widgets import card, column, listing, number, period_columns, picker, row, table
 
 _UNIT_PX = 15
 
@@ -56,7 +56,7 @@ def draw(view: View) -> list[Component]:
             table(
                 "schedule",
                 schedule,
-                period=(view.source.period_name, "d"),
+                **period_columns(view, schedule),
                 unit="Unit",
                 on=("On", "d"),
                 mw=("MW", ",.2f"),
@@ -79,7 +79,7 @@ def _stack(view: View, schedule: pd.DataFrame, loads: pd.DataFrame, grouping: st
             "y": by_period.tolist(),
             "name": label(name),
             "marker": {"color": colours[str(name)]},
-            "hovertemplate": "%{y:,.1f} MW",
+            "hovertemplate": "%{x}: %{y:,.1f} MW",
         }
         for name, own in schedule.groupby(group, sort=False)
     ]
@@ -91,7 +91,7 @@ def _stack(view: View, schedule: pd.DataFrame, loads: pd.DataFrame, grouping: st
         "mode": "lines+markers",
         "line": {"color": palette.DEMAND, "width": 2},
         "marker": {"size": 4},
-        "hovertemplate": "%{y:,.1f} MW",
+        "hovertemplate": "%{x}: %{y:,.1f} MW",
     }
     return chart(
         "stack",
@@ -129,7 +129,7 @@ def _on_off(view: View, schedule: pd.DataFrame, units: list[str]) -> Component:
             "Share of available MW", tickformat=".0%", len=220, lenmode="pixels"
         ),
         "hoverongaps": False,
-        "hovertemplate": "%{y}: %{text} MW<extra></extra>",
+        "hovertemplate": "%{y}, %{x}: %{text} MW<extra></extra>",
     }
     starts = {
         "x": (period + 0.8).tolist(),

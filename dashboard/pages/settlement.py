@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from dashboard import palette
 from dashboard.charts import axis, chart, label, labels, names_axis
 from dashboard.view import View, spelt
-from dashboard.widgets import card, number, picker, row, table
+from dashboard.widgets import card, number, period_columns, picker, row, table
 from db.queries.digests import joined
 from db.queries.frames import summary_frame
 
@@ -26,6 +26,7 @@ def draw(view: View) -> list[Component]:
     )
     there = {*schedule["unit"][schedule["bus"] == bus], *loads["load"][loads["bus"] == bus]}
     own = charges[charges["participant"] == participant]
+    statement = settlement[settlement["participant"] == participant]
     lines = {"mwh": ("MWh", ",.2f"), "price": ("Price", ",.3f"), "amount": amount}
     return [
         card(f"Who paid whom in {view.moment}", _flow("hour", view, hourly)),
@@ -65,8 +66,8 @@ def draw(view: View) -> list[Component]:
             html.H3(f"By {source.period_name.lower()}, on {spelt(view.day.day)}"),
             table(
                 "statement",
-                settlement[settlement["participant"] == participant],
-                period=(source.period_name, "d"),
+                statement,
+                **period_columns(view, statement),
                 resource="Resource",
                 charge="Charge",
                 **lines,

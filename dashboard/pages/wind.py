@@ -101,7 +101,7 @@ def _fan(
             "mode": "lines+markers",
             "marker": {"size": 4 if len(values) > 1 else 10},
             "line": {"color": colour, **line},
-            "hovertemplate": "%{y:,.2f}",
+            "hovertemplate": "%{x}: %{y:,.2f}",
         }
 
     lowest, highest = paths.min(axis=1), paths.max(axis=1)

@@ -1,11 +1,13 @@
 """The auctions of transmission rights."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
 from typing import Any
 
 import pandas as pd
 
+from db.clock import Clock
 from db.models import EventRow
 from db.reader import EventFilter, Reader
 
@@ -23,6 +25,12 @@ class RightsAuction:
     @property
     def term(self) -> str:
         return self.day if self.day == self.until else f"{self.day} to {self.until}"
+
+    def with_times(self, clock_of: Callable[[date], Clock]) -> "RightsAuction":
+        """With the start of each limit's period, as `time`."""
+        periods = zip(self.limits["day"], self.limits["period"], strict=True)
+        times = [clock_of(date.fromisoformat(day)).start(n).isoformat() for day, n in periods]
+        return replace(self, limits=self.limits.assign(time=times))
 
     @classmethod
     def of(cls, day: object, payload: Mapping[str, Any]) -> "RightsAuction":

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from dashboard.pages import PAGES
 from market import Market
 from tests.support.cli import write_town
+from tests.support.clocks import berlin
 from tests.support.days import EVERYTHING, cleared
 from tests.support.pages import OF_OTHER_MARKETS
 
@@ -90,14 +91,14 @@ def test_every_page_opens_and_fits(page, site, width):
 
 def test_three_clicks_from_the_overview_to_who_paid(page, site, market):
     page.goto(site)
-    click_cell(page, "days", f"{TUESDAY}, hour 10:", across=0.75, down=9.5 / 24)
+    click_cell(page, "days", f"{TUESDAY} 09:00, hour 10:", across=0.75, down=9.5 / 24)
     expect(page).to_have_url(f"{site}/prices?day={TUESDAY}&period=10")
     expect(page.locator("#parts")).to_be_visible()
-    click_cell(page, "buses", "Bus 7, 11:", across=10.5 / 24, down=6.5 / 24)
+    click_cell(page, "buses", "Bus 7, 10:00, hour 11:", across=10.5 / 24, down=6.5 / 24)
     expect(page).to_have_url(f"{site}/prices?day={TUESDAY}&period=11&bus=7")
     lmp = market.explain(day=TUESDAY, period=11, bus=7).lmp
     expect(
-        page.get_by_text(f"Why bus 7 was at {lmp:.2f} USD/MWh in hour 11 of Tue")
+        page.get_by_text(f"Why bus 7 was at {lmp:.2f} USD/MWh in hour 11 (10:00) of Tue")
     ).to_be_visible()
     expect(page.locator("#movers")).to_contain_text("L11 (7–8)")
 
@@ -169,6 +170,32 @@ def test_tables_sort_and_filter(page, site):
     rows = download(page, "schedule")
     assert rows["unit"].tolist() == ["G11"] * 24
     assert rows["mw"].is_monotonic_increasing
+
+
+def test_the_repeated_hour_is_told_apart(page, serve, tmp_path):
+    with serve(berlin(tmp_path, "2026-10-25", minutes=15)) as url:
+        page.goto(url)
+        click_cell(page, "days", "02:00 again, period 13:", across=0.5, down=12.5 / 100)
+        expect(page).to_have_url(f"{url}/prices?day=2026-10-25&period=13")
+        expect(page.locator(".time")).to_have_text("02:00 CETEurope/Berlin")
+        hours = [f"{hour:02}:00" for hour in range(0, 24, 3)]
+        expect(page.locator(".chart-buses .xtick text")).to_have_text(hours)
+        click_cell(page, "buses", "Bus S, 02:00 CEST, period 9:", across=8.5 / 100, down=0.75)
+        expect(page.get_by_text("Supply and demand, period 9 (02:00 CEST)")).to_be_visible()
+
+        drawn(page)
+        header = page.locator("#table-prices .ag-header-cell[col-id=time]")
+        header.press("Enter")
+        header.press("Control+Enter")
+        page.get_by_placeholder("Filter...").first.fill("02:00")
+        cell = page.locator("#table-prices [row-index='2'] [col-id=time]")
+        expect(cell).to_have_text("02:00 CET")
+        page.keyboard.press("Escape")
+        times = download(page, "prices")["time"].unique().tolist()
+        assert times == ["2026-10-25T02:00:00+02:00", "2026-10-25T02:00:00+01:00"]
+        visit(page, "/congestion")
+        assert download(page, "flows")["time"].tolist() == times[:1]
+        page.goto("about:blank")
 
 
 def test_a_bad_url_gets_a_helpful_page(page, site):

@@ -73,3 +73,13 @@ def test_a_format_1_ledger_shows_on_every_page(cli):
     shutil.copy(FORMAT_1, "market.db")
     empty = [path for path in PAGES if "Nothing to show" in drawn(path, Path("market.db"))]
     assert set(empty) == {"/flexibility", "/design", *OF_OTHER_MARKETS}
+
+
+def test_a_flow_is_drawn_against_the_limit_that_faces_it(cli):
+    links = "link,from_bus,to_bus,limit_mw,reverse_limit_mw / Cable,C,A,50,10"
+    cleared(TRIANGLE | {"links": links, "demand": "period,mw / 1,200 / 2,200"})
+    line = traces("/congestion?line=AC", "line")
+    assert pytest.approx(line["Flow"]["y"]) == line["Limit"]["y"] == [100, 100]
+    link = traces("/congestion?line=Cable", "line")
+    assert pytest.approx(link["Flow"]["y"]) == link["Reverse limit"]["y"] == [-10, -10]
+    assert list(traces("/congestion?line=AB", "line")) == ["Flow"]

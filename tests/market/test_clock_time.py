@@ -109,3 +109,18 @@ def test_a_table_that_an_older_release_exported_is_not_left_stale(market):
     market.export("out")
     assert Path("out/zones.csv").read_text() == "day,period,zone,price,net_position_mw,time\n"
     assert Path("out/voltages.csv").read_text() == "day,period\n2026-01-01,1\n"
+
+
+def test_the_terminal_tells_the_repeated_hour_apart(cli, market):
+    cli("sell Gas --period 4 --mw 2 --price 50")
+    cli("sell Gas --period 9 --mw 2 --price 50 --time 02:30+01:00")
+    for command, words in {
+        "show": "3-4 (02:00 CEST-03:00), 20-25 (18:00-24:00)",
+        "show --period 3": "Prices in period 3 (02:00 CEST)",
+        "explain --period 4 --bus S": "period 4 (02:00 CET)",
+        "book": "4  02:00 CET",
+        "book --period 9": "10-25 02:30:00 CET",
+        "balance": "3  02:00 CEST",
+    }.items():
+        assert words in cli(command).stdout
+    assert cli("show").stdout.count("4  02:00 CET") == 2
