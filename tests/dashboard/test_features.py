@@ -83,3 +83,21 @@ def test_a_flow_is_drawn_against_the_limit_that_faces_it(cli):
     link = traces("/congestion?line=Cable", "line")
     assert pytest.approx(link["Flow"]["y"]) == link["Reverse limit"]["y"] == [-10, -10]
     assert list(traces("/congestion?line=AB", "line")) == ["Flow"]
+
+
+def test_a_limit_is_that_of_its_period(cli):
+    rated = {"ratings": "line,period,limit_mw / AC,1,60 / AC,3,200"}
+    cleared(TRIANGLE | rated | {"demand": "period,mw / 1,180 / 2,180 / 3,180"}, design="redispatch")
+    line = traces("/congestion", "line")
+    assert line["Limit"]["y"] == [60, 100, 200]
+    assert line["Flow"]["y"] == pytest.approx([60, 100, 120])
+    busiest = component("/congestion?period=3", "table-flows")["rowData"][0]
+    assert (busiest["limit_mw"], busiest["loading"]) == (200, pytest.approx(0.6))
+    assert "At or over limit" in traces("/congestion?period=1", "network")
+    assert "120.0 60.0 to 100.0 1-2 (00:00-02:00)" in " ".join(cli("show").stdout.split())
+
+
+def test_the_terminal_gives_the_range_of_a_limit_that_binds(cli):
+    rated = {"ratings": "line,period,limit_mw / AC,1,60", "demand": "period,mw / 1,180 / 2,180"}
+    cleared(TRIANGLE | rated)
+    assert "AC A - C 60.0 to 100.0" in " ".join(cli("show").stdout.split())

@@ -70,7 +70,7 @@ def test_the_shift_key_is_the_capacity_on_offer(cli):
     assert market.table("prices")["lmp"].tolist() == pytest.approx([0, 0, 50])
     assert market.table("constraints")["shadow_price"].item() == pytest.approx(50 / west_per_mw)
     west = market.table("exchanges").set_index("line").loc["West"]
-    assert west["traded_mw":].tolist() == pytest.approx([100, 100 / west_per_mw * 2 / 3, 100])
+    assert west["traded_mw":"mw"].tolist() == pytest.approx([100, 100 / west_per_mw * 2 / 3, 100])
 
 
 def test_a_unit_started_by_the_redispatch_is_paid_its_start(cli):

@@ -136,16 +136,16 @@ def test_the_terminal_shows_books_and_trades(cli, traded):
     def lines(command):
         return [" ".join(line.split()) for line in cli(command).stdout.splitlines()]
 
-    assert "3 4 30.00 45.00 5 15 41.67" in lines("book")
+    assert "3 02:00 4 30.00 45.00 5 15 41.67" in lines("book")
     assert lines("book --period 3")[-2:] == [
         "2 sell Gas 45.00 10 5 5 12-31 12:00:00",
         "4 buy Farms 30.00 4 0 4 12-31 12:00:00",
     ]
-    assert "3 12-31 12:00:00 Gas City 5 45.00 225.00" in lines("trades")
+    assert "3 02:00 12-31 12:00:00 Gas City 5 45.00 225.00" in lines("trades")
     assert "No orders rest" in cli("book --period 1").stdout
     assert "Nothing has been traded" in cli("trades --period 1").stdout
     assert "2 trades" in cli("log --kind orders_matched").stdout
-    assert "3 4 buy Farms 30.00 4" in lines("cancel 4")
+    assert "3 02:00 4 buy Farms 30.00 4" in lines("cancel 4")
 
 
 def test_the_dashboard_shows_depth_and_trades(traded):
