@@ -2,7 +2,9 @@
 
 import logging
 import re
+import threading
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from difflib import get_close_matches
 from itertools import islice
 
@@ -88,6 +90,23 @@ def _folded(alike: Sequence[InputError], source: str, about: str) -> InputError:
         which += f" ({where.removeprefix('rows ')})" if which == "rows" else f", in {where}"
     fault = InputError(f"{first} The same goes for {about}{len(others):,} more {which}.")
     return fault.resting_on(*first.rests_on)
+
+
+@contextmanager
+def intercepted_warnings() -> Iterator[list[str]]:
+    """Those of this thread are kept in the list instead of being logged."""
+    warnings, thread = list[str](), threading.get_ident()
+
+    def keep(entry: logging.LogRecord) -> bool:
+        if is_kept := (entry.levelno, entry.thread) == (logging.WARNING, thread):
+            warnings.append(entry.getMessage())
+        return not is_kept
+
+    log.addFilter(keep)
+    try:
+        yield warnings
+    finally:
+        log.removeFilter(keep)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
-from market.errors import InputError
+from market.errors import InputError, log
 from market.files.case import Case
 from market.files.case_settings import read_toml
 from market.loading import load_case
@@ -82,6 +82,8 @@ def read_study(path: Path) -> tuple[Path, list[Run]]:
             point={name: _as_cell(value) for name, value in point.items()},
             file_name=f"run-{name}.db",
         )
+    for name in study.options.keys() & study.grid.keys():
+        log.warning(f"{path}, options, {name}: no effect, since the grid sets it for every run.")
     return path.parent / (study.out or path.stem), list(runs.values())
 
 

@@ -2,7 +2,8 @@
 
 import multiprocessing
 import os
-from collections.abc import Iterator, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent import futures
 from pathlib import Path
 
@@ -11,14 +12,17 @@ import pandas as pd
 from db.ledger import Ledger
 from db.queries.frames import summary_frame, totals
 from market.auction import Progress, load_engine
-from market.errors import InputError, log
+from market.errors import InputError, intercepted_warnings, listed, log
 from market.files.export import write_csv
 from market.settings import OPTION_NAMES
+from market.simulation.scales import scale_warnings
 from market.simulation.study import Run, read_study
 from market.simulation.worker import execute
 
-Finished = tuple[Run, bytes | BaseException]
-"""A run, with its ledger or with what went wrong."""
+Done = tuple[bytes, list[str]]
+"""A run's ledger, and its warnings."""
+Finished = tuple[Run, Done | BaseException]
+_MOST_WARNINGS = 20
 _CONNECT_WAIT_S = 10
 _NOT_ADDED = {"gap": "max", "rsi": "min", "hhi": "mean", "markup": "mean"}
 """How the summary's ratios are taken over several days. Its amounts are added up."""
@@ -37,30 +41,52 @@ def sweep(
     are not repeated. One that fails gets the status `failed`, and the others carry on.
     """
     folder, runs = read_study(Path(study))
+    for warning in scale_warnings(runs):
+        log.warning(f"{study}, {warning}")
+    if scheduler and workers:
+        log.warning("--workers: no effect, since --scheduler runs on the cluster's own workers.")
     folder.mkdir(parents=True, exist_ok=True)
     pending = [run for run in runs if not (folder / run.file_name).exists()]
     if len(pending) < len(runs):
         log.info(f"{len(runs) - len(pending)} of {len(runs)} runs are already finished.")
     errors: dict[str, str] = {}
+    warned = defaultdict[str, list[Run]](list)
     if pending:
         progress(f"0 of {len(pending)} runs finished")
         finished = _on_cluster(pending, scheduler) if scheduler else _locally(pending, workers)
         for count, (run, answer) in enumerate(finished, start=1):
-            if isinstance(answer, bytes):
+            if isinstance(answer, tuple):
+                ledger, warnings = answer
                 # Renamed when whole, because a ledger's presence is what marks its run as finished.
                 partial = folder / f"{run.file_name}.{os.getpid()}.partial"
-                partial.write_bytes(answer)
+                partial.write_bytes(ledger)
                 partial.replace(folder / run.file_name)
             else:
-                errors[run.file_name] = str(answer) or type(answer).__name__
-                log.warning(f"The run with {run.label} failed: {errors[run.file_name]}")
+                error, warnings = str(answer) or type(answer).__name__, []
+                if error not in errors.values():
+                    log.warning(f"The run with {run.label} failed: {error}")
+                errors[run.file_name] = error
+            for warning in dict.fromkeys(warnings):
+                warned[warning].append(run)
             progress(f"{count} of {len(pending)} runs finished")
+    if repeats := len(errors) - len(set(errors.values())):
+        log.warning(f"The same errors ended {repeats:,} more of the runs.")
+    _announce(warned, len(pending))
 
     table = pd.DataFrame([_row(folder, run, errors.get(run.file_name)) for run in runs])
     with (folder / "results.csv").open("w", encoding="utf-8", newline="") as file:
         write_csv(table, file)
     log.info(f"The results are in {folder / 'results.csv'}.")
     return table
+
+
+def _announce(warned: Mapping[str, Sequence[Run]], run_count: int) -> None:
+    """Each warning once, with the runs that gave it."""
+    for warning, runs in list(warned.items())[:_MOST_WARNINGS]:
+        some = listed((f"({run.label})" for run in runs), 3)
+        log.warning(warning if len(runs) == run_count else f"With {some}, {warning}")
+    if (unshown := len(warned) - _MOST_WARNINGS) > 0:
+        log.warning(f"{unshown:,} more warnings are left out. `gridclear show` prints a day's.")
 
 
 def _row(folder: Path, run: Run, error: str | None) -> dict[str, object]:
@@ -91,10 +117,15 @@ def _locally(runs: Sequence[Run], workers: int | None) -> Iterator[Finished]:
             threads.shutdown(cancel_futures=True)
 
 
-def _in_own_process(run: Run) -> bytes:
+def _carry_out(run: Run) -> Done:
+    with intercepted_warnings() as warnings:
+        return execute(run), warnings
+
+
+def _in_own_process(run: Run) -> Done:
     """A shared pool would lose every run when one of its processes died."""
     with futures.ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(execute, run).result()
+        return process.submit(_carry_out, run).result()
 
 
 def _on_cluster(runs: Sequence[Run], address: str) -> Iterator[Finished]:
@@ -111,7 +142,7 @@ def _on_cluster(runs: Sequence[Run], address: str) -> Iterator[Finished]:
             f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."
         ) from error
     with client:
-        started = {client.submit(execute, run, pure=False): run for run in runs}
+        started = {client.submit(_carry_out, run, pure=False): run for run in runs}
         for future in as_completed(started, loop=client.loop):
             try:
                 answer = future.result()

@@ -31,13 +31,15 @@ def execute(run: Run) -> bytes:
     values = run.values
     with tempfile.TemporaryDirectory(prefix="gridclear-") as folder:
         path = Path(folder, run.file_name)
-        open_market(_scaled(run.case, values), path, run.start)
-        options = {name: getattr(values, name) for name in OPTION_NAMES}
+        open_market(scaled_case(run.case, values), path, run.start)
+        options = {
+            name: getattr(values, name) for name in values.model_fields_set & {*OPTION_NAMES}
+        }
         Market(path).simulate(run.days, vary=values.vary, bidders=values.bidders, **options)
         return path.read_bytes()
 
 
-def _scaled(case: Case, values: Point) -> Case:
+def scaled_case(case: Case, values: Point) -> Case:
     sheets, farms = dict(case.sheets), _farms(case)
     for scale, tables in _SCALED.items():
         factor = getattr(values, scale)
