@@ -4,6 +4,7 @@ import numpy as np
 
 from clearing.arrays import Floats
 from market.checks.grouping import Groups, numbers, rows_where
+from market.checks.names import unit_numbers
 from market.errors import Faults
 from market.files.limits import MOST_STEPS
 from market.files.sheet import Sheet
@@ -46,9 +47,7 @@ def offer_faults(sheet: Sheet, groups: Groups, register: Register) -> Faults:
 
 
 def _below_minimum(sheet: Sheet, groups: Groups, register: Register) -> Faults:
-    p_min_mw = dict(zip(register.units.names, register.units.numbers("p_min_mw"), strict=True))
-    units = sheet["unit"]
-    least_mw = np.array(list(map(p_min_mw.get, units)), dtype=np.float64)
+    units, least_mw = sheet["unit"], unit_numbers(sheet, register, "p_min_mw")
     total_mw = np.bincount(groups.first_row, numbers(sheet, "mw"), minlength=len(sheet))
     for row in rows_where((total_mw > 0) & (total_mw < least_mw - 1e-9)):
         yield sheet.error(

@@ -1,9 +1,14 @@
 """Names that must be unique, and names that must refer to something."""
 
 from collections.abc import Collection
+from itertools import repeat
 
+import numpy as np
+
+from clearing.arrays import Floats, Indices
 from market.errors import MOST_APART, Faults, listed, suggestion
 from market.files.sheet import Sheet
+from market.register import Register
 
 _LISTED_IN = {
     "bus": ("buses", "lines", "links"),
@@ -11,6 +16,17 @@ _LISTED_IN = {
     "unit": ("units", "storage"),
     "load": ("loads",),
 }
+
+
+def unit_positions(sheet: Sheet, register: Register) -> Indices:
+    """Of each row's unit. An unknown one comes after the last."""
+    found = map(register.units.position.get, sheet["unit"], repeat(len(register.units.names)))
+    return np.fromiter(found, np.int64, len(sheet))
+
+
+def unit_numbers(sheet: Sheet, register: Register, column: str) -> Floats:
+    """For each row, the figure that its unit is registered with. NaN for an unknown one."""
+    return np.append(register.units.numbers(column), np.nan)[unit_positions(sheet, register)]
 
 
 def repeated_names(sheet: Sheet) -> Faults:

@@ -6,7 +6,7 @@ from collections import defaultdict
 import numpy as np
 
 from market.checks.grouping import Groups, first_alike, numbers, rows_where
-from market.checks.names import unknown_names
+from market.checks.names import unit_numbers, unknown_names
 from market.errors import Faults
 from market.files.sheet import Sheet
 from market.register import Register
@@ -38,8 +38,7 @@ def scenario_faults(sheet: Sheet, groups: Groups, register: Register) -> Faults:
 
 
 def _beyond_the_farm(sheet: Sheet, register: Register) -> Faults:
-    size_of = dict(zip(register.units.names, register.units.numbers("p_max_mw"), strict=True))
-    size_mw, mw = np.array([size_of.get(u, np.inf) for u in sheet["unit"]]), numbers(sheet, "mw")
+    size_mw, mw = unit_numbers(sheet, register, "p_max_mw"), numbers(sheet, "mw")
     for row in rows_where(mw > size_mw * (1 + 1e-6)):
         fault = (
             f"{mw[row]:g} is above {sheet['unit'][row]}'s p_max_mw ({size_mw[row]:g}). Lower it."

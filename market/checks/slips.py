@@ -1,9 +1,14 @@
-"""Likely slips in a case: what is allowed, but is seldom what was meant."""
+"""Likely slips: what is allowed, but is seldom what was meant.
+
+Those that change money unseen are told whenever files are taken. `check` adds those that a day's
+result would show anyway.
+"""
 
 import heapq
 from collections import Counter
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from itertools import product
 
 import numpy as np
 from scipy import sparse
@@ -11,9 +16,14 @@ from scipy.sparse.csgraph import connected_components
 
 from market.book import Book
 from market.checks.grouping import numbers, rows_where
+from market.checks.names import unit_positions
+from market.checks.overruled import overruled_values
+from market.checks.remarks import remark
+from market.checks.unused import unused_values
 from market.curves import capacity_mw
+from market.errors import log, named
 from market.events import Event, Submitted
-from market.files.schema import SUBMITTED, column_of
+from market.files.schema import AVAILABILITY, SUBMITTED, column_of
 from market.files.sheet import Sheet
 from market.register import Register
 
@@ -28,7 +38,20 @@ _MOST_PLAUSIBLE = {
 }
 """Impedances on a base of 100 MVA."""
 _BUSIEST_DAYS = 7
-_MOST_NAMED = 5
+_LEAST_SERIES_ROWS = 24
+
+
+def warn_of_case(sheets: Mapping[str, Sheet], register: Register) -> None:
+    """For a market that opens, with the buses and loads that its case left implicit."""
+    # Only a typed table has headings. An importer's per-unit values are its source's own.
+    typed = [sheet for name, sheet in sheets.items() if sheet.headings or name in SUBMITTED]
+    for slip in (*_percentages(typed, register), *_unseen_slips(sheets, register)):
+        log.warning(slip)
+
+
+def warn_of_submission(sheets: Sequence[Sheet], register: Register) -> None:
+    for slip in (*_percentages(sheets, register), *_submitted_slips(sheets, register)):
+        log.warning(slip)
 
 
 def likely_slips(
@@ -38,32 +61,80 @@ def likely_slips(
     partial: Collection[str],
 ) -> Iterator[str]:
     """What is lacking says little while tables that it rests on are `partial`."""
-    yield from _percentages(sheets, register.settings.base_mva)
-    yield from _fractions_for_mw(sheets["availability"], register)
+    yield from _percentages(sheets.values(), register)
+    yield from _unseen_slips(sheets, register)
+    yield from _fuel_beside_steps(sheets["fuel"], _stepped(sheets, register))
     if {"buses", "lines", "links", "units"}.isdisjoint(partial):
         yield from _cut_off_buses(sheets, register)
     if {"units", "storage", "offers"}.isdisjoint(partial):
         yield from _too_little_capacity(sheets, register, events)
 
 
-def _percentages(sheets: Mapping[str, Sheet], base_mva: float) -> Iterator[str]:
-    for (table, column), most in _MOST_PLAUSIBLE.items():
-        sheet, scale = sheets[table], max(base_mva / 100, 1) if column in ("r_pu", "x_pu") else 1
-        values = numbers(sheet, column)
-        if rows := rows_where(np.abs(values) > most * scale):
-            others = f" So do {len(rows) - 1:,} more rows." if rows[1:] else ""
-            yield (
-                f"{sheet.place(rows[0], column)}: {values[rows[0]]:g} looks like percent, not per "
-                f"unit.{others} If it is, write {values[rows[0]] / 100:g}."
-            )
+def _unseen_slips(sheets: Mapping[str, Sheet], register: Register) -> Iterator[str]:
+    yield from unused_values(sheets, register.settings)
+    submitted = [sheets[name] for name in SUBMITTED]
+    yield from _submitted_slips(submitted, register, _stepped(sheets, register))
+
+
+def _submitted_slips(
+    sheets: Iterable[Sheet], register: Register, stepped: Collection[str] = ()
+) -> Iterator[str]:
+    for given in sheets:
+        if given.spec.key == "unit":
+            given = given.with_headings_spelt_as(register.sellers)
+        # Fractions lie below every minimum, too.
+        fractions = list(_fractions_for_mw(given, register)) if given.spec == AVAILABILITY else []
+        yield from fractions or overruled_values(given, register, stepped)
+
+
+def _stepped(sheets: Mapping[str, Sheet], register: Register) -> set[str]:
+    return set(sheets["offers"].with_headings_spelt_as(register.sellers)["unit"])
+
+
+def _fuel_beside_steps(fuel: Sheet, stepped: Collection[str]) -> Iterator[str]:
+    has_steps = np.fromiter(map(stepped.__contains__, fuel["unit"]), bool, len(fuel))
+    yield from remark(
+        fuel,
+        has_steps & (np.abs(numbers(fuel, "fuel_factor") - 1) > 0),
+        "fuel_factor",
+        lambda row: (
+            f"it does not scale {fuel['unit'][row]}'s stepped offers, which are cleared as they "
+            "are. Put the new prices in offers."
+        ),
+    )
+
+
+def _percentages(sheets: Iterable[Sheet], register: Register) -> Iterator[str]:
+    for sheet, ((table, column), most) in product(sheets, _MOST_PLAUSIBLE.items()):
+        if sheet.spec.name == table:
+            scale = max(register.settings.base_mva / 100, 1) if column in ("r_pu", "x_pu") else 1
+            yield from _like_percent(sheet, column, most * scale)
+
+
+def _like_percent(sheet: Sheet, column: str, most: float) -> Iterator[str]:
+    values = numbers(sheet, column)
+    yield from remark(
+        sheet,
+        np.abs(values) > most,
+        column,
+        lambda row: (
+            f"{values[row]:g} looks like percent, not per unit. "
+            f"If it is, write {values[row] / 100:g}."
+        ),
+    )
 
 
 def _fractions_for_mw(availability: Sheet, register: Register) -> Iterator[str]:
-    rated_mw = dict(zip(register.units.names, register.units.numbers("p_max_mw"), strict=True))
-    mw = numbers(availability, "mw")
-    if 0 < mw.max(initial=0) <= 1 and rated_mw.get(availability["unit"][mw.argmax()], 0) > 10:
+    units, unit = register.units, unit_positions(availability, register)
+    peak_mw = np.zeros(len(units.names) + 1)
+    np.fmax.at(peak_mw, unit, numbers(availability, "mw"))
+    # Beside larger caps, a few small ones are a farm's calm hours.
+    is_series = np.bincount(unit, minlength=len(peak_mw)) >= _LEAST_SERIES_ROWS
+    is_small = (peak_mw > 0) & (peak_mw <= 1) & (is_series | (peak_mw.max() <= 1))
+    if small := rows_where(is_small[:-1] & (units.numbers("p_max_mw") > 10)):
         yield (
-            f"{availability.place(int(mw.argmax()), 'mw')}: no cap is above 1 MW. "
+            f"{availability.place(int((unit == small[0]).argmax()), 'mw')}: no cap of "
+            f"{named('unit', (units.names[place] for place in small))} is above 1 MW. "
             "If they are fractions of capacity, multiply them by p_max_mw."
         )
 
@@ -71,12 +142,14 @@ def _fractions_for_mw(availability: Sheet, register: Register) -> Iterator[str]:
 def _cut_off_buses(sheets: Mapping[str, Sheet], register: Register) -> Iterator[str]:
     names, position = register.buses.names, register.buses.position
     joined = [
-        (position[start], position[end])
+        (position.get(start, -1), position.get(end, -1))
         for branches in (register.lines, register.links)
         for start, end in zip(branches["from_bus"], branches["to_bus"], strict=True)
-        if start in position and end in position
     ]
     ends = np.array(joined, dtype=np.int64).reshape(-1, 2).T
+    # An unknown bus is an error already, of which this would be the echo.
+    if (ends < 0).any() or not position.keys() >= set(register.units["bus"]):
+        return
     graph = sparse.coo_array((np.ones(len(joined)), tuple(ends)), shape=(len(names),) * 2)
     labels = connected_components(graph, directed=False)[1]
     island = {name: labels[place] for name, place in position.items()}
@@ -85,22 +158,20 @@ def _cut_off_buses(sheets: Mapping[str, Sheet], register: Register) -> Iterator[
         return
     if alone := [name for name in island if size[island[name]] == 1]:
         yield (
-            f"{sheets['lines'].source}: {_listed('bus', 'buses', alone)} connected to nothing. "
+            f"{sheets['lines'].source}: {_buses_are(alone)} connected to nothing. "
             "Add a line, or check the name."
         )
     supplied = {island.get(bus) for bus in register.units["bus"]}
     loaded = dict.fromkeys(bus for bus in register.loads["bus"] if bus in island)
     if dark := [bus for bus in loaded if island[bus] not in supplied and size[island[bus]] > 1]:
         yield (
-            f"{sheets['lines'].source}: {_listed('bus', 'buses', dark)} cut off from every unit, "
+            f"{sheets['lines'].source}: {_buses_are(dark)} cut off from every unit, "
             "so demand there would be shed. Add a line."
         )
 
 
-def _listed(one: str, many: str, names: Sequence[str]) -> str:
-    more = f" and {len(names) - _MOST_NAMED:,} more" if len(names) > _MOST_NAMED else ""
-    shown = ", ".join(names[:_MOST_NAMED]) + more
-    return f"{many} {shown} are" if names[1:] else f"{one} {shown} is"
+def _buses_are(names: Sequence[str]) -> str:
+    return f"{named('bus', names, 'buses')} {'are' if names[1:] else 'is'}"
 
 
 def _too_little_capacity(

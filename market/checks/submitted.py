@@ -6,7 +6,7 @@ import numpy as np
 
 from market.checks.curves import bid_faults, offer_faults, step_faults
 from market.checks.grouping import Groups, numbers, rows_where
-from market.checks.names import unknown_names
+from market.checks.names import unit_numbers, unknown_names
 from market.checks.scenarios import scenario_faults
 from market.contracts.checks import contract_faults
 from market.errors import Faults, InputError, capped, suggestion
@@ -74,6 +74,14 @@ def _availability(sheet: Sheet, groups: Groups, register: Register) -> Faults:
     for row in rows_where(least_mw > most_mw):
         fault = f"{least_mw[row]:g} is above mw ({most_mw[row]:g}). Lower it, or raise mw."
         yield sheet.error(row, "min_mw", fault)
+    if "min_mw" in sheet.rows:
+        size_mw = unit_numbers(sheet, register, "p_max_mw")
+        for row in rows_where((least_mw > size_mw * (1 + 1e-9)) & ~(least_mw > most_mw)):
+            fault = (
+                f"{least_mw[row]:g} is above {sheet['unit'][row]}'s p_max_mw ({size_mw[row]:g}), "
+                "so the unit could not run. Lower it."
+            )
+            yield sheet.error(row, "min_mw", fault)
 
 
 def _reserves(sheet: Sheet, groups: Groups, register: Register) -> Faults:

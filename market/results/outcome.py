@@ -109,7 +109,7 @@ def settle_day(
             **ac_figures(problem, result),
         },
         warnings=[
-            *input_warnings(book, horizon, options),
+            *input_warnings(book, gate.in_force(gate.day), horizon, options),
             *design_warnings(book, problem, result),
             *imbalance_warnings(problem, result),
             *limit_warnings(problem, result),

@@ -3,7 +3,7 @@
 import logging
 import tempfile
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,10 +15,11 @@ from db.queries.frames import totals
 from market.api.market import Market
 from market.auction import Progress
 from market.combinations import objections
-from market.errors import InputError, log, require_known
+from market.errors import InputError, intercepted_warnings, log, require_known
 from market.files.case import Case
 from market.loading import load_case
 from market.opening import open_market
+from market.results.ignored import UNREAD_PRICES
 from market.settings import ClearingOptions, resolve_options, validated
 
 _FIGURES = [
@@ -50,6 +51,8 @@ def compare_designs(
     loaded, names = load_case(case), [str(design) for design in Design]
     for design in designs:
         require_known("design", design, names)
+    if "design" in options:
+        raise InputError("Option design: list the designs to compare, as designs=[...].")
     shared = loaded.settings.defaults | options
     chosen = list(dict.fromkeys(map(str, designs or _allowed(loaded, shared))))
     for design in chosen:
@@ -59,10 +62,12 @@ def compare_designs(
     profits = {}
     with _folder(out, chosen) as folder:
         for design in chosen:
-            open_market(loaded, path := folder / f"{design}.db", None)
+            # What the case's files call for is said with the first design.
+            with intercepted_warnings() if figures else nullcontext():
+                open_market(loaded, path := folder / f"{design}.db", None)
             market = Market(path)
             try:
-                with _warnings_of(design):
+                with _warnings_of(design, chosen):
                     summary = market.simulate(
                         days, vary=vary, design=design, progress=progress, **options
                     )
@@ -118,8 +123,10 @@ def _folder(out: str | Path | None, designs: Sequence[str]) -> Iterator[Path]:
 
 
 @contextmanager
-def _warnings_of(design: str) -> Iterator[None]:
+def _warnings_of(design: str, chosen: Sequence[str]) -> Iterator[None]:
     def name_it(record: logging.LogRecord) -> bool:
+        if Design.PROFIT in chosen and UNREAD_PRICES in record.getMessage():
+            return False
         if record.levelno >= logging.WARNING:
             record.msg = f"{design}, {record.msg}"
         return True

@@ -9,6 +9,7 @@ from clearing.problem import DayProblem
 from clearing.result import DayResult
 from clearing.uncertainty.auction import scenarios_of
 from market.book import Book
+from market.errors import listed
 from market.register import natural_order
 from market.settings import ClearingOptions
 
@@ -46,4 +47,4 @@ def scenario_warnings(
 
 
 def _listed(farms: Iterable[str]) -> str:
-    return ", ".join(sorted(farms, key=natural_order))
+    return listed(sorted(farms, key=natural_order))
