@@ -112,7 +112,7 @@ def _attention(view: View, summary: pd.DataFrame, periods: pd.DataFrame) -> Comp
     rent, uplift = days["congestion_rent"], days["uplift"]
     checks = [
         (days["unserved_mwh"], 0.0, "/prices", "{:,.1f} MWh of load shed", ""),
-        (days["spilled_mwh"], 0.0, "/schedule", "{:,.1f} MWh of output spilled", ""),
+        (days["spilled_mwh"], 0.0, "/schedule", "{:,.1f} MWh spilled", ""),
         (days["reserve_short_mwh"], 0.0, "/flexibility", "{:,.1f} MWh of reserve short", ""),
         (days["corrected"], 0.0, "/settlement", "corrected and resettled", ""),
         (days["gap"], 0.005001, "/schedule", "a gap of {:.2%}", ""),

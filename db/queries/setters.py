@@ -19,9 +19,10 @@ def price_setters(now: Mapping[str, pd.DataFrame], lmp: pd.Series) -> pd.DataFra
         "unit at a step's end",
     )
     units = units.assign(resource=units["unit"], role=role)
-    loads = loads.assign(
-        resource=loads["load"], role=np.where(loads["shed_mw"] > 0, "load shed", "bid")
-    )
+    # A result from before demand could be negative records no spill of it.
+    spills = loads.get("spilled_mw", 0.0) > 0
+    role = np.where(loads["shed_mw"] > 0, "load shed", np.where(spills, "spilling", "bid"))
+    loads = loads.assign(resource=loads["load"], role=role)
     both = pd.concat([units, loads], ignore_index=True)
     both = both[both["sets_price"] & both["bus"].isin(lmp.index)]
     both = both.assign(price=both["bus"].map(lmp))

@@ -73,13 +73,15 @@ def show_redispatch(tables: Tables, clock: Clock, currency: str) -> None:
 def show_surplus(tables: Tables, summary: dict[str, Any], currency: str) -> None:
     """Only where demand has bid: firm demand's surplus says no more than its bill does."""
     loads = tables["consumption"]
-    if tables["surplus"].empty or not (loads["mw"] > loads["demand_mw"] + 1e-6).any():
+    # An injection that is spilled also leaves a load above its demand.
+    bought_mw = loads["mw"] - loads["demand_mw"] - loads.get("spilled_mw", 0.0)
+    if tables["surplus"].empty or not (bought_mw > 1e-6).any():
         return
     gains = tables["surplus"].groupby("participant")["surplus"].sum()
     rows = [[name, number(gains[name])] for name in sorted(gains.index, key=natural_order)]
     rows.append(["Welfare", number(summary["welfare"])])
     print_table(titled("Surplus", currency), ["Participant", "Surplus>"], rows, total=True)
-    firm = ", with firm demand at the value of lost load" if loads["demand_mw"].any() else ""
+    firm = ", with firm demand at the value of lost load" if (loads["demand_mw"] > 0).any() else ""
     say(
         f"Producers gain {number(summary['producer_surplus'])} and consumers "
         f"{number(summary['consumer_surplus'])}{firm}."
