@@ -7,6 +7,8 @@ from dataclasses import replace
 from clearing.arrays import Commitment
 from db.columns import Table
 from market.ac import load_ac
+from market.coverage.day import day_warnings, require_unbroken_demand
+from market.coverage.periods import Coverage
 from market.errors import log, require_known
 from market.events import DayCleared
 from market.replay import Gate
@@ -39,6 +41,8 @@ def run_auction(
         require_known("bus", options.reference_bus, gate.register.buses.names)
     if commitment is not None:
         options = options.model_copy(update={"lookahead": 0.0})
+    coverage = Coverage(gate.register, gate.events)
+    require_unbroken_demand(coverage, gate.day)
     problem = gate.problem(options)
     require_clearable(gate.day, problem, options)
     if problem.ac is not None:
@@ -58,6 +62,6 @@ def run_auction(
         commitment_given=commitment is not None,
         cut_short=result.cut_short,
         summary=outcome.summary,
-        warnings=outcome.warnings,
+        warnings=[*day_warnings(coverage, gate.day, problem.lookahead_count), *outcome.warnings],
     )
     return event, outcome.tables

@@ -91,6 +91,12 @@ class DayBalanced(Event):
     warnings: list[str]
 
 
+class SeriesBegun(Event):
+    """The table and name of each new time series. A period that one of them lacks is a gap."""
+
+    rows: Rows
+
+
 class OfferWithdrawn(Event):
     unit: str
 
@@ -152,6 +158,7 @@ OBSERVED_TABLES = "availability", "demand", "outages"
 OBSERVED_KINDS = [f"{table}_observed" for table in OBSERVED_TABLES]
 _FIXED_KINDS: dict[type[Event], str] = {
     MarketOpened: "market_opened",
+    SeriesBegun: "series_begun",
     OfferWithdrawn: "offer_withdrawn",
     DayCleared: "day_cleared",
     DayCorrected: "day_corrected",
@@ -167,7 +174,9 @@ KINDS: dict[str, type[Event]] = (
     | {f"{table}_submitted": Submitted for table in SUBMITTED}
     | dict.fromkeys(OBSERVED_KINDS, Observed)
 )
-GATE_KINDS = [kind for kind, model in KINDS.items() if model in (Submitted, OfferWithdrawn)]
+GATE_KINDS = [
+    kind for kind, model in KINDS.items() if model in (Submitted, SeriesBegun, OfferWithdrawn)
+]
 """Those that a day's clearing reads."""
 
 

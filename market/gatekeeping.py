@@ -12,28 +12,43 @@ from db.reader import EventFilter, Reader
 from market.auction import Progress, run_auction
 from market.calendar import DAY_SHAPING_TABLES
 from market.checks.periods import Recorded
+from market.coverage.submitting import SubmissionCoverage
 from market.errors import InputError, log, refuse, require_known
 from market.events import DayCleared, Event, OfferWithdrawn, from_row
 from market.files.commitment import read_commitment
-from market.files.sheet import Sheet, read_submissions
+from market.files.destination import Destination
+from market.files.reading import read_submissions
+from market.files.schema import AVAILABILITY, DEMAND, RATINGS
+from market.files.series.entry import PLAIN, Entry
+from market.files.sheet import Sheet
+from market.files.timed.counted import with_running_periods_dated
 from market.register import Register
 from market.replay import Gate, next_open_day, replay
 from market.settings import ClearingOptions
-from market.submission import for_day, submission_events
+from market.submission import for_day, from_day, submission_events
 
 Preparation = Callable[[Reader, Gate], list[Event]]
 """Makes last submissions as a gate closes. They are recorded with the day's result."""
 
 
-def submit(ledger: Ledger, register: Register, files: Sequence[Path], day: date | None) -> None:
+def submit(
+    ledger: Ledger, register: Register, files: Sequence[Path], day: date | None, entry: Entry
+) -> None:
     """All of the files, or none of them."""
     with all_or_nothing():
-        sheets = read_tables(files, register, day)
+        sheets = read_tables(files, register, day, entry)
         with ledger.writing() as writer:
-            _require_open(next_open_day(writer, register), day, sheets)
+            _require_open(first := next_open_day(writer, register), day)
+            sheets = [from_day(sheet, first) for sheet in sheets]
+            _require_open(first, None, sheets)
             events = submission_events(sheets, register, recorded_in(writer))
-            writer.append(event.draft() for event in events)
+            coverage = SubmissionCoverage(writer, register, events)
+            writer.append(event.draft() for event in (*events, *coverage.events))
     announce_recorded(sheets)
+    for extent in coverage.extents:
+        log.info(f"It covers the {extent}.")
+    for warning in coverage.warnings:
+        log.warning(warning)
 
 
 @contextmanager
@@ -51,14 +66,19 @@ def announce_recorded(sheets: Sequence[Sheet], quality: str = "") -> None:
         log.info(f"{sheet.source}: {rows} of {quality}{sheet.spec.name} recorded.")
 
 
-def read_tables(files: Sequence[Path], register: Register, day: date | None) -> list[Sheet]:
+def read_tables(
+    files: Sequence[Path], register: Register, day: date | None, entry: Entry = PLAIN
+) -> list[Sheet]:
     """Every table of the files, with `day` given to rows that have none."""
-    subjects = {"unit": register.units.position, "load": register.loads.position}
+    subjects = {spec.key: register.subjects(spec) or () for spec in (AVAILABILITY, DEMAND, RATINGS)}
+    market = Destination(subjects, register.settings, day)
     sheets: list[Sheet] = []
     faults: list[InputError] = []
     for path in files:
         try:
-            sheets += (for_day(sheet, day) for sheet in read_submissions(path, subjects))
+            read = read_submissions(path, market, entry)
+            read = with_running_periods_dated(read, register.start, market.calendar)
+            sheets += (for_day(sheet, day) for sheet in read)
         except InputError as error:
             faults += error.faults
     refuse(faults)

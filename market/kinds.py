@@ -39,6 +39,7 @@ _WORDS: tuple[tuple[Weather | None, str], ...] = (
 )
 """The first group with a word in the kind decides, so `offshore gas` is no wind farm."""
 
+UNKNOWN_KIND = "unknown, so dispatchable"
 KNOWN_WORDS = {word: weather for weather, words in _WORDS for word in words.split()}
 
 
@@ -56,6 +57,10 @@ def weather_of(kind: str | None) -> Weather | None:
     ['wind', 'solar', 'run of river', 'None']
     """
     return KNOWN_WORDS.get(deciding_word(kind or "") or "")
+
+
+def taken_as(kind: str) -> str:
+    return str(weather_of(kind) or "dispatchable") if deciding_word(kind) else UNKNOWN_KIND
 
 
 def weather_kinds(kinds: Iterable[str]) -> dict[str, Weather]:

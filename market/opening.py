@@ -1,6 +1,6 @@
 """Opening a market: spelling out what a case leaves implicit, and turning it into events."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
@@ -8,11 +8,16 @@ from pathlib import Path
 from db.ledger import Ledger
 from market.checks.registered import registered_faults
 from market.checks.submitted import currency_faults
-from market.errors import Faults, InputError, log, refuse
+from market.coverage.periods import Coverage
+from market.coverage.profiles import series_begun
+from market.coverage.survey import days_of_a_case, gap_warnings, standing_day_warnings
+from market.errors import Faults, InputError, listed, log, refuse
 from market.events import Event, MarketOpened, Registered
 from market.files.case import Case
+from market.files.days import Calendar
 from market.files.schema import ALWAYS_REGISTERED, REGISTERED, SUBMITTED
 from market.files.sheet import Sheet
+from market.files.timed.counted import with_running_periods_dated
 from market.register import SHUNTS, Register
 from market.submission import draft_submission
 
@@ -29,13 +34,26 @@ class Opening:
     events: list[Event]
     faults: list[InputError]
     """All that stands in the way of recording the events."""
+    coverage: Coverage
 
 
-def open_market(case: Case, ledger: Path, start: date | None) -> None:
+def open_market(case: Case, ledger: Path, start: date | None, *, surveys: bool = True) -> None:
+    """With `surveys`, it says at once what each day would say of its series as it is cleared."""
     opening = draft_opening(case, start)
     refuse(opening.faults)
+    for warning in opening_warnings(opening, surveys=surveys):
+        log.warning(warning)
     with Ledger.creating(ledger) as writer:
         writer.append(event.draft() for event in opening.events)
+
+
+def opening_warnings(opening: Opening, *, surveys: bool = True) -> Iterator[str]:
+    demand = opening.sheets["demand"] or opening.sheets["bids"]
+    # An importer has no headings, and knows how long its periods are.
+    for warning in standing_day_warnings(opening.coverage) if demand.headings else ():
+        yield f"{demand.source}: {warning}"
+    if surveys:
+        yield from gap_warnings(opening.coverage, days_of_a_case(opening.coverage))
 
 
 def draft_opening(case: Case, start: date | None) -> Opening:
@@ -50,14 +68,41 @@ def draft_opening(case: Case, start: date | None) -> Opening:
     faults += registered_faults(sheets, case.settings)
     faults += (f for n in REGISTERED for f in currency_faults(sheets[n], case.settings.currency))
 
-    dated = {day for name in SUBMITTED for day in set(sheets[name]["day"]) if day}
-    start = start or (date.fromisoformat(min(dated)) if dated else _DEFAULT_START)
+    start = start or _first_day(sheets)
+    given = with_running_periods_dated(
+        [sheets[n] for n in SUBMITTED], start, Calendar.of(case.settings)
+    )
+    sheets |= zip(SUBMITTED, given, strict=True)
     events: list[Event] = [MarketOpened(start=start, settings=case.settings)]
-    listed = [name for name in REGISTERED if sheets[name] or name in ALWAYS_REGISTERED]
-    events += [Registered(table=name, rows=sheets[name].rows) for name in listed]
-    register, submitted = Register.replay(events), [*(sheets[n] for n in SUBMITTED), shunt_demand]
+    fixed = [name for name in REGISTERED if sheets[name] or name in ALWAYS_REGISTERED]
+    events += [Registered(table=name, rows=sheets[name].rows) for name in fixed]
+    register, submitted = Register.replay(events), [*given, shunt_demand]
     more_events, more_faults = draft_submission(submitted, register, lambda _: [])
-    return Opening(sheets, register, events + more_events, faults + more_faults)
+    coverage = Coverage(register, more_events)
+    begun = series_begun(coverage, more_events)
+    coverage.add(begun)
+    return Opening(
+        sheets, register, [*events, *more_events, *begun], faults + more_faults, coverage
+    )
+
+
+def _first_day(sheets: dict[str, Sheet]) -> date:
+    """The first that is dated or, if all demand is, the first that has it from its start."""
+    demand, bids = sheets["demand"], sheets["bids"]
+    times = {
+        time for sheet in (demand, bids) for time in zip(sheet["day"], sheet["period"], strict=True)
+    }
+    days = {day for day, _ in times}
+    whole = {day for day, period in times if period in (None, 1)}
+    if None in days or not whole:
+        dated = {day for name in SUBMITTED for day in set(sheets[name]["day"]) if day}
+        return date.fromisoformat(min(dated)) if dated else _DEFAULT_START
+    if min(days) < min(whole) and demand.is_timed:
+        log.warning(
+            f"{demand.source}: demand begins after the start of {min(days)}, so the market opens "
+            f"on {min(whole)}. If the file's days are the market's, check the timezone of both."
+        )
+    return date.fromisoformat(min(whole))
 
 
 def _listing(like: Sheet, names: Collection[str]) -> Sheet:
@@ -83,7 +128,7 @@ def _implied_loads(sheets: dict[str, Sheet], bus: str) -> Sheet:
     demand = sheets["demand"]
     if isinstance(demand.headings.get("load"), list):
         # Nothing else would tell of a column that holds temperatures, say.
-        names = ", ".join(list(dict.fromkeys(demand["load"]))[:10])
+        names = listed(dict.fromkeys(demand["load"]))
         log.warning(f"{demand.source}: each column is taken as a load of its own: {names}.")
     named = dict.fromkeys(demand["load"] + sheets["bids"]["load"])
     loads = _listing(sheets["loads"], dict.fromkeys(name or _SYSTEM_LOAD for name in named))
@@ -107,7 +152,7 @@ def _with_shunts(sheets: dict[str, Sheet]) -> tuple[Sheet, Sheet]:
     rows = {
         name: cells + added.get(name, [None] * len(names)) for name, cells in loads.rows.items()
     }
-    loads = replace(loads, row_numbers=loads.row_numbers + [0] * len(names), rows=rows)
+    loads = replace(loads, row_numbers=[*loads.row_numbers, *[0] * len(names)], rows=rows)
     demand = _listing(replace(sheets["demand"], source=buses.source), names)
     demand.rows["mw"] = list(drawn_mw.values())
     return loads, demand

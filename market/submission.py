@@ -1,17 +1,20 @@
 """Checking submitted tables against the market, and turning them into events."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
-from market.checks.grouping import Groups, first_alike
+from clearing.arrays import Indices
+from market.checks.grouping import Groups
 from market.checks.periods import Recorded, period_faults
 from market.checks.submitted import submitted_faults
-from market.errors import InputError, refuse
+from market.errors import InputError, log, refuse
 from market.events import Event, Submitted
+from market.files.alike import first_alike
 from market.files.schema import CONTRACTS
 from market.files.sheet import Sheet
 from market.files.text import legible
@@ -25,11 +28,32 @@ def for_day(sheet: Sheet, day: date | None) -> Sheet:
     if day is None:
         return sheet
     text = day.isoformat()
+    if sheet.is_timed:
+        sheet = _within(sheet, {None, text}, f"{day}")
     for index, own in enumerate(sheet["day"]):
         if own not in (None, text):
             fault = f"the row is for {own}, not {day}. Change it, or leave the day to the file."
             raise sheet.error(index, "day", fault)
     return replace(sheet, rows=sheet.rows | {"day": [text] * len(sheet)})
+
+
+def from_day(sheet: Sheet, first: date) -> Sheet:
+    """A series by the clock may begin earlier than the days that can still take it."""
+    days = set(sheet["day"])
+    if not sheet.is_timed or not (past := {day for day in days if day and day < str(first)}):
+        return sheet
+    sheet = _within(sheet, days - past, f"{first} or later")
+    log.warning(f"{sheet.source}: the days before {first} are closed, and are left out.")
+    return sheet
+
+
+def _within(sheet: Sheet, days: Collection[str | None], wanted: str) -> Sheet:
+    if not len(rows := np.flatnonzero([day in days for day in sheet["day"]])):
+        raise InputError(
+            f"{sheet.source} runs from {min(sheet['day'])} to {max(sheet['day'])}, and has "
+            f"nothing for {wanted}. Check its dates."
+        )
+    return sheet.taking(rows)
 
 
 def submission_events(
@@ -69,6 +93,17 @@ def _owners(sheet: Sheet, register: Register) -> Mapping[str, str | None]:
     return {name: party for name, party in parties if party}
 
 
+def _origin(sheet: Sheet, rows: Indices) -> str:
+    """A participant's rows for a day may come from several files."""
+    sources = (sheet.part_with(row)[1].source for row in (rows if sheet.parts else rows[:1]))
+    return ", ".join(map(_file_name, dict.fromkeys(sources)))
+
+
+@cache
+def _file_name(source: str) -> str:
+    return legible(Path(source).name)
+
+
 def _events(sheet: Sheet, groups: Groups, register: Register) -> list[Event]:
     owner = _owners(sheet, register)
     days, owners = sheet["day"], list(map(owner.get, sheet[sheet.spec.key]))
@@ -77,14 +112,13 @@ def _events(sheet: Sheet, groups: Groups, register: Register) -> list[Event]:
     parts = np.split(order, np.flatnonzero(np.diff(event_of[order])) + 1)
     parts.sort(key=lambda rows: (days[rows[0]] or "", owners[rows[0]] or ""))
     kept = {n: np.array(c, dtype=object) for n, c in sheet.rows.items() if n not in ("day", "step")}
-    origin = legible(Path(sheet.source).name)
     return [
         Submitted(
             day=days[rows[0]] and date.fromisoformat(days[rows[0]]),
             participant=owners[rows[0]],
             table=sheet.spec.name,
             rows={name: cells[rows].tolist() for name, cells in kept.items()},
-            origin=origin,
+            origin=_origin(sheet, rows),
         )
         for rows in parts
     ]

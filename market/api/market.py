@@ -30,6 +30,7 @@ from market.correction import correct
 from market.errors import InputError, require_known
 from market.events import KINDS
 from market.files.export import export_csv, export_workbook
+from market.files.series.entry import entry_of
 from market.files.statement import write_statement, write_statements
 from market.loading import load_case
 from market.opening import open_market
@@ -65,14 +66,17 @@ class Market(Intraday, RealTime, Rights):
         """All that is wrong with a case, and its likely slips. Nothing is solved or written."""
         return check_case(case)
 
-    def submit(self, *files: str | Path, day: Day | None = None, actual: bool = False) -> None:
+    def submit(
+        self, *files: str | Path, day: Day | None = None, actual: bool = False, **series: Any
+    ) -> None:
         """Record tables of offers, bids, demand, availability or fuel: all of them, or none.
 
         With `actual`, they are the availability, demand and outages that `balance` reads.
+        The keys of a `[[series]]` entry, such as `column=`, read a file in its publisher's layout.
         """
         paths, when = [*map(Path, files)], None if day is None else as_date(day)
         record = submit_actuals if actual else gatekeeping.submit
-        record(self._ledger, self._register, paths, when)
+        record(self._ledger, self._register, paths, when, entry_of(series, "Option "))
 
     def withdraw(self, unit: str, day: Day) -> None:
         """Take a unit out of a day, until it submits another offer."""

@@ -1,12 +1,11 @@
 """A submitted table's rows, grouped by what they speak of. In arrays: there can be millions."""
 
-from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from itertools import count
 
 import numpy as np
 
 from clearing.arrays import Flags, Floats, Indices
+from market.files.alike import first_alike as first_alike
 from market.files.sheet import Sheet
 
 
@@ -35,21 +34,6 @@ class Groups:
         order = self.order if order is None else order
         together = self.first_row[order[:-1]] == self.first_row[order[1:]]
         return order[:-1][together], order[1:][together]
-
-
-def first_alike(*columns: Sequence[Hashable]) -> Indices:
-    """For each row, the first row that is the same in all of the columns."""
-    size = len(columns[0])
-    first = np.zeros(size, dtype=np.int64)
-    for column in columns:
-        seen: dict[Hashable, int] = {}
-        own = np.fromiter(map(seen.setdefault, column, count()), np.int64, size)
-        if len(seen) > 1:
-            _, index, inverse = np.unique(
-                first * size + own, return_index=True, return_inverse=True
-            )
-            first = index[inverse]
-    return first
 
 
 def numbers(sheet: Sheet, column: str) -> Floats:

@@ -32,12 +32,12 @@ def period_faults(
         day = date.fromisoformat(text) if text else None
         return len(slots_of(settings, day, demanded(None), demanded(day) if day else set()))
 
-    for sheet in sheets:
+    for sheet in (sheet for sheet in sheets if not sheet.is_timed):
         yield from capped(_outside_the_day(sheet, period_count), sheet.source)
 
 
 def _outside_the_day(sheet: Sheet, period_count: Callable[[str | None], int]) -> Faults:
-    """The first such row of each day."""
+    """The first such row of each day. The gaps of a series by the clock are only warned of."""
     named: set[str | None] = set()
     for index, (day, period) in enumerate(zip(sheet["day"], sheet["period"], strict=True)):
         if period is None or period <= (count := period_count(day)) or day in named:

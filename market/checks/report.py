@@ -3,14 +3,16 @@
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from market.checks.slips import likely_slips
+from market.coverage.survey import Extent, extents
 from market.errors import InputError, log
 from market.files.case import Case, FaultyCaseError
+from market.kinds import taken_as
 from market.loading import load_case
-from market.opening import draft_opening
+from market.opening import Opening, draft_opening, opening_warnings
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,10 @@ class CaseReport:
     warnings: list[str]
     rows: dict[str, int]
     """For each table that has any."""
+    kinds: dict[str, str] = field(default_factory=dict)
+    """How each of the units' kinds is taken."""
+    coverage: list[Extent] = field(default_factory=list)
+    """What each series' dated rows cover."""
 
     @property
     def ok(self) -> bool:
@@ -29,23 +35,25 @@ class CaseReport:
 def check_case(name: str | Path) -> CaseReport:
     with _recorded_warnings() as warnings:
         try:
-            case = load_case(name)
-            faults = _further_faults(case)
+            case, faults = load_case(name), list[InputError]()
         except FaultyCaseError as refusal:
-            case = refusal.case
-            faults = [*refusal.faults, *_further_faults(case)]
+            case, faults = refusal.case, list(refusal.faults)
         except InputError as error:
             return CaseReport([str(fault) for fault in error.faults], warnings, {})
+        opening = draft_opening(case, start=None)
+        faults += _further_faults(case, opening)
     rows = {name: len(sheet) for name, sheet in case.sheets.items() if sheet}
-    return CaseReport([str(fault) for fault in faults], warnings, rows)
+    kinds = {kind: taken_as(kind) for kind in opening.register.units["kind"] if kind}
+    return CaseReport(list(map(str, faults)), warnings, rows, kinds, extents(opening.coverage))
 
 
-def _further_faults(case: Case) -> list[InputError]:
+def _further_faults(case: Case, opening: Opening) -> list[InputError]:
     """Those that reading alone does not find. Likely slips are logged."""
     partial = {name for name, sheet in case.sheets.items() if sheet.is_partial}
-    opening = draft_opening(case, start=None)
     for slip in likely_slips(opening.sheets, opening.register, opening.events, partial):
         log.warning(slip)
+    for warning in () if partial or opening.faults else opening_warnings(opening):
+        log.warning(warning)
     return [fault for fault in opening.faults if partial.isdisjoint(fault.rests_on)]
 
 

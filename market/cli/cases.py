@@ -1,13 +1,18 @@
 """Commands about cases, which need no ledger."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Exit
 
 import market
 from market.cli.parameters import AsJson, CaseName
 from market.cli.terminal import notice, print_json, print_table, say
+
+if TYPE_CHECKING:
+    from market.checks.report import CaseReport
+
+_MOST_SERIES = 20
 
 
 def cases(context: Context, as_json: AsJson = False) -> None:
@@ -52,7 +57,20 @@ def check(case: CaseName, as_json: AsJson = False) -> None:
     elif report.ok:
         sizes = ", ".join(f"{table} {count:,}" for table, count in report.rows.items())
         say(f"{case} is valid. {tally}\nRows: {sizes}.")
+        _say_how_it_was_taken(report)
     else:
         say(f"{case} is not valid. {tally}")
     if not report.ok:
         raise Exit(2)
+
+
+def _say_how_it_was_taken(report: "CaseReport") -> None:
+    from market.coverage.survey import described
+
+    if report.kinds:
+        print_table("Kinds", ["Kind", "Taken as"], report.kinds.items())
+    if lines := list(described(report.coverage)):
+        say("\nSeries", "bold cyan")
+        say("\n".join(lines[:_MOST_SERIES]))
+        if rest := len(lines[_MOST_SERIES:]):
+            say(f"And {rest:,} more, which --json lists.")

@@ -75,7 +75,10 @@ def run(
     **options: Any,
 ) -> None:
     """Open, clear and export a case's first day in one step."""
+    from market.calendar import as_date
     from market.cli.views import day
+    from market.loading import load_case
+    from market.opening import open_market
 
     if ledger is not None and ledger.exists():
         raise InputError(f"{ledger} already exists. Name another file, or use `gridclear clear`.")
@@ -84,7 +87,8 @@ def run(
     # Built aside, so that a run that fails leaves no half-used ledger behind.
     with tempfile.TemporaryDirectory(prefix="gridclear-") as folder:
         scratch = Path(folder, "market.db")
-        opened = market.Market.create(case, scratch, start=start)
+        open_market(load_case(case), scratch, as_date(start) if start else None, surveys=False)
+        opened = market.Market(scratch)
         with progress() as report:
             opened.clear(commitment=commitment, progress=report, **options)
         if out is not None:
@@ -101,6 +105,12 @@ def init(case: CaseName, start: Start = None, ledger: LedgerFile = DEFAULT_LEDGE
     say(f"Opened {case} in {ledger}. The first day is {opened.next_day}.")
 
 
+def _series(text: str, *flags: str, metavar: str | None = None) -> Any:
+    return Option(
+        *flags, help=text, metavar=metavar, rich_help_panel="A file in its publisher's layout"
+    )
+
+
 def submit(
     files: Files,
     day: Annotated[
@@ -113,14 +123,35 @@ def submit(
             help="What really happened, for `balance`. Default day: the last one cleared.",
         ),
     ] = False,
+    table: Annotated[str | None, _series("The table that it feeds, such as demand.")] = None,
+    column: Annotated[str | None, _series("The values' heading, or a part of it.")] = None,
+    name: Annotated[str | None, _series("The unit, load or line. Default: the system.")] = None,
+    time: Annotated[str | None, _series("The time's column, if several could be.")] = None,
+    timezone: Annotated[str | None, _series("Its zone, if the file does not say.")] = None,
+    scale: Annotated[float | None, _series("A factor to MW.")] = None,
+    where: Annotated[
+        list[str] | None,
+        _series("Only the rows with this value. May be repeated.", metavar="COLUMN=VALUE"),
+    ] = None,
+    day_first: Annotated[
+        bool | None, _series("How to read a date like 01/02/2026.", "--day-first/--month-first")
+    ] = None,
     ledger: LedgerFile = DEFAULT_LEDGER,
 ) -> None:
     """Record offers, bids, demand, contracts or other tables. All or nothing.
 
-    The others are availability, fuel, budgets, reserves, reserve_offers, outages, prices and
-    scenarios. With --actual, only availability, demand and outages are taken.
+    The others are availability, fuel, budgets, reserves, reserve_offers, outages, ratings, prices
+    and scenarios. With --actual, only availability, demand and outages are taken.
     """
-    market.Market(ledger).submit(*files, day=day, actual=actual)
+    wanted: dict[str, list[str]] = {}
+    for heading, equals, value in (text.partition("=") for text in where or ()):
+        if not equals:
+            raise InputError("Write --where as COLUMN=VALUE, like Name=CAPITL.")
+        wanted.setdefault(heading, []).append(value)
+    market.Market(ledger).submit(
+        *files, day=day, actual=actual, table=table, column=column, name=name, time=time,
+        timezone=timezone, scale=scale, where=wanted, day_first=day_first,
+    )  # fmt: skip
 
 
 def withdraw(unit: str, day: RequiredDay, ledger: LedgerFile = DEFAULT_LEDGER) -> None:

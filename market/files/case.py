@@ -1,17 +1,22 @@
 """Reading a case, from a folder of tables or from a workbook with a sheet for each."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
 from market.errors import InputError, SeveralFaultsError, log, suggestion
 from market.files.case_settings import SETTING_NAMES, read_toml, settings_of, settings_on
-from market.files.grid import grid_of, no_header, read_pages
+from market.files.destination import Destination
+from market.files.formats import unread_tables
+from market.files.grid import read_pages, required_grid
 from market.files.headers import folded, table_named, vocabulary
 from market.files.page import Page
-from market.files.schema import SETTINGS, TABLES, TableSpec
-from market.files.sheet import Sheet, read_grid, typed
+from market.files.reading import read_table
+from market.files.schema import REGISTERED, SETTINGS, SUBMITTED, TABLES, TableSpec
+from market.files.series.case import entry_for, overlaid, read_series
+from market.files.series.entry import Entry, entries_of
+from market.files.sheet import Sheet, read_grid
 from market.files.text import legible, read_bytes
 from market.files.workbook import is_workbook, workbook_pages
 from market.settings import Settings
@@ -36,30 +41,42 @@ class FaultyCaseError(SeveralFaultsError):
 
 def read_case(path: Path) -> Case:
     faults: list[InputError] = []
-    places: dict[str, Path] | dict[str, Page]
+    places: Mapping[str, Path | Page]
     if path.is_dir():
-        places, title = _files(path, faults), path.resolve().name
-        absent = {name: str(path / f"{name}.csv") for name in TABLES}
+        files = _readable_files(path)
+        own = _by_table(_named(f for f in files if table_named(f.stem) == SETTINGS), faults)
+        settings, entries = _settings(own.get(SETTINGS.name), faults)
+        series_files = {(path / file).resolve() for file, _ in entries}
+        tables = [f for f in files if table_named(f.stem) != SETTINGS]
+        places = _by_table(_named(f for f in tables if f.resolve() not in series_files), faults)
+        for warning in unread_tables(path, files):
+            log.warning(warning)
+        title, absent = path.resolve().name, {name: str(path / f"{name}.csv") for name in TABLES}
     else:
-        places, title = _pages(path, faults), path.stem
-        absent = {name: f"{path}, sheet {name}" for name in TABLES}
+        places = _pages(path, faults)
+        settings, entries = _settings(places.get(SETTINGS.name), faults)
+        title, absent = path.stem, {name: f"{path}, sheet {name}" for name in TABLES}
 
+    are_settings_sound = not faults
     sheets = {name: Sheet(spec, absent[name], [], {}) for name, spec in TABLES.items()}
-    settings = Settings()
-    for name, place in places.items():
-        try:
-            if name == SETTINGS.name:
-                settings, found = settings_of(_setting_values(place), _source(place))
-            else:
-                sheets[name], found = _table(place, TABLES[name])
-        except InputError as error:
-            found = list(error.faults)
-            if name in sheets:
-                sheets[name] = replace(sheets[name], is_partial=True)
-        faults += found
+    _read_tables(sheets, places, REGISTERED, Destination(), faults)
+    subjects = {
+        "unit": sheets["units"]["unit"] + sheets["storage"]["unit"],
+        "load": sheets["loads"]["load"],
+        "line": sheets["lines"]["line"] + sheets["links"]["link"],
+    }
+    market = Destination(subjects, settings)
+    _read_tables(sheets, places, SUBMITTED, market, faults)
+    series, found = read_series(path, entries, market)
+    faults += found
+    for name in SUBMITTED:
+        sheets[name] = overlaid(
+            sheets[name], [sheet for sheet in series if sheet.spec.name == name]
+        )
     for names in (["units"], ["demand", "bids"]):
         if not any(sheets[name] or sheets[name].is_partial for name in names):
-            faults.append(_missing(sheets[names[0]]))
+            # Settings that could not be read may have named a series of demand.
+            faults += [] if names[1:] and not are_settings_sound else [_missing(sheets[names[0]])]
             sheets[names[0]] = replace(sheets[names[0]], is_partial=True)
 
     case = Case(settings.model_copy(update={"title": settings.title or legible(title)}), sheets)
@@ -70,26 +87,63 @@ def read_case(path: Path) -> Case:
     return case
 
 
-def _files(folder: Path, faults: list[InputError]) -> dict[str, Path]:
-    files = [
+def _settings(
+    place: Path | Page | None, faults: list[InputError]
+) -> tuple[Settings, list[tuple[str, Entry]]]:
+    """And the entries of `[[series]]`, each with its file."""
+    if place is None:
+        return Settings(), []
+    try:
+        values = _setting_values(place)
+    except InputError as error:
+        faults += error.faults
+        return Settings(), []
+    entries, entry_faults = entries_of(values.pop("series", []), _source(place))
+    settings, found = settings_of(values, _source(place))
+    faults += found + entry_faults
+    return settings, entries
+
+
+def _read_tables(
+    sheets: dict[str, Sheet],
+    places: Mapping[str, Path | Page],
+    names: Collection[str],
+    market: Destination,
+    faults: list[InputError],
+) -> None:
+    for name in (name for name in names if name in places):
+        try:
+            sheet, found = _table(places[name], TABLES[name], market)
+        except InputError as error:
+            sheet, found = replace(sheets[name], is_partial=True), list(error.faults)
+        # A table of outages that has limits is one of ratings.
+        others = sheets[sheet.spec.name]
+        sheets[sheet.spec.name] = Sheet.joined([sheet, others]) if others else sheet
+        faults += found
+
+
+def _readable_files(folder: Path) -> list[Path]:
+    return [
         path
         for path in sorted(folder.iterdir())
         if _suffix(path) in _SUFFIXES and not path.name.startswith((".", "~"))
     ]
+
+
+def _named(paths: Iterable[Path]) -> Iterable[tuple[str, Path]]:
+    """Of the files with one name, only those with the foremost suffix."""
+    files = list(paths)
     files.sort(key=lambda path: _SUFFIXES.index(_suffix(path)))
     kept: dict[str, Path] = {}
     for path in files:
         first = kept.setdefault(folded(path.stem), path)
         if _suffix(first) != _suffix(path):
             log.warning(f"{path} is ignored: {first.name} is read instead.")
-    return _by_table(
-        (
-            (path.stem, path)
-            for path in files
-            if _suffix(kept[folded(path.stem)]) == _suffix(path)
-            and (_suffix(path) != ".txt" or table_named(path.stem))
-        ),
-        faults,
+    return (
+        (path.stem, path)
+        for path in files
+        if _suffix(kept[folded(path.stem)]) == _suffix(path)
+        and (_suffix(path) != ".txt" or table_named(path.stem))
     )
 
 
@@ -112,6 +166,8 @@ def _by_table(named: Iterable[tuple[str, Place]], faults: list[InputError]) -> d
         spec, source = table_named(name), _source(place)
         if spec is None or (_is_toml(place) and spec != SETTINGS):
             advice = suggestion(folded(name), TABLES)
+            if isinstance(place, Path) and not advice.endswith("?"):
+                advice = entry_for(place) or advice
             log.warning(f"{source} is ignored: it is no table of a case. {advice}")
         elif (first := places.setdefault(spec.name, place)) is not place:
             fault = f"{_source(first)} and {source} are the same table. Keep one."
@@ -119,14 +175,15 @@ def _by_table(named: Iterable[tuple[str, Place]], faults: list[InputError]) -> d
     return places
 
 
-def _table(place: Path | Page, spec: TableSpec) -> tuple[Sheet, list[InputError]]:
+def _table(
+    place: Path | Page, spec: TableSpec, market: Destination
+) -> tuple[Sheet, list[InputError]]:
     if isinstance(place, Path):
-        return typed(read_grid(place, spec), spec)
+        return read_table(read_grid(place, spec), spec, market)
     if not (rows := list(place.rows)):
         return Sheet(spec, place.source, [], {}), []
-    if (grid := grid_of(replace(place, rows=iter(rows)), vocabulary(spec))) is None:
-        raise no_header(place.source, vocabulary(spec))
-    return typed(grid, spec)
+    grid = required_grid(replace(place, rows=iter(rows)), vocabulary(spec))
+    return read_table(grid, spec, market)
 
 
 def _setting_values(place: Path | Page) -> dict[str, Any]:

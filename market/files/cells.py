@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from datetime import datetime
+from datetime import date, time
 from itertools import chain
 from typing import Any
 
@@ -29,7 +29,7 @@ class CellReader:
         columns = layout.cells
         numeric = (cells for name, cells in columns.items() if spec.known[name].kind in _NUMERIC)
         typed = (cell for cell in chain(*numeric) if isinstance(cell, str))
-        self._notation = Notation.of(typed, page.delimiter)
+        self._notation = layout.notation or Notation.of(typed, page.delimiter)
         self._orders = date_orders(map(text_of, set(columns.get("day", ()))))
         self._epoch = page.epoch
         self.currency = layout.currency
@@ -67,7 +67,7 @@ class CellReader:
         require_legible(cell)
         if column.kind is Kind.DATE:
             return parse_date(text_of(cell), self._orders, self._epoch).isoformat()
-        if isinstance(cell, datetime):
+        if isinstance(cell, date | time):
             raise ValueError(
                 f"the spreadsheet has made a date or time of this {column.kind}. "
                 "Format the cell as General or Text, and type it again."

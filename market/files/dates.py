@@ -43,14 +43,23 @@ def parse_date(text: str, orders: Collection[str] = _ORDERS, epoch: date = EPOCH
     """
     if serial := _SERIAL.fullmatch(text):
         return epoch + timedelta(days=int(serial[1]))
-    readings = {day for order in orders if (day := _read(_bare(text), order))}
+    readings = readings_of(text, orders)
     if len(readings) > 1:
         raise ValueError(f"{text} could be {min(readings)} or {max(readings)}. Write it as one.")
     if not readings:
         raise ValueError(f"{text!r} is not a date. Write it as year-month-day, like 2026-01-31.")
     if (time := _TIME.search(text.casefold())) and not _MIDNIGHT.fullmatch(time[1]):
-        raise ValueError(f"{text} has a time of day. Give the date alone, and a period.")
+        raise ValueError(f"{text} has a time of day. Give a date, or head the column time.")
     return readings.pop()
+
+
+def readings_of(text: str, orders: Collection[str] = _ORDERS) -> set[date]:
+    return {day for order in orders if (day := _read(_bare(text), order))}
+
+
+def is_date(text: str) -> bool:
+    """In whichever order of day and month."""
+    return len(text) <= MOST_CELL_CHARACTERS and bool(_SERIAL.fullmatch(text) or readings_of(text))
 
 
 def _bare(text: str) -> str:

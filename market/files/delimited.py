@@ -13,13 +13,25 @@ from market.files.page import Page, Row
 
 _DELIMITERS = ",;\t|"
 _LINE = re.compile(r".*\n|.+")
+_COMMENTS = re.compile(r'(?:"?(?:# |\\\\).*\n)+')
 
 
 def delimited_page(text: str, source: str, name: str, known: Collection[str]) -> Page:
     """The delimiter is the one that best makes a header of `known` names out of an early row."""
     require_within(text.count("\n"), MOST_ROWS, "rows", source)
+    comments = _comments(text, known)
+    text = "\n" * comments.count("\n") + text[len(comments) :] if comments else text
     delimiter = max(_DELIMITERS, key=lambda mark: _best_likeness(text, source, mark, known))
-    return Page(source=source, name=name, rows=_rows(text, source, delimiter), delimiter=delimiter)
+    rows = _rows(text, source, delimiter)
+    return Page(source=source, name=name, rows=rows, delimiter=delimiter, comments=comments)
+
+
+def _comments(text: str, known: Collection[str]) -> str:
+    """They may hold anything, such as JSON. But a header may begin with # too."""
+    comments = found[0] if (found := _COMMENTS.match(text)) else ""
+    last = comments.rstrip("\n").rpartition("\n")[2]
+    is_header = sum(cell.strip() in known for cell in re.split(f"[{_DELIMITERS}]", last)) > 1
+    return comments.removesuffix(f"{last}\n") if is_header else comments
 
 
 def _best_likeness(

@@ -1,11 +1,12 @@
 """A page as a header and the columns below it, whatever stands above or between its rows."""
 
+from array import array
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import chain, islice, zip_longest
+from dataclasses import dataclass, replace
+from itertools import chain, compress, islice, zip_longest
 from pathlib import Path
 
-from market.errors import InputError, log
+from market.errors import InputError, listed, log
 from market.files.delimited import delimited_page
 from market.files.headers import MOST_TITLE_ROWS, find_header, heading_of
 from market.files.limits import MOST_CELLS, require_within
@@ -15,6 +16,8 @@ from market.files.workbook import is_workbook, workbook_pages
 
 _BATCH_ROWS = 100
 """Too few to wake the garbage collector, which would walk the growing columns again and again."""
+_MOST_SHARED = 500_000
+"""Past so many different cells, remembering them takes more room than it saves."""
 
 
 @dataclass(frozen=True)
@@ -22,11 +25,23 @@ class Grid:
     page: Page
     header_row: int
     header: list[str]
-    row_numbers: list[int]
+    row_numbers: Sequence[int]
     columns: list[list[Cell]]
 
     def error(self, heading: str, fault: str) -> InputError:
         return InputError(f"{self.page.source}, row {self.header_row}, {heading}: {fault}")
+
+    def without(self, places: Collection[int]) -> "Grid":
+        """Less some of its columns."""
+        kept = [place not in places for place in range(len(self.header))]
+        header, columns = list(compress(self.header, kept)), list(compress(self.columns, kept))
+        return replace(self, header=header, columns=columns)
+
+    def keeping(self, rows: Sequence[bool]) -> "Grid":
+        columns = [list(compress(column, rows)) for column in self.columns]
+        return replace(
+            self, row_numbers=array("q", compress(self.row_numbers, rows)), columns=columns
+        )
 
 
 class _Trimmed(dict[Cell, Cell]):
@@ -45,10 +60,16 @@ def read_pages(path: Path, known: Collection[str]) -> list[Page]:
     return [delimited_page(decode(raw, str(path)), str(path), path.stem, known)]
 
 
-def no_header(source: str, known: Collection[str]) -> InputError:
-    return InputError(
-        f"{source}, row 1: there is no header row. "
-        f"Begin with a row of column names, such as {','.join(list(known)[:4])}."
+def required_grid(page: Page, known: Collection[str]) -> Grid:
+    early = list(islice(page.rows, MOST_TITLE_ROWS))
+    if grid := grid_of(replace(page, rows=chain(early, page.rows)), known):
+        return grid
+    number, cells = max(early, key=lambda row: sum(c != "" for c in row[1]), default=(1, ()))
+    found = listed(filter(None, map(heading_of, cells)))
+    raise InputError(
+        f"{page.source}, row {number}: "
+        + (f"none of {found} is the name of a column. " if found else "it is empty. ")
+        + f"Begin with a header of column names, such as {','.join(list(known)[:4])}."
     )
 
 
@@ -58,19 +79,22 @@ def grid_of(page: Page, known: Collection[str]) -> Grid | None:
     if (found := find_header(early, known)) is None:
         return None
     header_row, header = found[0], list(map(heading_of, found[1]))
-    while not header[-1]:
+    while not header[-1] and header[1:]:
         header.pop()
-    grid = Grid(page, header_row, header, [], [[] for _ in header])
+    row_numbers = array("q")
+    grid = Grid(page, header_row, header, row_numbers, [[] for _ in header])
     body = chain((row for row in early if row[0] > header_row), page.rows)
     rows, trimmed = _within_header(grid, body, len(found[1])), _Trimmed()
     while batch := list(islice(rows, _BATCH_ROWS)):
         numbers, cells = zip(*batch, strict=True)
-        grid.row_numbers.extend(numbers)
+        row_numbers.extend(numbers)
         require_within(len(grid.row_numbers) * len(header), MOST_CELLS, "cells", page.source)
         # The header leads, so that short rows are filled to its width.
         across = zip_longest(header, *cells, fillvalue="")
         for column, more in zip(grid.columns, across, strict=True):
             column.extend(map(trimmed.__getitem__, more[1:]))
+        if len(trimmed) > _MOST_SHARED:
+            trimmed.clear()
     return grid
 
 

@@ -2,17 +2,28 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Sequence
 from functools import cache
+from itertools import pairwise
 
 from market.files.limits import MOST_CELL_CHARACTERS
 from market.files.page import Cell, Row, text_of
 from market.files.schema import SETTINGS, TABLES, TableSpec
+from market.files.zones import split_zone
 
 MOST_TITLE_ROWS = 50
 _LEADING_CELLS = 40
 _PERIOD = re.compile(r"(?:(?:h|hr|hour|hora|p|period|periodo|t)_?)?(\d{1,6})(?:[_,]0+)?")
 _BRACKETED = re.compile(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]")
+_TIME_WORDS = {
+    *("time", "timestamp", "datetime", "date", "day", "hour", "period", "mtu", "snapshot", "ts"),
+    *("interval", "start", "begin", "beginning", "from", "end", "ending", "to", "until"),
+    *("fecha", "dia", "hora", "periodo", "instante", "inicio", "desde", "fin", "hasta", "tiempo"),
+    *("datum", "uhrzeit", "zeit", "zeitstempel", "anfang", "beginn", "von", "ende", "bis"),
+}
+_BESIDE_TIME_WORDS = {"stamp", "local", "at", "of", "data", "number", "settlement", "delivery", "y"}
+_ENERGY = re.compile(r"(?<![a-z/])[kmg]wh(?![a-z])", re.IGNORECASE)
+_DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}")
 
 
 def folded(text: str) -> str:
@@ -59,6 +70,28 @@ def split_heading(heading: str, known: Collection[str]) -> tuple[str, str]:
     return folded(heading), ""
 
 
+def words_of(heading: str) -> set[str]:
+    return set(re.findall("[a-z]+", folded(heading)))
+
+
+def is_time_heading(heading: str) -> bool:
+    """
+    >>> [is_time_heading(h) for h in ("MTU (CET/CEST)", "utc_timestamp", "UTC", "UpdateTime", "H7")]
+    [True, True, True, False, False]
+    """
+    rest, zone = split_zone(heading)
+    rest = re.sub(r"[(\[].*", "", rest)
+    words = words_of(rest)
+    if not words:
+        return zone.upper() == "UTC"
+    is_numbered = any(map(str.isdigit, rest))
+    return not is_numbered and set() < words - _BESIDE_TIME_WORDS <= _TIME_WORDS
+
+
+def is_energy_heading(heading: str) -> bool:
+    return bool(_ENERGY.search(heading))
+
+
 def period_named(heading: str) -> int | None:
     """The period that a wide table's column is for.
 
@@ -74,9 +107,23 @@ def likeness(cells: Sequence[Cell], known: Collection[str]) -> tuple[int, int]:
     headings = set(map(heading_of, cells)) - {""}
     names = {split_heading(heading, known)[0] for heading in headings if heading[0].isalpha()}
     counts_periods = {1, 2} <= {period_named(heading_of(cell)) for cell in cells[:_LEADING_CELLS]}
-    return sum(name in known for name in names) + counts_periods, len(headings)
+    tells_time = any(map(is_time_heading, names.difference(known)))
+    return sum(name in known for name in names) + counts_periods + tells_time, len(headings)
 
 
-def find_header(early_rows: Iterable[Row], known: Collection[str]) -> Row | None:
-    best = max(early_rows, key=lambda row: likeness(row[1], known), default=None)
-    return best if best and likeness(best[1], known)[0] else None
+def find_header(early_rows: Sequence[Row], known: Collection[str]) -> Row | None:
+    """Where no row has a name that is known, a row of words above the dates will do."""
+    # Of rows that are as much alike, the one that has no date in it: the other is a title.
+    best = max(early_rows, key=lambda r: (*likeness(r[1], known), not _has_date(r)), default=None)
+    if best and likeness(best[1], known)[0]:
+        return best
+    pairs = pairwise(early_rows)
+    return next((row for row, below in pairs if _has_date(below) and _is_wording(row)), None)
+
+
+def _has_date(row: Row) -> bool:
+    return any(_DATE.match(text_of(cell)) for cell in row[1][:_LEADING_CELLS])
+
+
+def _is_wording(row: Row) -> bool:
+    return len(row[1]) > 1 and not any(text_of(cell)[:1].isdigit() for cell in row[1])

@@ -14,6 +14,8 @@ MOST_CELLS = 300_000_000
 MOST_CELL_CHARACTERS = 200
 MOST_STEPS = 10_000
 MOST_PERIODS = 1_000
+MOST_RUNNING_PERIODS = 1_000_000
+MOST_DAYS = 40_000
 MOST_NESTING = 32
 
 # A string that is never closed matches too, or each of its quotes would start the search anew.

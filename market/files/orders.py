@@ -1,7 +1,7 @@
 """Reading a file of intraday orders."""
 
 from dataclasses import replace
-from datetime import date, datetime
+from datetime import date, time
 from pathlib import Path
 
 from market.errors import refuse
@@ -21,17 +21,10 @@ def read_orders(path: Path) -> Sheet:
 def _with_times_as_text(grid: Grid) -> Grid:
     """Only the market can say which moment a workbook's time is."""
     names = vocabulary(ORDERS)
-    columns = [
-        [_as_text(cell, grid.page.epoch) for cell in cells]
+    columns: list[list[Cell]] = [
+        [str(cell) if isinstance(cell, date | time) else cell for cell in cells]
         if names.get(split_heading(heading, names)[0]) == "time"
         else cells
         for heading, cells in zip(grid.header, grid.columns, strict=True)
     ]
     return replace(grid, columns=columns)
-
-
-def _as_text(cell: Cell, epoch: date) -> Cell:
-    if not isinstance(cell, datetime):
-        return cell
-    # A workbook keeps a time without a date as one on its day 0.
-    return str(cell.time() if cell.date() == epoch else cell)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, time
 from typing import TypeAlias
 
 EPOCH_1900, EPOCH_1904 = date(1899, 12, 30), date(1904, 1, 1)
@@ -17,7 +17,7 @@ class Uncomputed:
         return "=?"
 
 
-Cell: TypeAlias = str | float | datetime | Uncomputed
+Cell: TypeAlias = str | float | date | time | Uncomputed
 """A blank is "". Only a workbook has cells that are not text."""
 Row: TypeAlias = tuple[int, Sequence[Cell]]
 """Numbered as a spreadsheet shows it, from 1 at the top."""
@@ -33,6 +33,8 @@ class Page:
     """Those that are not empty. They are read on demand, once."""
     delimiter: str | None = None
     """None in a workbook."""
+    comments: str = ""
+    """The lines that a text file begins with, if they are marked as comments."""
     epoch: date = EPOCH_1900
     hidden: bool = False
 

@@ -1,12 +1,13 @@
 """Telling which table a submission is."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from difflib import get_close_matches
 
 from market.errors import InputError, log
+from market.files.destination import Subjects
 from market.files.grid import Grid
 from market.files.headers import folded, period_named, split_heading, table_named, vocabulary
-from market.files.layout import REMARK
+from market.files.layout import REMARK, subject_in
 from market.files.schema import (
     AVAILABILITY,
     BIDS,
@@ -41,11 +42,8 @@ _TELLTALES = {
 _SLIP = 0.75
 """A heading this much like a column's name is taken for a slip of the pen."""
 
-Subjects = Mapping[str, Collection[str]]
-"""A market's names, under `unit` and `load`."""
 
-
-def recognise(grid: Grid, subjects: Subjects) -> TableSpec:
+def recognise(grid: Grid, subjects: Subjects, *, is_timed: bool = False) -> TableSpec:
     """By its columns. Only where they leave a doubt does the name of its file or sheet count."""
     columns = {
         heading: SUBMITTED_NAMES.get(split_heading(heading, SUBMITTED_NAMES)[0])
@@ -53,6 +51,7 @@ def recognise(grid: Grid, subjects: Subjects) -> TableSpec:
         if heading and not REMARK.fullmatch(heading)
     }
     names, named = set(columns.values()), table_named(grid.page.name)
+    names |= {"period"} if is_timed else set()
     strangers = [heading for heading, name in columns.items() if name is None]
     if named == PRICES and names - {None} <= PRICES.known.keys():
         return PRICES
@@ -61,7 +60,7 @@ def recognise(grid: Grid, subjects: Subjects) -> TableSpec:
 
     periods = [] if "period" in names else [s for s in strangers if period_named(s) is not None]
     spec = _by_columns(names | ({"price"} if periods and "mw" in names else set()))
-    if spec in (DEMAND, AVAILABILITY, OUTAGES, BUDGETS) and named != spec:
+    if spec in (DEMAND, AVAILABILITY, OUTAGES, RATINGS, BUDGETS) and named != spec:
         # These need so few columns that another table, or a misspelt one, would pass for them.
         own = {*spec.known, None}
         foreign = [h for h, name in columns.items() if name not in own] + strangers
@@ -86,14 +85,14 @@ def _by_columns(names: Collection[str | None]) -> TableSpec:
 
 
 def _by_subjects(grid: Grid, headings: list[str], subjects: Subjects, *, priced: bool) -> TableSpec:
-    """A column for each unit, or for each load: the market knows which they are."""
-    choices = (BIDS, OFFERS) if priced else (DEMAND, AVAILABILITY)
-    names = {folded(heading).removesuffix("_mw") for heading in headings}
+    """A column for each unit, load or line: the market knows which they are."""
+    choices = (BIDS, OFFERS) if priced else (DEMAND, AVAILABILITY, RATINGS)
+    names = {folded(subject_in(heading)).removesuffix("_mw") for heading in headings}
     found = [len(names.intersection(map(folded, subjects.get(s.key, ())))) for s in choices]
-    if found[0] != found[1]:
-        return choices[found[1] > found[0]]
-    if (named := table_named(grid.page.name)) in choices:
-        return choices[named == choices[1]]
+    likely = [spec for spec, count in zip(choices, found, strict=True) if count == max(found)]
+    named = table_named(grid.page.name)
+    if chosen := [spec for spec in likely if spec == named or len(likely) == 1]:
+        return chosen[0]
     for heading in headings if not any(found) else ():
         if meant := get_close_matches(folded(heading), SUBMITTED_NAMES, n=1, cutoff=_SLIP):
             fault = f"there is no such column, load or unit. Did you mean {meant[0]}?"

@@ -1,21 +1,24 @@
 """One input table, typed by the schema, that remembers where each of its rows came from."""
 
 import re
-from bisect import bisect_left
+from array import array
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import compress
+from itertools import accumulate, chain
 from pathlib import Path
 from typing import Any
 
-from market.errors import Faults, InputError, capped, log, refuse
+import numpy as np
+
+from clearing.arrays import Indices
+from market.errors import Faults, InputError, capped, log
 from market.files.cells import CellReader
-from market.files.grid import Grid, grid_of, no_header, read_pages
+from market.files.grid import Grid, grid_of, read_pages, required_grid
 from market.files.headers import likeness, split_heading, table_named, vocabulary
-from market.files.layout import TOTAL, Headings, lay_out
-from market.files.page import text_of
-from market.files.recognition import SUBMITTED_NAMES, Subjects, recognise
+from market.files.layout import TOTAL, Headings, Layout, lay_out
+from market.files.page import Page, text_of
 from market.files.schema import Kind, Rows, TableSpec, column_of
 
 _RULE = re.compile(r"[-=_*`.]{3,}")
@@ -25,13 +28,19 @@ _RULE = re.compile(r"[-=_*`.]{3,}")
 class Sheet:
     spec: TableSpec
     source: str
-    row_numbers: list[int]
+    row_numbers: Sequence[int]
     rows: Rows
     headings: Headings = field(default_factory=dict)
     currency: str = ""
     """The one that its cells or its header name, if any."""
     is_partial: bool = False
     """Some or all of its rows could not be read, and are left out."""
+    is_timed: bool = False
+    """Its days and periods follow from the clock, so it may begin and end within any day."""
+    grid_rows: Indices | None = None
+    """Each row's place in its grid, until its times have been read from there."""
+    parts: Sequence[tuple[int, "Sheet"]] = ()
+    """If it is several files' rows: where each file's begin, and that file without its rows."""
 
     def __getitem__(self, column: str) -> list[Any]:
         return column_of(self.rows, column)
@@ -49,22 +58,60 @@ class Sheet:
         meant = {name: spelling.get(name.casefold(), name) for name in set(self[key])}
         return replace(self, rows=self.rows | {key: list(map(meant.get, self[key]))})
 
+    def taking(self, rows: Indices) -> "Sheet":
+        """These of its rows, which may repeat."""
+
+        def taken(cells: list[Any]) -> list[Any]:
+            return list(np.fromiter(cells, object, len(cells))[rows].tolist())
+
+        # A wide table's names and values have the same headings.
+        by_row = {id(h): taken(h) for h in self.headings.values() if isinstance(h, list)}
+        return replace(
+            self,
+            row_numbers=array("q", np.asarray(self.row_numbers, np.int64)[rows].tobytes()),
+            rows={name: taken(cells) for name, cells in self.rows.items()},
+            headings={name: by_row.get(id(h), h) for name, h in self.headings.items()},
+            grid_rows=None if self.grid_rows is None else self.grid_rows[rows],
+        )
+
+    @classmethod
+    def joined(cls, sheets: Sequence["Sheet"]) -> "Sheet":
+        """Several files' rows of one table, as one. It goes by the first one's name."""
+        first, *others = [sheet for sheet in sheets if sheet] or sheets[:1]
+        is_partial = any(sheet.is_partial for sheet in sheets)
+        if not others:
+            return replace(first, is_partial=is_partial)
+        sheets = first, *others
+        names = [name for name in first.spec.known if any(name in s.rows for s in sheets)]
+        starts = accumulate(map(len, sheets), initial=0)
+        return replace(
+            first,
+            row_numbers=array("q", chain(*(sheet.row_numbers for sheet in sheets))),
+            rows={name: list(chain(*(sheet[name] for sheet in sheets))) for name in names},
+            headings={},
+            currency=next(filter(None, (sheet.currency for sheet in sheets)), ""),
+            is_partial=is_partial,
+            is_timed=any(sheet.is_timed for sheet in sheets),
+            parts=[
+                (at, replace(sheet, rows={})) for at, sheet in zip(starts, sheets, strict=False)
+            ],
+        )
+
+    def part_with(self, index: int) -> tuple[int, "Sheet"]:
+        """The file that a row came from, and where its rows begin."""
+        parts = self.parts or [(0, self)]
+        return parts[bisect_right(parts, index, key=lambda part: part[0]) - 1]
+
     def place(self, index: int, column: str) -> str:
+        if self.parts:
+            start, part = self.part_with(index)
+            return part.place(index - start, column)
         heading = self.headings.get(column, column)
         heading = heading if isinstance(heading, str) else heading[index]
         return f"{self.source}, row {self.row_numbers[index]}, {heading}"
 
     def error(self, index: int, column: str, fault: str) -> InputError:
         return InputError(f"{self.place(index, column)}: {fault}")
-
-
-def read_submissions(path: Path, subjects: Subjects) -> list[Sheet]:
-    """The tables of a file, each known by its columns. Only a workbook can have several."""
-    grids = read_grids(path, SUBMITTED_NAMES)
-    read = [typed(grid, recognise(grid, subjects)) for grid in grids]
-    refuse(fault for _, faults in read for fault in faults)
-    # A template's unused sheets have a header and nothing else.
-    return [sheet for sheet, _ in read if sheet] or [read[0][0]]
 
 
 def read_grid(path: Path, spec: TableSpec) -> Grid:
@@ -82,12 +129,17 @@ def read_grids(path: Path, known: Collection[str]) -> list[Grid]:
     for page in pages:
         if page.hidden:
             log.warning(f"{page.source} is hidden, and is ignored.")
-        elif (grid := grid_of(page, known)) and (len(pages) == 1 or _is_table(grid, known)):
+        elif len(pages) == 1:
+            grids.append(required_grid(page, known))
+        elif (grid := grid_of(page, known)) and _is_table(grid, known):
             grids.append(grid)
-        elif len(pages) > 1:
-            log.warning(f"{page.source} is ignored: it has no header row of a table.")
+        else:
+            log.warning(f"{page.source} is ignored: it has the columns of no table.")
     if not grids:
-        raise no_header(str(path), known)
+        raise InputError(
+            f"{path}: no sheet has the columns of a table. "
+            f"Begin one with a header of column names, such as {','.join(list(known)[:4])}."
+        )
     return grids
 
 
@@ -104,21 +156,32 @@ def typed(grid: Grid, spec: TableSpec) -> tuple[Sheet, list[InputError]]:
     A faulty number becomes NaN, which breaks no rule. A row with any other faulty cell is left out.
     """
     layout = lay_out(grid, spec)
-    reader = CellReader(grid.page, spec, layout)
-    sheet = Sheet(spec, grid.page.source, layout.row_numbers, {}, layout.headings)
-    faults = list(_footer(grid, sheet))
-    body = bisect_left(sheet.row_numbers, sheet.row_numbers[-1]) if faults else len(sheet)
-    sound = [True] * body + [False] * (len(sheet) - body)
+    footer = list(
+        _footer(grid, Sheet(spec, grid.page.source, layout.row_numbers, {}, layout.headings))
+    )
+    if footer:
+        body = bisect_left(layout.row_numbers, layout.row_numbers[-1])
+        layout = layout.keeping([row < body for row in range(len(layout.row_numbers))])
+    sheet, faults = typed_layout(grid.page, spec, layout)
+    is_partial = sheet.is_partial or bool(footer)
+    return replace(sheet, grid_rows=None, is_partial=is_partial), footer + faults
+
+
+def typed_layout(page: Page, spec: TableSpec, layout: Layout) -> tuple[Sheet, list[InputError]]:
+    reader, faults = CellReader(page, spec, layout), list[InputError]()
+    sheet = Sheet(spec, page.source, layout.row_numbers, {}, layout.headings)
+    sound = np.ones(len(sheet), dtype=bool)
     for name, cells in layout.cells.items():
         column = spec.known[name]
         sheet.rows[name], reasons = reader.read(cells, column)
         if reasons:
-            bad = [index for index in range(body) if cells[index] in reasons]
+            bad = [index for index, cell in enumerate(cells) if cell in reasons]
             faults += capped((sheet.error(i, name, reasons[cells[i]]) for i in bad), sheet.source)
-            for index in bad if column.kind is not Kind.NUMBER else ():
-                sound[index] = False
-    sheet = replace(sheet, currency=reader.currency)
-    return sheet if all(sound) else _only(sheet, sound), faults
+            sound[bad] &= column.kind is Kind.NUMBER
+    sheet = replace(sheet, currency=reader.currency, grid_rows=layout.places)
+    if not sound.all():
+        sheet = replace(sheet.taking(np.flatnonzero(sound)), is_partial=True)
+    return sheet, faults
 
 
 def _footer(grid: Grid, sheet: Sheet) -> Faults:
@@ -133,13 +196,3 @@ def _footer(grid: Grid, sheet: Sheet) -> Faults:
             fault = f"{text} looks like a footer. Delete the row, or rename it."
             yield sheet.error(len(sheet) - 1, name or heading, fault)
             return
-
-
-def _only(sheet: Sheet, kept: list[bool]) -> Sheet:
-    headings = {
-        name: heading if isinstance(heading, str) else list(compress(heading, kept))
-        for name, heading in sheet.headings.items()
-    }
-    rows = {name: list(compress(cells, kept)) for name, cells in sheet.rows.items()}
-    numbers = list(compress(sheet.row_numbers, kept))
-    return replace(sheet, row_numbers=numbers, rows=rows, headings=headings, is_partial=True)

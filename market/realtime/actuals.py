@@ -11,16 +11,17 @@ from db.reader import Reader
 from market.calendar import ONE_DAY, period_slots
 from market.errors import Faults, InputError, capped, refuse
 from market.events import OBSERVED_TABLES, Observed
+from market.files.series.entry import Entry
 from market.files.sheet import Sheet
 from market.gatekeeping import all_or_nothing, announce_recorded, read_tables, recorded_in
 from market.importers.rts_gmlc.real_time import read_real_time
 from market.register import Register
 from market.replay import balancing_event, next_open_day
-from market.submission import draft_submission
+from market.submission import draft_submission, from_day
 
 
 def submit_actuals(
-    ledger: Ledger, register: Register, files: Sequence[Path], day: date | None
+    ledger: Ledger, register: Register, files: Sequence[Path], day: date | None, entry: Entry
 ) -> None:
     """All of the files, or none. Rows with no day are for the one that awaits balancing."""
     with all_or_nothing():
@@ -29,7 +30,7 @@ def submit_actuals(
         sheets: list[Sheet] = []
         for path in files:
             series = read_real_time(path, register, day, first)
-            sheets += read_tables([path], register, day) if series is None else [series]
+            sheets += read_tables([path], register, day, entry) if series is None else [series]
         refuse(
             InputError(
                 f"{sheet.source} holds {sheet.spec.name}, which cannot be actuals. "
@@ -39,7 +40,8 @@ def submit_actuals(
             if sheet.spec.name not in OBSERVED_TABLES
         )
         with ledger.writing() as writer:
-            sheets = [_dated(sheet, writer, register) for sheet in sheets]
+            first = _first_unbalanced_day(writer, register)
+            sheets = [_dated(from_day(sheet, first), writer, register) for sheet in sheets]
             refuse(f for s in sheets for f in capped(_untimely(s, writer, register), s.source))
             events, faults = draft_submission(sheets, register, recorded_in(writer))
             refuse(faults)
@@ -81,6 +83,8 @@ def _untimely(sheet: Sheet, reader: Reader, register: Register) -> Faults:
             continue
         if day < first:
             column, fault = "day", f"{day} can no longer be balanced. Give days from {first} on."
+        elif sheet.is_timed:
+            continue
         elif not (count := period_count(day)):
             column, fault = "day", f"there is no demand for {day}. Submit its forecast first."
         elif (period or 1) > count:

@@ -24,7 +24,7 @@ def pick_columns(path: Path, table: str, wanted: Wanted, cure: str) -> Grid:
     named = [page for page in pages if folded(page.name) == table]
     grids = [grid for page in named or pages if (grid := _picked(page, wanted, cure))]
     if not grids:
-        raise InputError(f"{path}: there is no header row with {' and '.join(wanted)}. {cure}")
+        raise InputError(f"{path}: no column is headed {' and '.join(wanted)}. {cure}")
     if len(grids) > 1:
         raise InputError(f"{path} has several such tables. Name the sheet to read `{table}`.")
     return grids[0]

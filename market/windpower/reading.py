@@ -53,7 +53,7 @@ def read_speeds(path: Path, column: str | None) -> tuple[Floats, list[int]]:
     if len(steps_ms) > 2 and steps_ms[0] > 0 and np.allclose(steps_ms, steps_ms[0]):
         fault = "the speeds rise in even steps, like a curve's or a histogram's. Give the readings."
         raise sheet.error(0, "speed", fault)
-    return readings_ms, sheet.row_numbers
+    return readings_ms, list(sheet.row_numbers)
 
 
 def usable_speeds(readings_ms: Floats, source: str, rows: Sequence[int] | None) -> Floats:

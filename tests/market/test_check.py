@@ -65,7 +65,7 @@ def test_a_problem_brings_no_others_in_its_wake(tmp_path, changes):
         ({"demand": "period,mw / 1,50 / 2,400"}, "period 2 of 2026-01-01 there are 350.0 MW"),
         ({"availability": "unit,period,mw / Hydro,3,0 / Gas,3,60"}, "160.0 MW for 200.0 MW"),
         ({"offers": "unit,mw,price / Hydro,10,1 / Gas,10,1"}, "120.0 MW for 200.0 MW"),
-        ({"demand": "day,mw / 2026-01-01,5 / 2026-01-09,351"}, "of 2026-01-09"),
+        ({"demand": "time,mw / 2026-01-01,5 / 2026-01-02,351"}, "of 2026-01-02"),
         ({"availability": "unit,mw / Gas,0.8"}, "fractions of capacity"),
         ({"buses": "bus / N / S / E"}, "bus E is connected to nothing"),
         (

@@ -48,7 +48,9 @@ def test_too_large_a_table(tmp_path, monkeypatch, limit, text, what):
     [
         (lambda n: {"offers": "unit,mw,price" + " / Gas,1,1" * n}, 10_000, "step 10,001"),
         (
-            lambda n: {"demand": "period,mw" + "".join(f" / {p + 1},1" for p in range(n))},
+            lambda n: {
+                "demand": "day,period,mw" + "".join(f" / 2026-01-01,{p + 1},1" for p in range(n))
+            },
             1_000,
             "Keep it within 1000",
         ),

@@ -4,9 +4,10 @@ import pytest
 
 from market.errors import InputError
 from market.files.case import read_case
+from market.files.destination import Destination
 from market.files.headers import folded
+from market.files.reading import read_submissions
 from market.files.schema import COMMITMENT, SETTINGS, TABLES
-from market.files.sheet import read_submissions
 from tests.support.cli import assert_same_tables, write, write_case, write_town
 from tests.support.sheets import read_submission
 
@@ -22,7 +23,7 @@ DAYS = (
     *("31-Jan-26", '"January 31st, 2026"', "31 ene. 2026", '"sábado, 31 de enero de 2026"'),
     "1/31/2026 12:00:00 AM",
 )
-SUBJECTS = {"unit": ["A", "B", "7"], "load": ["X", "Y", "7"]}
+SUBJECTS = Destination({"unit": ["A", "B", "7"], "load": ["X", "Y", "7"]})
 
 
 @pytest.fixture

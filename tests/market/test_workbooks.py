@@ -141,7 +141,7 @@ def test_a_case_submission_and_commitment_in_workbooks(cli):
         "today.xlsx",
         Notas=[["Fecha", "ayer"]],
         Hoja1=[["unit", "mw", "price"], ["B", 100, 40]],
-        Hoja2=[["hora", "a"], [1, 70]],
+        Hoja2=[["periodo", "a"], [1, 70]],
     )
     write_workbook("on.xlsx", Hoja1=[["unit", 1, 2], ["A", True, True], ["B", 1, 1]])
     assert "sheet Notas is ignored" in cli("init case.xlsx").stderr

@@ -16,7 +16,8 @@ from db.ledger import Ledger
 from market import InputError, Market
 from market.files.case import read_case
 from market.files.commitment import read_commitment
-from market.files.sheet import read_submissions
+from market.files.destination import Destination
+from market.files.reading import read_submissions
 from market.files.template import write_case_workbook
 from market.opening import draft_opening
 from market.replay import read_register, replay
@@ -111,7 +112,7 @@ def restoring(path):
 @given(damage())
 def test_any_bytes_give_a_result_or_our_own_error(town, problem, file, change):
     def submitted(path):
-        return read_submissions(path, {"unit": problem.units.names})
+        return read_submissions(path, Destination({"unit": problem.units.names}))
 
     parse = {
         "town.xlsx": Market.check,

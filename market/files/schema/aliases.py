@@ -29,7 +29,7 @@ TABLE_ALIASES = {
 
 COLUMN_ALIASES = {
     "day": "date dia fecha",
-    "period": "hour periodo hora",
+    "period": "hour hour_ending hora periodo",
     "unit": "unidad generador central",
     "load": "carga consumidor",
     "line": "linea rama",
@@ -41,8 +41,8 @@ COLUMN_ALIASES = {
     "participant": "participante agente propietario empresa",
     "kind": "tipo tecnologia",
     "step": "tramo bloque escalon segmento",
-    "mw": "potencia potencia_mw cantidad",
-    "demand.mw": "demand demand_mw demanda demanda_mw",
+    "mw": "mwh potencia potencia_mw cantidad",
+    "demand.mw": "demand demand_mw demand_mwh load_mw load_mwh demanda demanda_mw demanda_mwh",
     "availability.mw": "disponibilidad disponible",
     "reserves.mw": "requisito requerimiento",
     "price": "precio",

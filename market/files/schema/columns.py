@@ -55,6 +55,11 @@ class TableSpec:
         return self.columns[0].name
 
     @property
+    def subject_columns(self) -> tuple[str, ...]:
+        """Those that tell one series from another."""
+        return () if self.key == "period" else (self.key, *self.qualifiers)
+
+    @property
     def aliases(self) -> list[str]:
         """Other names for its file or sheet."""
         return TABLE_ALIASES.get(self.name, "").split()

@@ -1,6 +1,6 @@
 """The tables that may be given at any time."""
 
-from market.files.limits import MOST_PERIODS
+from market.files.limits import MOST_PERIODS, MOST_RUNNING_PERIODS
 from market.files.schema.columns import UNIT, Column, Kind, TableSpec, amount_column, name_column
 
 _STEP = Column("step", "The step's place. Blank: the order of the rows.", Kind.WHOLE, least=0)
@@ -8,7 +8,11 @@ _PRICE_END = Column("price_end", "The price at the step's end. Blank: `price`.",
 WHEN = (
     Column("day", "Blank: every open day.", Kind.DATE),
     Column(
-        "period", "Counted from 1. Blank: every period.", Kind.WHOLE, least=1, most=MOST_PERIODS
+        "period",
+        "Counted from 1. Blank: every period.",
+        Kind.WHOLE,
+        least=1,
+        most=MOST_RUNNING_PERIODS,
     ),
 )
 

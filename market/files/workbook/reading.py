@@ -5,9 +5,13 @@ from collections.abc import Iterator
 
 from market.files.page import EPOCH_1900, EPOCH_1904, Page, Row
 from market.files.workbook.package import Attributes, Package, reporting_damage
-from market.files.workbook.worksheet import TRUE, Shared, TextGatherer, worksheet_rows
+from market.files.workbook.worksheet import TRUE, Shared, Shows, TextGatherer, worksheet_rows
 
-_BUILT_IN_DATES = {*range(14, 23), *range(27, 37), *range(45, 48), *range(50, 59)}
+_BUILT_IN_DATES = {
+    **dict.fromkeys([*range(14, 18), *range(27, 37), *range(50, 59)], "yyyy-mm-dd"),
+    **dict.fromkeys([*range(18, 22), 32, 33, *range(45, 48)], "h:mm"),
+    22: "yyyy-mm-dd h:mm",
+}
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general', re.IGNORECASE)
 _LONGEST_FORMAT = 255
 
@@ -17,11 +21,12 @@ def workbook_pages(raw: bytes, source: str) -> list[Page]:
         package = Package(raw, source)
         main = dict(package.related("").values())["officeDocument"]
         parts, elements = package.related(main), package.elements(main)
-        by_kind, by_tag = dict(parts.values()), dict(elements)
+        # Of two elements with one name, the second is an extension's, and says nothing of these.
+        by_kind, by_tag = dict(parts.values()), dict(reversed(elements))
         formats = _formats(package, by_kind["styles"]) if "styles" in by_kind else {}
         shared = Shared(
             texts=_texts(package, by_kind["sharedStrings"]) if "sharedStrings" in by_kind else [],
-            date_styles={style for style, code in formats.items() if _shows_a_date(code)},
+            date_styles={s: shown for s, code in formats.items() if (shown := _parts_shown(code))},
             padded_styles={s: len(code) for s, code in formats.items() if set(code) == {"0"}},
             epoch=EPOCH_1904
             if by_tag.get("workbookPr", {}).get("date1904") in TRUE
@@ -66,7 +71,7 @@ def _texts(package: Package, part: str) -> list[str]:
 
 def _formats(package: Package, part: str) -> dict[str, str]:
     """The number format of each style that a cell can have, by the style's position."""
-    codes = dict.fromkeys(map(str, _BUILT_IN_DATES), "yyyy-mm-dd")
+    codes = {str(number): code for number, code in _BUILT_IN_DATES.items()}
     formats: dict[str, str] = {}
     section = ""
     for tag, attributes in package.elements(part):
@@ -79,10 +84,11 @@ def _formats(package: Package, part: str) -> dict[str, str]:
     return formats
 
 
-def _shows_a_date(code: str) -> bool:
-    """Or a time.
-
-    >>> [_shows_a_date(code) for code in ("d/m/yy", "[h]:mm", '0.0 "MWh"', "[Red]0", "General")]
-    [True, True, False, False, False]
+def _parts_shown(code: str) -> Shows:
     """
-    return bool(re.search("[dmyhs]", _LITERALS.sub("", code), re.IGNORECASE))
+    >>> [_parts_shown(code).name for code in ("d/m/yy", "[h]:mm", '0.0 "MWh"', "[Red]0", "General")]
+    ['DATE', 'TIME', 'NUMBER', 'NUMBER', 'NUMBER']
+    """
+    letters = set(_LITERALS.sub("", code).casefold())
+    shown = Shows.TIME if letters & set("hs") else Shows.NUMBER
+    return shown | Shows.DATE if letters & set("dy") or ("m" in letters and not shown) else shown

@@ -4,6 +4,7 @@ import re
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from enum import Flag
 from functools import lru_cache
 
 from market.errors import log
@@ -15,6 +16,15 @@ TRUE = "1", "true"
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _RANGE = re.compile(r"([A-Z]+)(\d+):([A-Z]+)(\d+)")
 _LAST_SERIAL_DAY = 2_900_000
+_DAY_S = 86_400
+
+
+class Shows(Flag):
+    """What a number format makes of a number."""
+
+    NUMBER = 0
+    DATE = 1
+    TIME = 2
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +32,7 @@ class Shared:
     """What a sheet needs of the rest of its workbook."""
 
     texts: list[str]
-    date_styles: set[str]
+    date_styles: dict[str, Shows]
     padded_styles: dict[str, int]
     """Those that show 7 as 007, with their number of digits."""
     epoch: date
@@ -121,12 +131,30 @@ class _Worksheet:
             return shared.texts[int(text)]
         if kind == "b":
             return "TRUE" if text in TRUE else "FALSE"
-        return datetime.fromisoformat(text) if kind == "d" else text
+        return self._from_iso(text) if kind == "d" else text
+
+    def _from_iso(self, text: str) -> Cell:
+        """A date, a time or both. A time alone may stand on day 0, or on the day after it."""
+        shows = self._shared.date_styles.get(self._cell.get("s", "0"), Shows.DATE | Shows.TIME)
+        try:
+            if "-" not in text[:5]:
+                return time.fromisoformat(text.removeprefix("T"))
+            # Some writers mark every cell as UTC, though a spreadsheet shows it as it stands.
+            moment = datetime.fromisoformat(text).replace(tzinfo=None)
+        except ValueError:
+            return text
+        if moment.year < 1900 or moment.date() == self._shared.epoch:
+            return moment.time()
+        return moment.date() if "T" not in text else _as_shown(moment, shows)
 
     def _styled(self, number: float, style: str) -> Cell:
-        if style in self._shared.date_styles and 0 <= number < _LAST_SERIAL_DAY:
-            midnight = datetime.combine(self._shared.epoch, time())
-            return midnight + timedelta(seconds=round(number * 86_400))
+        if (shows := self._shared.date_styles.get(style)) and 0 <= number < _LAST_SERIAL_DAY:
+            seconds = round(number * _DAY_S)
+            if seconds == _DAY_S and shows is Shows.TIME:
+                return "24:00"
+            moment = datetime.combine(self._shared.epoch, time()) + timedelta(seconds=seconds)
+            is_time = seconds < _DAY_S or (shows is Shows.TIME and seconds < 2 * _DAY_S)
+            return moment.time() if is_time else _as_shown(moment, shows)
         digits = self._shared.padded_styles.get(style, 0)
         return f"{number:0{digits}.0f}" if digits > 1 and number.is_integer() else number
 
@@ -147,6 +175,11 @@ class _Worksheet:
     def _count(self, cells: int) -> None:
         self._cell_count += cells
         require_within(self._cell_count, MOST_CELLS, "cells", self._source)
+
+
+def _as_shown(moment: datetime, shows: Shows) -> date:
+    """A date alone is a whole day, where a date with 00:00 is only its first moment."""
+    return moment.date() if shows is Shows.DATE and moment.time() == time() else moment
 
 
 @lru_cache(maxsize=2**14)

@@ -132,7 +132,7 @@ def test_no_file_is_replaced_unasked(cli):
         ("speed", "f.csv", "f.csv: too few speeds to fit"),
         ("time,WS / 1,5 / 2,fast", "f.csv", "f.csv, row 3, WS: 'fast' is not a number"),
         ("time,speed / 1,5,5", "f.csv", "row 2, column 3: the row has more cells"),
-        ("1,5 / 2,7", "f.csv", "no header row with speed"),
+        ("1,5 / 2,7", "f.csv", "no column is headed speed"),
         ("u,v / 1,5", "f.csv", "give its heading with --column"),
         ("speed,ws / 1,5", "f.csv", "speed and ws could both be speed"),
         ("Speed (km/h) / 20", "f.csv", "row 1, Speed (km/h): speeds are in m/s"),

@@ -1,0 +1,1 @@
+"""Time series in their publishers' own layouts."""

@@ -1,0 +1,215 @@
+"""Reading one column of a file in any layout, as rows of one of our tables."""
+
+import re
+from dataclasses import replace
+from datetime import tzinfo
+from itertools import chain
+
+import numpy as np
+
+from market.errors import InputError, log
+from market.files.alike import rows_alike
+from market.files.days import Calendar
+from market.files.destination import Destination
+from market.files.grid import Grid
+from market.files.headers import folded, is_energy_heading, vocabulary
+from market.files.layout import Layout
+from market.files.measures import currency_in
+from market.files.numbers import Notation
+from market.files.page import Cell
+from market.files.schema import AVAILABILITY, DEMAND, PRICES, RATINGS, TableSpec
+from market.files.series.advice import needs_an_entry
+from market.files.series.columns import column_named, is_missing, shown_columns, value_columns
+from market.files.series.entry import Entry
+from market.files.series.parts import added_up, label_column, rows_wanted, several_series
+from market.files.series.publishers import Publisher, publisher_of, said_of
+from market.files.sheet import Sheet, typed_layout
+from market.files.timed.columns import TimeColumns, any_time_columns
+from market.files.timed.counted import in_market_periods
+from market.files.timed.energy import DECIMALS
+from market.files.timed.stamps import TimeHints
+from market.files.timed.table import by_period
+from market.files.timed.timeline import NEVER, Timeline, read_timeline
+from market.files.zones import zone_named
+
+VALUE_OF = {DEMAND.name: "mw", AVAILABILITY.name: "mw", RATINGS.name: "limit_mw"}
+VALUE_OF |= {PRICES.name: "price"}
+"""The tables that one column can feed, and the column that it becomes."""
+_POWER = re.compile(r"(?<![a-z])([kmg]?)wh?(?![a-z])", re.IGNORECASE)
+_MW_IN = {"k": 1e-3, "m": 1.0, "g": 1e3}
+
+
+def pick_series(
+    grid: Grid, entry: Entry, spec: TableSpec, market: Destination
+) -> tuple[Sheet, list[InputError]]:
+    publisher, times = publisher_of(grid), foreign_times(grid, entry)
+    when = times.places if times else {_period_column(grid)}
+    value = _value_column(grid, entry, when)
+    others = [place for place in range(len(grid.header)) if place not in (*when, value)]
+    notation = _notation(grid, value_columns(grid, when), value, publisher)
+    grid = rows_wanted(grid, entry, others)
+    label = label_column(grid, times.used if times else [*when], others)
+    are_subjects = _are_subjects(grid, label, entry, spec, market)
+    is_asked = any(len(wanted) > 1 for wanted in entry.where.values() if isinstance(wanted, list))
+    adds_up = label is not None and not are_subjects
+    if label is not None and adds_up and not (is_asked or publisher.parts_add_up):
+        raise several_series(grid, label)
+    if spec != DEMAND and spec != PRICES and not (entry.name or are_subjects):
+        raise InputError(
+            f"{grid.page.source}: nothing says whose {spec.name} this is. "
+            f"Name the {spec.key} with `name` in [[series]], or with --name."
+        )
+
+    name = VALUE_OF[spec.name]
+    heading = _heading(grid, value, publisher)
+    cells = {name: grid.columns[value]}
+    cells |= {} if label is None else {spec.key: grid.columns[label]}
+    cells |= {} if times else {"period": grid.columns[min(when)]}
+    headings = {name: heading, "period": grid.header[min(when)]}
+    headings |= (
+        {spec.key: heading if label is None else grid.header[label]} if spec != PRICES else {}
+    )
+    currency = currency_in(heading) if spec == PRICES else ""
+    layout = Layout(grid.row_numbers, None, cells, headings, currency, notation)
+    missing = set(filter(is_missing, set(cells[name])))
+    layout = layout.keeping([cell not in missing for cell in cells[name]])
+    if not layout.row_numbers:
+        raise grid.error(grid.header[value], "the column has no values. Choose another.")
+    sheet, faults = typed_layout(grid.page, _signed(spec, name), layout)
+    sheet = _scaled(replace(sheet, spec=spec), name, entry)
+
+    if times is None:
+        sheet = in_market_periods(sheet, market.calendar)
+    else:
+        timeline = _timeline(grid, times, label, entry, market)
+        sheet, more = by_period(sheet, timeline, market.calendar)
+        faults += more
+    if adds_up and sheet:
+        sheet = added_up(sheet, name, is_asked=is_asked)
+    return sheet if are_subjects else _named(sheet, entry.name), faults
+
+
+def foreign_times(grid: Grid, entry: Entry) -> TimeColumns | None:
+    publisher = publisher_of(grid)
+    wanted = entry.time or publisher.time
+    chosen = column_named(grid, wanted, "time") if wanted else None
+    if (times := any_time_columns(grid, chosen)) is None:
+        return None
+    if entry.time and chosen not in times.used:
+        raise grid.error(entry.time, "the column holds no times. Choose another.")
+    heading = times.heading(grid)
+    said = said_of(heading, grid) or ("UTC" if folded(heading) == folded(publisher.time) else "")
+    zone = times.zone or (said if zone_named(said) and times.zone_column is None else "")
+    is_ending = publisher.marks_ends and times.count is None and not times.end
+    return replace(times, zone=zone, marks_ends=times.marks_ends or is_ending)
+
+
+def time_hints(grid: Grid, entry: Entry, market: Destination) -> TimeHints:
+    day_first = publisher_of(grid).day_first if entry.day_first is None else entry.day_first
+    zone = zone_named(entry.timezone) if entry.timezone else None
+    return TimeHints(zone=zone, day_first=day_first, day=market.day)
+
+
+def _period_column(grid: Grid) -> int:
+    for place, heading in enumerate(grid.header):
+        if vocabulary(DEMAND).get(folded(heading)) == "period":
+            return place
+    raise InputError(
+        f"{grid.page.source}, row {grid.header_row}: none of {shown_columns(grid)} holds times. "
+        "Add a column of them, written like 2026-01-31 09:30."
+    )
+
+
+def _value_column(grid: Grid, entry: Entry, times: set[int]) -> int:
+    if entry.column:
+        return column_named(grid, entry.column, "column")
+    places = value_columns(grid, times)
+    named = [place for place in places if folded(grid.header[place]) == folded(entry.name)]
+    if len(named or places) != 1:
+        raise needs_an_entry(grid, times, "nothing says which column has the values.")
+    return (named or places)[0]
+
+
+def _are_subjects(
+    grid: Grid, label: int | None, entry: Entry, spec: TableSpec, market: Destination
+) -> bool:
+    known = market.subjects.get(spec.key, ())
+    return label is not None and not entry.name and set(grid.columns[label]) <= set(known)
+
+
+def _notation(grid: Grid, places: list[int], value: int, publisher: Publisher) -> Notation:
+    """Any column of numbers may show the decimal mark."""
+    cells = chain(*(grid.columns[place] for place in (value, *places)))
+    notation = Notation.of((cell for cell in cells if isinstance(cell, str)), grid.page.delimiter)
+    is_known = notation.witness or not publisher.decimal_mark
+    return notation if is_known else Notation(publisher.decimal_mark)
+
+
+def _heading(grid: Grid, value: int, publisher: Publisher) -> str:
+    """With the unit that the file gives the column elsewhere."""
+    heading, below = grid.header[value], str(next(iter(grid.columns[value]), ""))
+    if publisher.mwh_are_mw:
+        return heading.replace("MWh", "MW")
+    unit = said_of(heading, grid) or below
+    return f"{heading} ({unit})" if _POWER.fullmatch(unit) else heading
+
+
+def _signed(spec: TableSpec, name: str) -> TableSpec:
+    columns = (replace(c, least=None) if c.name == name else c for c in spec.columns)
+    return replace(spec, columns=tuple(columns))
+
+
+def _scaled(sheet: Sheet, name: str, entry: Entry) -> Sheet:
+    """`scale` stands in for the factor that a heading's unit implies."""
+    heading = str(sheet.headings[name])
+    unit = None if sheet.spec == PRICES else _POWER.search(heading)
+    implied = _MW_IN.get(unit[1].casefold(), 1.0) if unit else 1.0
+    scale = implied if entry.scale is None else entry.scale
+    if is_energy_heading(heading) and sheet.spec != PRICES and scale / implied in (2, 4, 12):
+        log.warning(
+            f"{sheet.source}, {heading}: energy becomes MW by itself, and is then multiplied by "
+            f"the scale of {scale:g}. If that was meant to do the same, leave it out."
+        )
+    values = np.array(sheet[name], dtype=np.float64)
+    values = values if scale == 1 else (values * scale).round(DECIMALS)
+    if sheet.spec.known[name].least == 0 and (below := np.flatnonzero(values < 0).tolist()):
+        log.warning(
+            f"{sheet.place(below[0], name)}: values below 0 are taken as 0. There are "
+            f"{len(below):,}, and the lowest is {np.nanmin(values):g}."
+        )
+        values[below] = 0.0
+    return replace(sheet, rows=sheet.rows | {name: (values + 0.0).tolist()})
+
+
+def _timeline(
+    grid: Grid, times: TimeColumns, label: int | None, entry: Entry, market: Destination
+) -> Timeline:
+    labels: list[list[Cell]] = [] if label is None else [grid.columns[label]]
+    series, hints = rows_alike(len(grid.row_numbers), *labels), time_hints(grid, entry, market)
+    timeline = read_timeline(grid, times, series, market.calendar, hints)
+    if not (times.zone or times.zone_column is not None or entry.timezone):
+        _warn_of_the_zone(grid, timeline, market.calendar)
+    # In a table of ours, such a row would hold at all times. Here it is a footer.
+    is_blank = (timeline.start_s == NEVER) & (timeline.fault == 0)
+    reasons = [*timeline.reasons, "the row has a value and no time. Give it one, or delete it."]
+    fault = np.where(is_blank, len(timeline.reasons), timeline.fault)
+    return replace(timeline, fault=fault, reasons=reasons, has_windows=False)
+
+
+def _warn_of_the_zone(grid: Grid, timeline: Timeline, calendar: Calendar) -> None:
+    publisher = publisher_of(grid)
+    usual: tzinfo | None = zone_named(publisher.zone) if publisher.zone else None
+    days_s = np.unique(timeline.start_s[timeline.start_s != NEVER])[::23]
+    shown = map(calendar.shown, days_s.tolist())
+    if usual and any(time.utcoffset() != time.astimezone(usual).utcoffset() for time in shown):
+        log.warning(
+            f"{grid.page.source}: its times are taken as the market's, in {calendar.zone}, but "
+            f'{publisher.name} keeps {publisher.zone}. If so, give timezone = "{publisher.zone}".'
+        )
+
+
+def _named(sheet: Sheet, name: str) -> Sheet:
+    if sheet.spec == PRICES:
+        return sheet
+    rest = {column: cells for column, cells in sheet.rows.items() if column != sheet.spec.key}
+    return replace(sheet, rows=({sheet.spec.key: [name] * len(sheet)} if name else {}) | rest)

@@ -1,0 +1,236 @@
+"""Finding the columns that say when each row of a grid holds."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from itertools import chain, compress, cycle, islice, repeat
+
+from market.errors import listed
+from market.files.dates import is_date
+from market.files.grid import Grid
+from market.files.headers import folded, is_time_heading, split_heading, vocabulary, words_of
+from market.files.page import Cell, text_of
+from market.files.schema import DEMAND, OFFERS, PRICES, RATINGS
+from market.files.times import split_interval
+from market.files.zones import split_zone
+
+_SAMPLE = 30
+_START_WORDS = {"from", "start", "begin", "desde", "inicio", "von"}
+_END_WORDS = {"end", "ending", "ende", "bis", "to", "until", "hasta", "fin"}
+_ZONE_HEADINGS = "time_zone", "timezone", "tz", "zona_horaria", "utc_offset"
+_INDEX_HEADINGS = "", "unnamed_0", "index"
+"""What pandas leaves above the times of its index."""
+_NUMBER = re.compile(r"[\d.,]+")
+_COUNT = re.compile(r"\d{1,6}(?:[.,]0+)?")
+_NO_ZONE = re.compile(r"(?i)local.*|start|end|.*(?:yy|aa|jj|hh|iso|hour|hora).*")
+
+
+class Holds(Enum):
+    MOMENTS = auto()
+    DATES = auto()
+    CLOCK_TIMES = auto()
+    COUNTS = auto()
+    """The number of an hour or a period."""
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """Places in a grid. Where a time takes several, they are a date and then a time of day."""
+
+    start: tuple[int, ...]
+    end: tuple[int, ...] = ()
+    count: int | None = None
+    """Numbers the intervals of the day that `start` gives."""
+    zone_column: int | None = None
+    zone: str = ""
+    """The one that the header names."""
+    marks_ends: bool = False
+    """Whether each time is where its interval ends."""
+    unused: tuple[int, ...] = ()
+    """Other columns of times, which say the same on another clock."""
+
+    @property
+    def used(self) -> list[int]:
+        others = (place for place in (self.count, self.zone_column) if place is not None)
+        return [*dict.fromkeys([*self.start, *self.end, *others])]
+
+    @property
+    def places(self) -> set[int]:
+        return {*self.used, *self.unused}
+
+    def heading(self, grid: Grid) -> str:
+        return grid.header[self.start[-1] if self.count is None else self.count] or "column 1"
+
+
+def time_columns(grid: Grid, chosen: int | None = None) -> TimeColumns | None:
+    """Those of one of our own tables. None if it goes by `day` and `period`, or has no time."""
+    held = dict(_contents(grid, any_heading=False))
+    names = {place: vocabulary(DEMAND).get(folded(grid.header[place])) for place in held}
+    for place, name in names.items():
+        if name == "period" and held[place] is Holds.COUNTS and not _is_clock_hour(grid, place):
+            _require_periods_throughout(grid, place, [p for p in held if names[p] is None])
+            return None
+    by_day = (
+        names[place] == "day" and (holds is Holds.DATES or folded(grid.header[place]) == "day")
+        for place, holds in held.items()
+    )
+    return None if all(by_day) else _choose(grid, held, chosen)
+
+
+def any_time_columns(grid: Grid, chosen: int | None = None) -> TimeColumns | None:
+    """Those of a file in any layout, however they are headed."""
+    held = dict(_contents(grid, any_heading=False))
+    if chosen not in held and (chosen is not None or set(held.values()) <= {Holds.COUNTS}):
+        held |= dict(_contents(grid, any_heading=True))
+    return _choose(grid, dict(sorted(held.items())), chosen)
+
+
+def _contents(grid: Grid, *, any_heading: bool) -> Iterator[tuple[int, Holds]]:
+    for place, (heading, cells) in enumerate(zip(grid.header, grid.columns, strict=True)):
+        is_named = is_time_heading(heading)
+        if not (is_named or any_heading or (place == 0 and folded(heading) in _INDEX_HEADINGS)):
+            continue
+        sample = [text_of(cell) for cell in islice(dict.fromkeys(cells), _SAMPLE) if cell != ""]
+        found = {_holds(text) for text in sample if is_named or not _NUMBER.fullmatch(text)}
+        if holds := next((holds for holds in Holds if holds in found), None):
+            is_counted = words_of(heading) & {"hour", "hora", "period", "periodo", "he"}
+            yield place, Holds.MOMENTS if holds is Holds.COUNTS and not is_counted else holds
+        elif is_named and sample:
+            # Whatever it holds is then refused, and not passed over.
+            name = vocabulary(DEMAND).get(folded(heading), "")
+            yield place, {"day": Holds.DATES, "period": Holds.COUNTS}.get(name, Holds.MOMENTS)
+
+
+def _holds(text: str) -> Holds | None:
+    start, end = split_interval(text)
+    if not start.date:
+        return Holds.CLOCK_TIMES
+    if is_date(start.date):
+        return Holds.MOMENTS if start.clock or start.zone or end else Holds.DATES
+    return Holds.COUNTS if _COUNT.fullmatch(text) else None
+
+
+def _is_clock_hour(grid: Grid, place: int) -> bool:
+    """Hours that are numbered from 0 are those that the clock shows."""
+    numbers = {text_of(cell) for cell in set(grid.columns[place])}
+    return is_hour_heading(grid.header[place]) and "0" in numbers and "24" not in numbers
+
+
+def is_hour_heading(heading: str) -> bool:
+    """
+    >>> [is_hour_heading(heading) for heading in ("Hour", "H7", "Hora 7", "period", "P7", "7")]
+    [True, True, True, False, False, False]
+    """
+    return bool(words_of(heading) & {"hour", "hora", "h", "hr", "he"})
+
+
+def _require_periods_throughout(grid: Grid, period: int, others: list[int]) -> None:
+    """Beside a period, a time is only a label. Without one, it would be lost."""
+    for place in others:
+        rows = zip(grid.row_numbers, grid.columns[period], grid.columns[place], strict=True)
+        for number, _, _ in (row for row in rows if row[1] == "" and row[2] != ""):
+            fault = f"row {number} has a time, and others have a period. Use one or the other."
+            raise grid.error(grid.header[place], fault)
+        has_day = any(vocabulary(DEMAND).get(folded(heading)) == "day" for heading in grid.header)
+        if not has_day and is_date(split_interval(text_of(grid.columns[place][0]))[0].date):
+            fault = (
+                f"beside {grid.header[period]}, dates go in a column day. Keep one or the other."
+            )
+            raise grid.error(grid.header[place], fault)
+
+
+def _choose(grid: Grid, held: dict[int, Holds], chosen: int | None) -> TimeColumns | None:
+    options = list(_options(grid, held))
+    starts = [option for option in options if not option.marks_ends]
+    ends = [option for option in options if option.marks_ends]
+    fitting = [option for option in starts + ends if chosen in option.used] or starts or ends
+    if not fitting:
+        return None
+    # A time that names its zone leaves no doubt, and UTC has no hour that comes twice.
+    fitting.sort(key=lambda option: (option.zone.upper() != "UTC", not option.zone))
+    best = fitting[0]
+    if fitting[1:] and not best.zone and chosen not in best.used:
+        raise grid.error(
+            best.heading(grid),
+            f"any of {listed(option.heading(grid) for option in fitting)} could be the time. "
+            "Choose one with `time` in [[series]], or with --time.",
+        )
+    if best.marks_ends and words_of(best.heading(grid)) <= {"to", "until", "hasta", "bis"}:
+        raise grid.error(best.heading(grid), "nothing says from when. Add a column from.")
+    end = next((e.start for e in ends if e.zone in (best.zone, "") and not best.marks_ends), ())
+    zones = (p for p, heading in enumerate(grid.header) if folded(heading) in _ZONE_HEADINGS)
+    zone_column = next(zones, None)
+    return replace(
+        best,
+        end=end if best.count is None else (),
+        zone_column=None if best.zone else zone_column,
+        unused=(*held, *(() if zone_column is None else [zone_column])),
+    )
+
+
+def _options(grid: Grid, held: dict[int, Holds]) -> Iterator[TimeColumns]:
+    """Each column, or date and time of day, that could be the time."""
+
+    def option(*start: int, count: int | None = None) -> TimeColumns:
+        headings = [grid.header[place] for place in (*start, count) if place is not None]
+        zone = next(filter(None, map(_zone_of, reversed(headings))), "")
+        is_end = count is None and any(words_of(heading) & _END_WORDS for heading in headings)
+        return TimeColumns(start, count=count, zone=zone, marks_ends=is_end)
+
+    moments, dates, clocks, counts = ([p for p in held if held[p] is holds] for holds in Holds)
+    yield from map(option, moments)
+    paired: set[int] = set()
+    for clock in clocks:
+        date = [place for place in dates if place < clock][-1:] or dates[:1]
+        paired.update(date)
+        if date or not moments:
+            yield option(*date, clock)
+    has_start = clocks or any(not option(place).marks_ends for place in moments)
+    for date_place in (place for place in dates if place not in paired):
+        if option(date_place).marks_ends:
+            yield option(date_place)
+        elif counts and not (moments or clocks):
+            yield option(date_place, count=counts[0])
+        elif not has_start and (not moments or words_of(grid.header[date_place]) & _START_WORDS):
+            yield option(date_place)
+    if not (moments or dates or clocks):
+        yield from (option(count=place) for place in counts if _is_clock_hour(grid, place))
+
+
+def _zone_of(heading: str) -> str:
+    """Whatever stands in brackets is taken for a zone, unless it is plainly something else."""
+    bracketed = re.search(r"[(\[]([^()\[\]]+)[)\]]", heading)
+    unknown = bracketed[1] if bracketed and not _NO_ZONE.fullmatch(bracketed[1]) else ""
+    return split_zone(heading)[1] or unknown
+
+
+def with_times_in_rows(grid: Grid) -> Grid:
+    """A grid that has a column for each time, as one that has a row for each."""
+    held = {p: _holds(h) for p, h in enumerate(grid.header) if ":" in h or h.count("-") > 1}
+    timed = [place for place, holds in held.items() if holds]
+    if not timed:
+        return grid
+    clocks = {split_interval(grid.header[place]) for place in timed}
+    if not any(s.date or e or not s.clock or s.clock.days for s, e in clocks):
+        fault = (
+            "a time could be a period's start or its end. Begin at 00:00, or number the periods."
+        )
+        raise grid.error(grid.header[timed[0]], fault)
+    kept = sorted(set(range(len(grid.header))) - set(timed))
+    known = vocabulary(OFFERS, RATINGS)
+    names = {known.get(split_heading(grid.header[place], known)[0]) for place in kept}
+    is_price = "mw" in names or folded(grid.page.name) in (PRICES.name, *PRICES.aliases)
+    value = "price" if is_price else "limit_mw" if "line" in names else "mw"
+    values = list(chain.from_iterable(zip(*(grid.columns[place] for place in timed), strict=True)))
+    # A blank in a series is a gap. In a curve it is only a step left out.
+    wanted = [cell != "" or not names & {"mw", "price"} for cell in values]
+    times: Iterator[Cell] = cycle(grid.header[place] for place in timed)
+    columns = [chain(*map(repeat, grid.columns[place], repeat(len(timed)))) for place in kept]
+    numbers = chain(*map(repeat, grid.row_numbers, repeat(len(timed))))
+    return replace(
+        grid,
+        header=[*(grid.header[place] for place in kept), "time", value],
+        row_numbers=list(compress(numbers, wanted)),
+        columns=[list(compress(cells, wanted)) for cells in (*columns, times, values)],
+    )

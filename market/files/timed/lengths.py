@@ -1,0 +1,67 @@
+"""How long the rows of a series last, where its file gives only the moments at which they begin."""
+
+from collections.abc import Iterable
+from datetime import datetime, time, timedelta, tzinfo
+from itertools import pairwise
+
+import numpy as np
+
+from clearing.arrays import Indices
+from market.files.alike import run_starts
+from market.files.days import DAY_S, HOUR_S, Calendar
+
+_SHORTEST_RUN = 4
+"""So many equal gaps in a row are a change of resolution. Fewer are missing rows."""
+_DAY, _WEEK = timedelta(days=1), timedelta(weeks=1)
+
+
+def fine_lengths_s(starts_s: Indices) -> Indices | None:
+    """For different moments in order. None unless some are a usual step of up to an hour apart.
+
+    >>> fine_lengths_s(60 * np.array([0, 15, 45, 60, 64])).tolist()
+    [900, 900, 900, 240, 900]
+    """
+    gaps_s = np.diff(starts_s)
+    runs = run_starts(gaps_s)
+    sizes = np.diff(runs, append=len(gaps_s)) * (HOUR_S % gaps_s[runs] == 0)
+    if not sizes.any():
+        return None
+    if (sizes >= _SHORTEST_RUN).any():
+        steady = runs[sizes >= _SHORTEST_RUN]
+        latest = (np.searchsorted(steady, np.arange(len(starts_s)), "right") - 1).clip(0)
+        steps_s = gaps_s[steady][latest]
+    else:
+        usual_s, counts = np.unique(gaps_s[HOUR_S % gaps_s == 0], return_counts=True)
+        steps_s = np.full(len(starts_s), usual_s[counts.argmax()])
+    return np.asarray(np.minimum(steps_s, np.append(gaps_s, HOUR_S)))
+
+
+def coarse_ends_s(starts_s: Indices, zones: Iterable[tzinfo], sign: int = 1) -> Indices | None:
+    """For blocks of hours, days, weeks or months on one of the clocks. With -1, their starts.
+
+    Blocks fill the day from midnight. A row at 18:00 on every day is no daily series.
+    """
+    if len(starts_s) < 2 or np.median(np.diff(starts_s)) <= HOUR_S:
+        return None
+    for zone in zones:
+        shown = [Calendar(zone, HOUR_S).shown(start_s) for start_s in starts_s.tolist()]
+        if ends := _ends(shown, sign):
+            return np.array([int(end.timestamp()) for end in ends])
+    return None
+
+
+def _ends(starts: list[datetime], sign: int) -> list[datetime] | None:
+    """Times of one zone are added and subtracted as the clock shows them."""
+    gaps = [later - earlier for earlier, later in pairwise(starts)]
+    step, is_daily = min(gaps), all(start.time() == time() for start in starts)
+    if is_daily and sign > 0 and all(start.day == 1 for start in starts):
+        return [(start + 31 * _DAY).replace(day=1) for start in starts]
+    if is_daily and len(gaps) > 1 and set(gaps) == {_WEEK}:
+        return [start + sign * _WEEK for start in starts]
+    step_s = int(step.total_seconds())
+    fills_days = step_s and DAY_S % step_s == 0 and len(starts) * step_s >= DAY_S
+    if not fills_days or 2 * gaps.count(step) < len(gaps):
+        return None
+    if any((start.hour * 60 + start.minute) * 60 % step_s for start in starts):
+        return None
+    return [start + sign * step for start in starts]

@@ -1,0 +1,276 @@
+"""When each row of a grid begins and ends."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import timedelta, tzinfo
+
+import numpy as np
+
+from clearing.arrays import Flags, Indices
+from market.errors import log
+from market.files.alike import first_alike, run_starts
+from market.files.days import DAY_S, HOUR_S, Calendar
+from market.files.grid import Grid
+from market.files.page import text_of
+from market.files.timed.columns import TimeColumns, is_hour_heading
+from market.files.timed.lengths import coarse_ends_s, fine_lengths_s
+from market.files.timed.moments import STANDARD_TIME_CURE, Local, StampReader, end_after
+from market.files.timed.stamps import (
+    ANY_DAY,
+    Span,
+    TimeHints,
+    marks_ends,
+    read_spans,
+    reader_for,
+)
+
+NEVER = np.iinfo(np.int64).min
+"""The start of a row whose time is blank or faulty, and an end that is not known yet."""
+_DAY = timedelta(days=1)
+_INTERVALS_S = {25: HOUR_S, 50: 1_800, 100: 900, 300: 300}
+"""By the most of them that a day can have."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Timeline:
+    """Arrays are by row of the grid."""
+
+    heading: str
+    start_s: Indices
+    end_s: Indices
+    fault: Indices
+    """A place in `reasons`. 0 is none."""
+    reasons: list[str]
+    is_standing: bool
+    """Its times have no date, and hold on every day. They are put on `ANY_DAY`, in UTC."""
+    has_windows: bool
+    """Its rows are spans apart, as of maintenance, and not the steps of a series."""
+
+
+@dataclass
+class _Times:
+    """The different times of a grid. Each has a row: the first of its moments, then the last."""
+
+    start_s: Indices
+    end_s: Indices
+    fault: Indices
+    reasons: list[str] = field(default_factory=lambda: [""])
+    zones: dict[tzinfo, None] = field(default_factory=dict)
+
+
+def read_timeline(
+    grid: Grid,
+    columns: TimeColumns,
+    series: Sequence[Indices],
+    calendar: Calendar,
+    hints: TimeHints,
+    *,
+    has_steps: bool = False,
+) -> Timeline:
+    """`series` are the rows of each subject. With `has_steps`, several of them share a time."""
+    first_rows, which = np.unique(
+        first_alike(*(grid.columns[place] for place in columns.used)), return_inverse=True
+    )
+    spans = read_spans(grid, columns, first_rows)
+    sound = [span for span in spans if isinstance(span, tuple)]
+    where = f"{grid.page.source}, {columns.heading(grid)}"
+    is_undated = not any(start.date for start, _ in sound)
+    is_standing = is_undated and hints.day is None
+    if is_standing:
+        if any(start.zone for start, _ in sound):
+            raise grid.error(columns.heading(grid), "times in a zone need their dates. Add them.")
+        calendar, hints = calendar.without_changes(), TimeHints()
+    are_ends = columns.marks_ends or marks_ends(sound)
+    if are_ends and not columns.marks_ends:
+        log.warning(f"{where}: the times run up to 24:00, so each is taken as an interval's end.")
+    has_windows = bool(columns.end) and not _run_on(sound)
+
+    reading = _Reading(
+        reader_for(grid, columns, sound, hints, calendar.zone),
+        str(hints.day or ANY_DAY) if is_undated else "",
+        are_ends=are_ends,
+        includes_last_day=has_windows or not _run_on(sound),
+    )
+    times = reading.times(spans, _counts(grid, columns, first_rows))
+    is_second = np.zeros(len(which), dtype=np.int8)
+    comes_twice = (times.start_s[:, 0] != times.start_s[:, 1])[which]
+    for rows in series if comes_twice.any() else ():
+        is_second[rows] = _second_time_round(
+            times.start_s[which[rows], 0], comes_twice[rows], has_steps
+        )
+    start_s, end_s = times.start_s[which, is_second], times.end_s[which, is_second]
+    if ((end_s == NEVER) & (start_s != NEVER)).any():
+        are_days = all(start.clock is None for start, _ in sound)
+        zones = [*dict.fromkeys([calendar.zone, *times.zones])]
+        _Lengths(where, calendar, zones, -1 if are_ends else 1, are_days).fill(
+            start_s, end_s, series
+        )
+    return Timeline(
+        heading=columns.heading(grid),
+        start_s=start_s,
+        end_s=end_s,
+        fault=times.fault[which],
+        reasons=times.reasons,
+        is_standing=is_standing,
+        has_windows=has_windows,
+    )
+
+
+def _run_on(spans: list[Span]) -> bool:
+    """Whether most of them end where another begins."""
+    starts = {(start.date, start.clock) for start, _ in spans}
+    ends = [(end.date or start.date, end.clock) for start, end in spans if end]
+    return sum(end in starts for end in ends) >= max(len(ends) / 2, 2)
+
+
+def _counts(grid: Grid, columns: TimeColumns, rows: Indices) -> list[tuple[int, int]] | None:
+    """Each row's interval of its day, from 1, and that interval's length. 0: a clock's hour."""
+    if columns.count is None:
+        return None
+    texts = [text_of(grid.columns[columns.count][row]) for row in rows.tolist()]
+    numbers = [int(text) if text.isdecimal() and len(text) < 4 else -1 for text in texts]
+    if is_hour_heading(grid.header[columns.count]) and 0 in numbers and max(numbers) < 24:
+        return [(number, 0) for number in numbers]
+    fitting = (length_s for most, length_s in _INTERVALS_S.items() if max(numbers) <= most)
+    length_s = next(fitting, HOUR_S)
+    return [(number, length_s) for number in numbers]
+
+
+@dataclass(frozen=True)
+class _Reading:
+    stamps: StampReader
+    day: str
+    """That of every time, if none has its own."""
+    are_ends: bool
+    includes_last_day: bool
+    """Whether an end that is only a date lies after that day, or before it."""
+
+    def times(
+        self, spans: Sequence[Span | ValueError | None], counts: list[tuple[int, int]] | None
+    ) -> _Times:
+        start_s, end_s = np.full((2, len(spans), 2), NEVER)
+        times = _Times(start_s, end_s, np.zeros(len(spans), dtype=np.int64))
+        for place, span in enumerate(spans):
+            try:
+                if isinstance(span, ValueError):
+                    raise span
+                if span is not None:
+                    start, end = self._locals(span)
+                    times.zones[start.zone] = None
+                    found = _counted(start, *counts[place]) if counts else self._of(start, end)
+                    start_s[place], end_s[place] = zip(found[0], found[-1], strict=True)
+            except ValueError as fault:
+                times.fault[place] = len(times.reasons)
+                times.reasons.append(str(fault))
+        return times
+
+    def _locals(self, span: Span) -> tuple[Local, Local | None]:
+        first, last = span
+        if not (day := first.date or self.day):
+            raise ValueError("it has no date, though other rows have. Give it one.")
+        start = self.stamps.local(first._replace(date=day))
+        if last is None:
+            return start, None
+        end = self.stamps.local(last._replace(date=last.date or day))
+        # An end without a date may lie past midnight, but not within the hour that comes twice.
+        wraps = last.date in ("", first.date) and end.shown <= start.shown and not last.clock
+        wraps |= not last.date and end.shown < start.shown and len(start.moments_s()) < 2
+        if wraps or (last.clock is None and self.includes_last_day):
+            end = Local(end.shown + _DAY, end.zone)
+        return start, end
+
+    def _of(self, start: Local, end: Local | None) -> list[tuple[int, int]]:
+        moments_s = start.ending_moments_s() if self.are_ends else start.moments_s()
+        if not moments_s:
+            if start.shown.hour or end is not None:
+                raise start.skipped()
+            # Where the clocks skip midnight, a day begins at 01:00.
+            moments_s = start.ending_moments_s()
+        if end is None:
+            return [(moment_s, NEVER) for moment_s in moments_s]
+        found = [(moments_s[0], end_after(moments_s[0], end))]
+        try:
+            return [*found, (moments_s[-1], end_after(moments_s[-1], end))]
+        except ValueError:
+            return found
+
+
+def _counted(day: Local, number: int, length_s: int) -> list[tuple[int, int]]:
+    if number < (1 if length_s else 0):
+        raise ValueError("it is not the number of an hour or a period. Count them from 1.")
+    if not length_s:
+        hour = Local(day.shown + timedelta(hours=number), day.zone)
+        if not (moments_s := hour.moments_s()):
+            raise hour.skipped()
+        return [(moment_s, moment_s + HOUR_S) for moment_s in moments_s]
+    calendar = Calendar(day.zone, length_s)
+    if number > (count := calendar.period_count(day.shown.date())):
+        raise ValueError(f"{day.shown.date()} has only {count} in {day.zone}. {STANDARD_TIME_CURE}")
+    start_s = calendar.midnight_s(day.shown.date()) + (number - 1) * length_s
+    return [(start_s, start_s + length_s)]
+
+
+def _second_time_round(first_s: Indices, comes_twice: Flags, has_steps: bool) -> Flags:
+    """Which rows of a series are in the second of two hours that the clock shows alike."""
+    if np.sign(np.diff(first_s[first_s != NEVER])).sum() < 0:
+        # The newest come first.
+        return _second_time_round(first_s[::-1], comes_twice[::-1], has_steps)[::-1]
+    rows_a_time = round(len(first_s) / len(np.unique(first_s))) if has_steps else 1
+    is_second, doubtful = np.zeros(len(first_s), dtype=bool), np.flatnonzero(comes_twice)
+    apart = run_starts(doubtful - np.arange(len(doubtful)), first_s[doubtful] // (7 * DAY_S))
+    for rows in np.split(doubtful, apart[1:]):
+        if len(put_back := np.flatnonzero(np.diff(first_s[rows]) < 0)):
+            is_second[rows[put_back[0] + 1 :]] = True
+            continue
+        for alike in np.split(rows, run_starts(first_s[rows])[1:]):
+            if len(alike) > rows_a_time:
+                is_second[alike[len(alike) // 2 :]] = True
+    return is_second
+
+
+@dataclass(frozen=True)
+class _Lengths:
+    where: str
+    calendar: Calendar
+    zones: list[tzinfo]
+    sign: int
+    """-1 if the moments are ends."""
+    are_days: bool
+
+    def fill(self, start_s: Indices, end_s: Indices, series: Sequence[Indices]) -> None:
+        """Where a row has only one moment, find the other from the rows around it."""
+        is_open, lone = (end_s == NEVER) & (start_s != NEVER), []
+        for rows in (rows[is_open[rows]] for rows in series):
+            if len(rows) and not self._fill(start_s, end_s, rows):
+                lone.append(rows)
+        if lone:
+            self._fill_lone(start_s, end_s, np.concatenate(lone), start_s[is_open])
+        if self.sign < 0:
+            start_s[is_open], end_s[is_open] = end_s[is_open], start_s[is_open]
+
+    def _fill(self, start_s: Indices, end_s: Indices, rows: Indices) -> bool:
+        moments_s, which = np.unique(start_s[rows], return_inverse=True)
+        others_s = coarse_ends_s(moments_s, self.zones, self.sign)
+        if others_s is None and not self.are_days:
+            lengths_s = fine_lengths_s(self.sign * moments_s[:: self.sign])
+            if lengths_s is not None:
+                others_s = moments_s + self.sign * lengths_s[:: self.sign]
+        if others_s is not None:
+            end_s[rows] = others_s[which]
+        return others_s is not None
+
+    def _fill_lone(self, start_s: Indices, end_s: Indices, rows: Indices, all_s: Indices) -> None:
+        """Rows far apart last as long as the table's others, or failing that for one period."""
+        if self.are_days:
+            own = Calendar(self.zones[-1], HOUR_S)
+            days = (own.shown(moment_s).date() for moment_s in start_s[rows].tolist())
+            end_s[rows] = [own.midnight_s(day + self.sign * _DAY) for day in days]
+            return
+        lengths_s = fine_lengths_s(np.unique(all_s))
+        length_s = self.calendar.period_s if lengths_s is None else int(np.median(lengths_s))
+        end_s[rows] = start_s[rows] + self.sign * length_s
+        if lengths_s is None and (self.calendar.period_s < HOUR_S or len(np.unique(all_s)) > 2):
+            log.warning(
+                f"{self.where}: the times are not regular, so each row is taken to last "
+                f"{length_s // 60} minutes. For longer spans, give the columns from and to."
+            )
