@@ -96,6 +96,7 @@ class Operation:
     output_mw: Floats
     consumption_mw: Floats
     shed_mw: Floats
+    spilled_injection_mw: Floats
     link_mw: Floats
     source_mvar: Floats
     dumped_mw: Floats

@@ -179,7 +179,18 @@ class Loads:
     names: tuple[str, ...]
     bus: Indices
     demand_mw: LoadByPeriod
+    """Below 0, an injection."""
     bids: Steps
+
+    @property
+    def firm_mw(self) -> LoadByPeriod:
+        """What is shed, at the value of lost load, if it cannot be served."""
+        return np.maximum(self.demand_mw, 0.0)
+
+    @property
+    def injection_mw(self) -> LoadByPeriod:
+        """What is spilled, at the same price, if nothing can absorb it."""
+        return self.firm_mw - self.demand_mw
 
     def frozen_at(self, mw: LoadByPeriod) -> Self:
         """Firm demand of `mw`, and no bids."""

@@ -18,7 +18,7 @@ from clearing.arrays import (
     UnitByPeriod,
 )
 from clearing.options import Design, NetworkModel
-from clearing.problem import Links
+from clearing.problem import Links, Loads
 from clearing.uncertainty.scenarios import Recourse
 
 
@@ -119,7 +119,10 @@ class Allocation:
     running_cost: UnitByPeriod
     startup_cost: UnitByPeriod
     consumption_mw: LoadByPeriod
+    """Negative where a load injects."""
     shed_mw: LoadByPeriod
+    spilled_injection_mw: LoadByPeriod
+    """The part of a negative demand that nothing could absorb."""
     storage_mw: Floats
     """Store by period. Negative while charging."""
     stored_mwh: Floats
@@ -136,6 +139,20 @@ class Allocation:
     def cost(self) -> float:
         """As offered, start-ups and reserve included."""
         return float(self.running_cost.sum() + self.startup_cost.sum() + self.reserve_cost.sum())
+
+    @property
+    def all_spilled_mw(self) -> Floats:
+        """Units, then loads, by period."""
+        return np.vstack([self.spilled_mw, self.spilled_injection_mw])
+
+    @property
+    def withdrawal_mw(self) -> LoadByPeriod:
+        """What weighs a load in a mean or in a shared charge. An injection weighs nothing."""
+        return np.maximum(self.consumption_mw, 0.0)
+
+    def bought_mw(self, loads: Loads) -> LoadByPeriod:
+        """By bids. Negative where load is shed."""
+        return self.consumption_mw - self.spilled_injection_mw - loads.demand_mw
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -180,4 +197,4 @@ class DayResult(Allocation):
     def status(self) -> str:
         if self.shed_mw.any():
             return "shortage"
-        return "surplus" if self.spilled_mw.any() else "cleared"
+        return "surplus" if self.all_spilled_mw.any() else "cleared"

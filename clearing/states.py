@@ -30,7 +30,7 @@ def network_states(problem: DayProblem, on: Commitment, *, secure: bool) -> Stat
     in_service[lost, count + np.arange(len(lost))] = False
 
     island = _islands(problem, in_service)
-    wanted_mw = (problem.loads.demand_mw + problem.loads.bids.width_mw.sum(axis=-1))[:, period]
+    wanted_mw = (problem.loads.firm_mw + problem.loads.bids.width_mw.sum(axis=-1))[:, period]
     island_mw = np.zeros(island.max() + 1)
     np.add.at(island_mw, island[problem.loads.bus], wanted_mw)
     is_cut_off = _cut_off(island, period, island_mw)
@@ -76,7 +76,7 @@ def power_factors(problem: DayProblem, states: States) -> tuple[Floats, Floats]:
     """Load by state: its Mvar for each MW that it consumes, and the Mvar that it draws anyway."""
     mw, mvar = (a[:, states.period] for a in (problem.loads.demand_mw, ac_of(problem).demand_mvar))
     mvar = mvar * states.is_live[problem.loads.bus]
-    return np.divide(mvar, mw, out=np.zeros(mw.shape), where=mw > 0), mvar * (mw == 0)
+    return np.divide(mvar, mw, out=np.zeros(mw.shape), where=mw != 0), mvar * (mw == 0)
 
 
 def consumption_mva(problem: DayProblem, operation: Operation) -> Phasors:

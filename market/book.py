@@ -129,7 +129,9 @@ class Book:
             self.demand_mvar[cells] = share * row["mvar"]
         elif self.demand_mvar[cells].any():
             was_mw, ones = self.demand_mw[cells], np.ones(self.demand_mw[cells].shape)
-            self.demand_mvar[cells] *= np.divide(share * row["mw"], was_mw, ones, where=was_mw > 0)
+            self.demand_mvar[cells] *= np.divide(
+                share * row["mw"], was_mw, ones, where=abs(was_mw) > 0
+            )
         self.demand_mw[cells] = share * row["mw"]
 
     def _write_other(self, event: Submitted, row: Row, when: Flags) -> None:

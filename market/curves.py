@@ -73,7 +73,7 @@ def _cost_steps(book: Book, steps: int) -> Steps:
 
 def _ample_mw(book: Book, p_min_mw: Floats) -> Floats:
     """The solvers need a finite size, and no unit could ever sell or reserve more than this."""
-    wanted_mw = (book.demand_mw + bid_curves(book).width_mw.sum(axis=-1)).sum(axis=0)
+    wanted_mw = (book.demand_mw.clip(0.0) + bid_curves(book).width_mw.sum(axis=-1)).sum(axis=0)
     wanted_mw += sum(required[:, 0] for required in book.requirements.values())
     wanted_mw += book.register.storage.numbers("power_mw").sum()
     held_mw = np.fmax(

@@ -34,9 +34,13 @@ class AcSchedule:
     @property
     def objective(self) -> float:
         """The expected cost and the other penalties, less the value of the bids served."""
-        problem, done = self.model.problem, self.allocation
-        bought = problem.loads.bids.value_per_h(done.consumption_mw - problem.loads.demand_mw)
-        others = penalty(problem, replace(done, shed_mw=0 * done.shed_mw))
+        problem, done, states = self.model.problem, self.allocation, self.operation.states
+        bought = problem.loads.bids.value_per_h(done.bought_mw(problem.loads))
+        spilled_mw = self.operation.spilled_injection_mw * ~states.is_cut_off[problem.loads.bus]
+        weighted_mw = spilled_mw * states.probability
+        others = penalty(
+            problem, replace(done, shed_mw=0 * done.shed_mw, spilled_injection_mw=weighted_mw)
+        )
         expected = expected_cost(problem, done, self.operation)
         return expected + others - float(bought.sum()) * problem.period_h
 
@@ -82,7 +86,8 @@ def _operation(day: DayProblem, model: AcModel, optimum: Optimum, intact: Alloca
     voltage_pu, flows_mva = values_of(x, model.network.voltage), model.network.flows_mva(states, x)
     bought_mw = values_of(x, model.market.bid).sum(axis=-1)
     shed_mw = np.hstack([intact.shed_mw, without_residue(values_of(x, after.shed))])
-    wanted_mw = (loads.demand_mw + bought_mw)[:, states.period]
+    spilled_mw = values_of(x, np.hstack([model.market.spill, after.spill]))
+    wanted_mw = (loads.demand_mw + bought_mw)[:, states.period] + spilled_mw
     consumption_mw = wanted_mw - values_of(x, np.hstack([model.market.shed, after.shed]))
     shunt_mw = day.loads.demand_mw[:, states.period] * voltage_pu[loads.bus] ** 2
     after_mw = after.least_mw + values_of(x, after.segment).sum(axis=-1)
@@ -95,6 +100,7 @@ def _operation(day: DayProblem, model: AcModel, optimum: Optimum, intact: Alloca
         output_mw=np.hstack([intact.output_mw, after_mw]),
         consumption_mw=consumption_mw + shunt_mw * ac_of(day).is_shunt[:, None],
         shed_mw=shed_mw,
+        spilled_injection_mw=without_residue(spilled_mw),
         link_mw=np.hstack([intact.link_mw, values_of(x, after.link)]),
         source_mvar=_shared_mvar(model, values_of(x, model.support)),
         dumped_mw=np.pad(values_of(x, after.dump), [(0, 0), (day.period_count, 0)]),

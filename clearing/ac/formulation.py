@@ -48,8 +48,7 @@ def formulate(day: DayProblem, on: Commitment, options: Options) -> AcModel:
     market = add_market(builder, problem, add_output(builder, problem, rules, switching))
     recourse = add_recourse(builder, problem, on, states, market, dumping=options.dumping)
     active = np.hstack([market.balance, recourse.balance])
-    shed = np.hstack([market.shed, recourse.shed])
-    reactive, support = _add_reactive_balances(builder, problem, states, market.bid, shed)
+    reactive, support = _add_reactive_balances(builder, problem, states, market, recourse)
     network = add_network(builder, day, states, active, reactive)
 
     decisions = np.vstack([switching.on, switching.start, switching.stop])
@@ -90,7 +89,7 @@ def source_ranges_mvar(problem: DayProblem, states: States) -> tuple[Floats, Flo
 
 
 def _add_reactive_balances(
-    builder: Builder, problem: DayProblem, states: States, bid: Indices, shed: Indices
+    builder: Builder, problem: DayProblem, states: States, market: Market, recourse: Recourse
 ) -> tuple[Indices, Indices]:
     loads, (mvar_per_mw, firm_mvar) = problem.loads, power_factors(problem, states)
     demand_mvar, least_mvar, most_mvar = np.zeros((3, *states.is_live.shape))
@@ -102,8 +101,9 @@ def _add_reactive_balances(
     rows = builder.rows(demand_mvar, demand_mvar, where=states.is_live)
     support = builder.columns(least_mvar, most_mvar, where=(least_mvar != 0) | (most_mvar != 0))
     builder.add(rows, support)
-    builder.add(rows[loads.bus], shed, mvar_per_mw)
-    builder.add(rows[loads.bus][..., None], bid[:, states.period], -mvar_per_mw[..., None])
+    builder.add(rows[loads.bus], np.hstack([market.shed, recourse.shed]), mvar_per_mw)
+    builder.add(rows[loads.bus], np.hstack([market.spill, recourse.spill]), -mvar_per_mw)
+    builder.add(rows[loads.bus][..., None], market.bid[:, states.period], -mvar_per_mw[..., None])
     return rows, support
 
 
@@ -111,6 +111,7 @@ def _weighted(program: Program, market: Market, states: States) -> Program:
     """What an outage would replace counts only as often as the network is intact."""
     chance, weight = states.probability[: market.shed.shape[1]], np.ones(len(program.cost) + 1)
     weight[market.output.segment], weight[market.shed] = chance[:, None], chance
+    weight[market.spill] = chance
     weight = weight[:-1]
     return replace(program, cost=program.cost * weight, curvature=program.curvature * weight)
 

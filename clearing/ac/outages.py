@@ -20,6 +20,8 @@ class Recourse:
     least_mw: Floats
     segment: Indices
     shed: Indices
+    spill: Indices
+    """Of the loads' injections."""
     link: Indices
     dump: Indices
     balance: Indices
@@ -37,9 +39,9 @@ def add_recourse(
     *,
     dumping: bool,
 ) -> Recourse:
-    """Bids, stores and spilled output stay as they are in the intact state.
+    """Bids, stores and the units' spill stay as they are in the intact state.
 
-    Where the outage cuts them off, stores stop, and units may fall to nothing.
+    Where the outage cuts them off, stores stop, and units and injections may fall to nothing.
     """
     units, loads, links, output = problem.units, problem.loads, problem.links, market.output
     after = np.s_[..., problem.period_count :]
@@ -49,19 +51,20 @@ def add_recourse(
     runs = stays | (on[:, period] & live[units.bus])
     least_mw = units.own_min_mw[:, period] * stays
     steps = units.offers[:, period].between(least_mw, units.p_max_mw[:, period] * runs)
-    demand_mw, bid_mw = loads.demand_mw[:, period], loads.bids.width_mw.sum(axis=-1)[:, period]
+    firm_mw, bid_mw = loads.firm_mw[:, period], loads.bids.width_mw.sum(axis=-1)[:, period]
 
     net_demand_mw = np.zeros(live.shape)
-    np.add.at(net_demand_mw, loads.bus, demand_mw)
+    np.add.at(net_demand_mw, loads.bus, loads.demand_mw[:, period])
     np.add.at(net_demand_mw, units.bus, -least_mw)
     balance = builder.rows(net_demand_mw, net_demand_mw)
     capacity_mw = np.zeros(live.shape)
     np.add.at(capacity_mw, units.bus, units.p_max_mw[:, period] * runs * dumping)
-    weight = chance[:, None]
+    weight, penalty = chance[:, None], chance * problem.value_of_lost_load
     recourse = Recourse(
         least_mw=least_mw,
         segment=builder.amounts(steps.width_mw, weight * steps.price, weight * steps.slope),
-        shed=builder.amounts(demand_mw + bid_mw, chance * problem.value_of_lost_load),
+        shed=builder.amounts(firm_mw + bid_mw, penalty),
+        spill=builder.amounts(loads.injection_mw[:, period], penalty * joined[loads.bus]),
         link=builder.columns(
             -links.reverse_limit_mw[:, period],
             links.limit_mw[:, period],
@@ -76,6 +79,7 @@ def add_recourse(
     builder.add(balance[units.bus], spill, -1.0 * stays)
     builder.add(balance[loads.bus][..., None], market.bid[:, period], -1.0)
     builder.add(balance[loads.bus], recourse.shed)
+    builder.add(balance[loads.bus], recourse.spill, -1.0)
     for flow, sign in ((stores.discharge, 1.0), (stores.charge, -1.0)):
         builder.add(
             balance[problem.storage.bus], flow[:, period], sign * joined[problem.storage.bus]
@@ -87,7 +91,7 @@ def add_recourse(
     builder.add(recourse.corrective[..., None], recourse.segment)
     builder.add(recourse.corrective[..., None], output.segment[:, period], -1.0)
     # Nobody sheds more than it consumes, or spills more than it produces.
-    rows = builder.rows(-np.inf, demand_mw, where=bid_mw > 0)
+    rows = builder.rows(-np.inf, firm_mw, where=bid_mw > 0)
     builder.add(rows, recourse.shed)
     builder.add(rows[..., None], market.bid[:, period], -1.0)
     rows = builder.rows(-np.inf, least_mw, where=stays & (spill != ABSENT))

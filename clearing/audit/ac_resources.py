@@ -50,25 +50,28 @@ def check_units(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterato
 
 
 def check_loads(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterator[str]:
-    """After an outage a load gets what it bought, less what is shed."""
+    """After an outage a load gets what it bought, less what is shed, and may spill."""
     loads, states, is_shunt = problem.loads, ac.states, ac_of(problem).is_shunt[:, None]
     demand_mw = loads.demand_mw[:, states.period]
     demand_mw = demand_mw * np.where(is_shunt, ac.voltage_pu[loads.bus] ** 2, 1.0)
-    bought_mw = (result.consumption_mw - demand_mw[:, : problem.period_count]).clip(0.0)
+    taken_mw, intact = ac.consumption_mw - ac.spilled_injection_mw, np.s_[:, : problem.period_count]
+    bought_mw, injection_mw = (taken_mw - demand_mw)[intact].clip(0.0), (-demand_mw).clip(0.0)
     for holds, fault in (
         (
             within_mw(0.0, bought_mw, loads.bids.width_mw.sum(axis=-1))[:, states.period]
-            & within_mw(0.0, ac.consumption_mw, np.inf),
+            & within_mw(-injection_mw, taken_mw, np.inf),
             "consumes what it did not ask for",
         ),
         (
-            same_mw(ac.consumption_mw + ac.shed_mw, demand_mw + bought_mw[:, states.period])
+            same_mw(taken_mw + ac.shed_mw, demand_mw + bought_mw[:, states.period])
             & (ac.shed_mw >= 0),
             "load shed is misreported",
         ),
+        (within_mw(0.0, ac.spilled_injection_mw, injection_mw), "spills more than it injects"),
         (
-            same_mw(result.consumption_mw, ac.consumption_mw[:, : problem.period_count])
-            & same_mw(result.shed_mw, ac.shed_mw[:, : problem.period_count]),
+            same_mw(result.consumption_mw, ac.consumption_mw[intact])
+            & same_mw(result.shed_mw, ac.shed_mw[intact])
+            & same_mw(result.spilled_injection_mw, ac.spilled_injection_mw[intact]),
             "its consumption is not that of the intact state",
         ),
     ):

@@ -19,14 +19,20 @@ _OUTAGES_AT_ONCE = 200
 def check_consumption(problem: DayProblem, result: DayResult) -> Iterator[str]:
     loads = problem.loads
     most_mw = loads.demand_mw + loads.bids.width_mw.sum(axis=-1)
-    unserved_mw = np.maximum(loads.demand_mw - result.consumption_mw, 0.0)
+    taken_mw = result.consumption_mw - result.spilled_injection_mw
+    unserved_mw = np.maximum(loads.demand_mw - taken_mw, 0.0)
     yield from require(
-        within_mw(0.0, result.consumption_mw, most_mw),
+        within_mw(np.minimum(loads.demand_mw, 0.0), taken_mw, most_mw),
         loads.names,
         "consumes what it did not ask for",
     )
     yield from require(
         same_mw(result.shed_mw, unserved_mw), loads.names, "load shed is misreported"
+    )
+    yield from require(
+        within_mw(0.0, result.spilled_injection_mw, np.maximum(-loads.demand_mw, 0.0)),
+        loads.names,
+        "spills more than it injects",
     )
 
 

@@ -18,13 +18,14 @@ from clearing.result import DayResult
 
 def check_loads(problem: DayProblem, result: DayResult) -> Iterator[str]:
     loads, zeros = problem.loads, np.zeros(problem.loads.demand_mw.shape)
+    penalty = zeros + problem.value_of_lost_load
     # A load is a supplier of the demand that it gives up, so the signs are turned.
     wanted = Steps(
-        width_mw=np.dstack([loads.demand_mw, loads.bids.width_mw]),
-        price=-np.dstack([zeros + problem.value_of_lost_load, loads.bids.price]),
-        slope=-np.dstack([zeros, loads.bids.slope]),
+        width_mw=np.dstack([loads.firm_mw, loads.bids.width_mw, loads.injection_mw]),
+        price=-np.dstack([penalty, loads.bids.price, -penalty]),
+        slope=-np.dstack([zeros, loads.bids.slope, zeros]),
     )
-    below, above = _prices_around(wanted, result.consumption_mw)
+    below, above = _prices_around(wanted, result.consumption_mw + loads.injection_mw)
     price = -result.marginal_prices.lmp[loads.bus]
     tolerance = 1e-6 * (1 + np.abs(price))
     yield from require(

@@ -46,14 +46,15 @@ def _check_physics(
         ahead,
         output_mw=recourse.output_mw[place],
         spilled_mw=ahead.spilled_mw + recourse.spilled_mw[place],
-        consumption_mw=ahead.consumption_mw - recourse.shed_mw[place],
+        consumption_mw=ahead.consumption_mw - recourse.relief_mw[place],
+        spilled_injection_mw=ahead.spilled_injection_mw + recourse.spilled_injection_mw[place],
         storage_mw=recourse.storage_mw[place],
         link_mw=recourse.link_mw[place],
         flow_mw=recourse.flow_mw[place],
         reserve_mw=0 * ahead.reserve_mw,
     )
     names, budget_mwh = problem.units.names, with_budgets_for(problem, ahead.on).units.budget_mwh
-    spent_mwh = energy_by_day_mwh(problem, real.output_mw)
+    loads, spent_mwh = problem.loads, energy_by_day_mwh(problem, real.output_mw)
     lowest_mw, highest_mw = np.minimum(ahead.storage_mw, 0.0), np.maximum(ahead.storage_mw, 0.0)
     yield from chain(
         network.check_balance(problem, real),
@@ -71,9 +72,14 @@ def _check_physics(
             "has overrun its energy budget",
         ),
         require(
-            within_mw(0.0, real.consumption_mw, ahead.consumption_mw),
-            problem.loads.names,
+            within_mw(0.0, recourse.shed_mw[place], loads.firm_mw + ahead.bought_mw(loads)),
+            loads.names,
             "consumes what it did not buy",
+        ),
+        require(
+            within_mw(ahead.spilled_injection_mw, real.spilled_injection_mw, loads.injection_mw),
+            loads.names,
+            "spills more than it injects",
         ),
         require(
             within_mw(lowest_mw, real.storage_mw, highest_mw),
@@ -139,6 +145,7 @@ def _check_total(
 ) -> Iterator[str]:
     cut_mw = ahead.shed_mw.sum() + recourse.shed_mw[place].sum()
     cut_mw += ahead.spilled_mw.sum() + recourse.spilled_mw[place].sum()
+    cut_mw += ahead.spilled_injection_mw.sum() + recourse.spilled_injection_mw[place].sum()
     cut_mw += np.abs(recourse.storage_mw[place] - ahead.storage_mw).sum()
     short = (ahead.reserve_short_mw * problem.reserves.shortage_price).sum()
     owed_mwh = problem.storage.final_mwh - ahead.stored_mwh[:, -1]

@@ -27,16 +27,21 @@ def with_zones_apart(problem: DayProblem) -> DayProblem:
 
 
 def buying_at(problem: DayProblem, price: Floats) -> DayProblem:
-    """Each load bids the period's `price` for all that it wants at that price, and none is firm."""
+    """Each load bids the period's `price` for all that it wants at that price, and none is firm.
+
+    An injection stays as it is.
+    """
     loads, bids = problem.loads, problem.loads.bids
     above = bids.price - price[:, None]
     sloped_mw = np.divide(
         above, -bids.slope, out=np.full(above.shape, np.inf), where=bids.slope < 0
     )
-    wanted_mw = loads.demand_mw + (np.minimum(sloped_mw, bids.width_mw) * (above >= 0)).sum(axis=-1)
+    wanted_mw = loads.firm_mw + (np.minimum(sloped_mw, bids.width_mw) * (above >= 0)).sum(axis=-1)
     zeros = np.zeros((*wanted_mw.shape, 1))
     bids = Steps(wanted_mw[..., None], zeros + price[:, None], zeros)
-    return replace(problem, loads=replace(loads, demand_mw=zeros[..., 0], bids=bids))
+    return replace(
+        problem, loads=replace(loads, demand_mw=loads.demand_mw - loads.firm_mw, bids=bids)
+    )
 
 
 def as_traded(problem: DayProblem, design: Design) -> DayProblem:
@@ -68,7 +73,8 @@ def as_redispatched(problem: DayProblem, traded: Allocation) -> DayProblem:
     """What the loads have bought is firm. A look-ahead has yet to be traded, and keeps its bids."""
     loads, count = problem.loads, traded.on.shape[1]
     demand_mw, bid_mw = loads.demand_mw.copy(), loads.bids.width_mw.copy()
-    demand_mw[:, :count] = np.maximum(demand_mw[:, :count], traded.consumption_mw)
+    wanted_mw = traded.consumption_mw - traded.spilled_injection_mw
+    demand_mw[:, :count] = np.maximum(demand_mw[:, :count], wanted_mw)
     bid_mw[:, :count] = 0.0
     bids = replace(loads.bids, width_mw=bid_mw)
     return replace(problem, loads=replace(loads, demand_mw=demand_mw, bids=bids))

@@ -17,6 +17,7 @@ def allocation_at(problem: DayProblem, market: Market, on: Commitment, x: Floats
     units, loads, stores = problem.units, problem.loads, market.stores
     output_mw = on * market.output.least_mw + values_of(x, market.output.segment).sum(axis=-1)
     bought_mw = values_of(x, market.bid).sum(axis=-1) - values_of(x, market.shed)
+    spilled_mw = values_of(x, market.spill)
     cost_per_h = on * units.fixed_cost_per_h + units.offers.value_per_h(output_mw)
     reserve_mw = values_of(x, market.award).round(10) + 0.0
     return Allocation(
@@ -25,8 +26,9 @@ def allocation_at(problem: DayProblem, market: Market, on: Commitment, x: Floats
         spilled_mw=without_residue(values_of(x, market.output.spill)),
         running_cost=cost_per_h * problem.period_h,
         startup_cost=startup_costs(problem, on),
-        consumption_mw=loads.demand_mw + bought_mw,
+        consumption_mw=loads.demand_mw + bought_mw + spilled_mw,
         shed_mw=without_residue(-bought_mw),
+        spilled_injection_mw=without_residue(spilled_mw),
         storage_mw=values_of(x, stores.discharge) - values_of(x, stores.charge),
         stored_mwh=values_of(x, stores.stored),
         link_mw=values_of(x, market.link),
@@ -51,8 +53,9 @@ def owed_penalties(problem: DayProblem, allocation: Allocation) -> Floats:
 
 
 def penalty(problem: DayProblem, allocation: Allocation) -> float:
-    """For load shed, output spilled, reserve not held and stores not refilled."""
+    """For load shed, power spilled, reserve not held and stores not refilled."""
     unbalanced_mw = allocation.spilled_mw.sum() + allocation.shed_mw.sum()
+    unbalanced_mw += allocation.spilled_injection_mw.sum()
     short_per_h = (allocation.reserve_short_mw * problem.reserves.shortage_price).sum()
     per_h = unbalanced_mw * problem.value_of_lost_load + short_per_h
     return float(per_h * problem.period_h + owed_penalties(problem, allocation).sum())

@@ -185,7 +185,8 @@ def _with_finite_links(problem: DayProblem, network: NetworkModel) -> DayProblem
     """A link without a limit, as all are on the copper plate, gets one that it cannot reach."""
     if not (links := problem.links).names:
         return problem
-    ample_mw = 2 * (problem.units.p_max_mw.sum(axis=0).max() + problem.storage.power_mw.sum()) + 1
+    supply_mw = problem.units.p_max_mw.sum(axis=0) + problem.loads.injection_mw.sum(axis=0)
+    ample_mw = 2 * (supply_mw.max() + problem.storage.power_mw.sum()) + 1
     limit_mw, reverse_mw = (
         np.where(np.isinf(mw) | (network is NetworkModel.COPPERPLATE), ample_mw, mw)
         for mw in (links.limit_mw, links.reverse_limit_mw)

@@ -47,7 +47,10 @@ def tiers_of(market: Market, program: Program) -> list[Tier]:
     output, stores = market.output, market.stores
     return [
         tier(empty=[stores.charge, stores.discharge]),
-        tier(full=[output.segment, market.bid], empty=[output.spill, market.shed, market.link]),
+        tier(
+            full=[output.segment, market.bid],
+            empty=[output.spill, market.spill, market.shed, market.link],
+        ),
         tier(empty=[market.award, market.short]),
     ]
 

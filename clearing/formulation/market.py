@@ -18,6 +18,8 @@ class Market:
     bid: Indices
     """Load by period by step."""
     shed: Indices
+    spill: Indices
+    """Of the loads' injections."""
     link: Indices
     short: Indices
     """Requirement by period."""
@@ -41,7 +43,8 @@ def add_market(builder: Builder, problem: DayProblem, output: Output) -> Market:
         output=output,
         stores=add_stores(builder, problem),
         bid=builder.amounts(loads.bids.width_mw, -loads.bids.price, -loads.bids.slope),
-        shed=builder.amounts(loads.demand_mw, problem.value_of_lost_load),
+        shed=builder.amounts(loads.firm_mw, problem.value_of_lost_load),
+        spill=builder.amounts(loads.injection_mw, problem.value_of_lost_load),
         link=builder.columns(-links.reverse_limit_mw, links.limit_mw, where=links.in_service),
         short=builder.amounts(reserves.required_mw, reserves.shortage_price),
         balance=builder.rows(demand_mw, demand_mw),
@@ -61,6 +64,7 @@ def _add_injections(builder: Builder, problem: DayProblem, market: Market) -> No
     builder.add(balance[problem.units.bus], market.output.spill, -1.0)
     builder.add(balance[problem.loads.bus][..., None], market.bid, -1.0)
     builder.add(balance[problem.loads.bus], market.shed)
+    builder.add(balance[problem.loads.bus], market.spill, -1.0)
     builder.add(balance[problem.storage.bus], stores.discharge)
     builder.add(balance[problem.storage.bus], stores.charge, -1.0)
     builder.add(balance[problem.links.from_bus], market.link, -1.0)

@@ -104,7 +104,7 @@ def _own_day(horizon: DayProblem, scheduled: Allocation) -> DayProblem:
 
 
 def _objective(day: DayProblem, scheduled: Allocation) -> float:
-    bought_per_h = day.loads.bids.value_per_h(scheduled.consumption_mw - day.loads.demand_mw).sum()
+    bought_per_h = day.loads.bids.value_per_h(scheduled.bought_mw(day.loads)).sum()
     return scheduled.cost + penalty(day, scheduled) - float(bought_per_h) * day.period_h
 
 

@@ -17,7 +17,7 @@ class Margins:
         self._problem, self._allocation, on = problem, allocation, allocation.on
         offers = units.offers.between(limits.least_mw * on, limits.most_mw * on)
         offered_mw = offers.taken_mw(allocation.output_mw - limits.least_mw)
-        bought_mw = loads.bids.taken_mw(allocation.consumption_mw - loads.demand_mw)
+        bought_mw = loads.bids.taken_mw(allocation.bought_mw(loads))
         penalty = np.float64(problem.value_of_lost_load)
         self._offers = offers.width_mw, offered_mw, _price_at(offers, offered_mw)
         self._bids = (
@@ -26,7 +26,9 @@ class Margins:
             _price_at(loads.bids, bought_mw),
         )
         self._spill = (limits.lowest_mw * on)[..., None], allocation.spilled_mw[..., None], -penalty
-        self._shed = loads.demand_mw[..., None], allocation.shed_mw[..., None], penalty
+        self._shed = loads.firm_mw[..., None], allocation.shed_mw[..., None], penalty
+        spilled_mw = allocation.spilled_injection_mw
+        self._injection = loads.injection_mw[..., None], spilled_mw[..., None], -penalty
 
     @property
     def marginal(self) -> Flags:
@@ -34,7 +36,8 @@ class Margins:
             return np.asarray((np.minimum(taken_mw, width_mw - taken_mw) > RESIDUE_MW).any(axis=-1))
 
         units = inside(*self._offers) | inside(*self._spill)
-        return np.vstack([units, inside(*self._bids) | inside(*self._shed), self._stores_inside])
+        loads = inside(*self._bids) | inside(*self._shed) | inside(*self._injection)
+        return np.vstack([units, loads, self._stores_inside])
 
     def sets(self, price: BusByPeriod) -> Flags:
         """A store that is not at its limit carries another period's price into this one."""
@@ -48,6 +51,7 @@ class Margins:
         at_units, at_loads = price[self._problem.units.bus], price[self._problem.loads.bus]
         units = matches(at_units, *self._offers) | matches(at_units, *self._spill)
         loads = matches(at_loads, *self._bids) | matches(at_loads, *self._shed)
+        loads |= matches(at_loads, *self._injection)
         return np.vstack([units, loads, self._stores_inside])
 
     def anchor(self) -> BusByPeriod:

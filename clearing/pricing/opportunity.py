@@ -106,8 +106,9 @@ def _profits(problem: DayProblem, duals: Duals, allocation: Allocation) -> tuple
         - penalty * allocation.spilled_mw
     )
     of_units = of_units * period_h - allocation.running_cost - allocation.startup_cost
-    of_loads = loads.bids.value_per_h(allocation.consumption_mw - loads.demand_mw)
-    of_loads -= penalty * allocation.shed_mw + price[loads.bus] * allocation.consumption_mw
+    of_loads = loads.bids.value_per_h(allocation.bought_mw(loads))
+    cut_mw = allocation.shed_mw + allocation.spilled_injection_mw
+    of_loads -= penalty * cut_mw + price[loads.bus] * allocation.consumption_mw
     of_stores = price[problem.storage.bus] * allocation.storage_mw * period_h
     of_stores[:, -1] -= owed_penalties(problem, allocation)
     count = len(units.names)

@@ -41,7 +41,7 @@ def choose_reference(
         named = problem.network.buses.index(options.reference_bus)
         reference[grid.island[named]] = named
     elif options.reference is Reference.LOAD:
-        demand_mw = grid.sum_at_buses(problem.loads.bus, problem.loads.demand_mw[:, period])
+        demand_mw = grid.sum_at_buses(problem.loads.bus, problem.loads.firm_mw[:, period])
         total_mw = np.bincount(grid.island, demand_mw)
         np.divide(demand_mw, total_mw[grid.island], out=weight, where=demand_mw > 0)
         reference[total_mw > 0] = LOAD_WEIGHTED

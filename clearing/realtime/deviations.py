@@ -33,7 +33,7 @@ class Deviations:
 
 
 def deviations_of(balancing: Balancing, result: DayResult) -> Deviations:
-    """Wind that was curtailed and demand that was shed are no imbalance: they never flowed."""
+    """What was curtailed, shed or spilled is no imbalance: it never flowed."""
     plan, problem = balancing.plan, balancing.problem
     position_mw, actual_mw = _sold_mw(plan.result) + plan.traded_mw, _sold_mw(result)
     of_units, of_loads, of_stores = plan.split(position_mw)
@@ -43,10 +43,16 @@ def deviations_of(balancing: Balancing, result: DayResult) -> Deviations:
         balancing.output_mw, np.where(balancing.follows_weather[:, None], taken_mw, np.inf)
     )
     spilled_mw, power_mw = np.minimum(plan.result.spilled_mw, own_mw), problem.storage.power_mw
+    demand_mw = problem.loads.demand_mw
+    used_mw = np.where(
+        demand_mw < 0,
+        np.maximum(demand_mw, np.minimum(result.consumption_mw, -of_loads)),
+        np.minimum(demand_mw, np.maximum(result.consumption_mw, -of_loads)),
+    )
     left_alone_mw = np.vstack(
         [
             own_mw - spilled_mw,
-            -np.minimum(problem.loads.demand_mw, np.maximum(result.consumption_mw, -of_loads)),
+            -used_mw,
             np.clip(of_stores, -power_mw[:, None], power_mw[:, None]),
         ]
     )

@@ -144,7 +144,9 @@ def _wanted_mw(plan: Plan, actuals: Actuals) -> LoadByPeriod:
     )
     error_mw = actual_mw - forecast_mw
     change_mw = np.where(actuals.is_metered, error_mw, -plan.split(plan.traded_mw)[1])
-    return np.maximum(plan.result.consumption_mw + plan.result.shed_mw + change_mw, 0.0)
+    planned_mw = plan.result.consumption_mw + plan.result.shed_mw - plan.result.spilled_injection_mw
+    # No sale makes a load give more than it injects.
+    return np.maximum(planned_mw + change_mw, np.minimum(actuals.problem.loads.demand_mw, 0.0))
 
 
 def _left_with_stores(plan: Plan) -> Reserves:

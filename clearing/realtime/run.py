@@ -48,7 +48,7 @@ def _recommitted(
     would_start = is_quick & ~on & units.available & is_tighter
     would_start &= price > cheapest_price(units.offers)
     may_stop = is_quick & on & (balancing.output_mw <= units.down_mw[:, None])
-    may_stop &= _has_grown(first.spilled_mw, planned.spilled_mw)
+    may_stop &= _has_grown(first.all_spilled_mw, planned.all_spilled_mw)
     if not (would_start | may_stop).any():
         return None
     # To the search, a contract keeps a unit on, and an outage keeps it off.
@@ -67,5 +67,5 @@ def _has_grown(mw: Floats, before_mw: Floats) -> Flags:
 
 
 def _is_worse(result: DayResult, other: DayResult) -> bool:
-    own_mw, other_mw = (r.shed_mw.sum() + r.spilled_mw.sum() for r in (result, other))
+    own_mw, other_mw = (r.shed_mw.sum() + r.all_spilled_mw.sum() for r in (result, other))
     return bool(own_mw > other_mw + _NOTICEABLE_MW)

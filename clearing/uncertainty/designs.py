@@ -117,6 +117,7 @@ def _after_outage_mw(rows: NetworkRows, flow_mw: Floats) -> Floats:
 
 def _total_cost(day: DayProblem, ahead: Allocation, balancing: Balancing) -> Floats:
     cuts_mw = balancing.spilled_mw, balancing.shed_mw, abs(balancing.storage_mw - ahead.storage_mw)
-    cut_mwh = np.hstack(cuts_mw).sum(axis=(1, 2)) * day.period_h
+    cut_mw = np.hstack(cuts_mw).sum(axis=(1, 2)) + balancing.spilled_injection_mw.sum(axis=(1, 2))
+    cut_mwh = cut_mw * day.period_h
     later = balancing.cost.sum(axis=(1, 2)) + day.value_of_lost_load * cut_mwh
     return np.asarray(ahead.cost + penalty(day, ahead) + later)

@@ -36,6 +36,7 @@ class Moves:
     down: Indices
     spill: Indices
     shed: Indices
+    injection_cut: Indices
     charge_cut: Indices
     discharge_cut: Indices
     link: Indices
@@ -96,7 +97,8 @@ def add_moves(
         up=up,
         down=down,
         spill=cuts(spillable_mw),
-        shed=cuts(loads.demand_mw + loads.bids.width_mw.sum(axis=-1)),
+        shed=cuts(loads.firm_mw + loads.bids.width_mw.sum(axis=-1)),
+        injection_cut=cuts(loads.injection_mw),
         charge_cut=cuts(power_mw),
         discharge_cut=cuts(power_mw),
         link=builder.columns(-links.reverse_limit_mw, links.limit_mw, where=each(links.in_service)),
@@ -118,6 +120,7 @@ def add_changes(builder: Builder, problem: DayProblem, market: Market, moves: Mo
     builder.add(at_units[..., None], moves.down, -1.0)
     builder.add(at_units, moves.spill, -1.0)
     builder.add(rows[:, problem.loads.bus], moves.shed)
+    builder.add(rows[:, problem.loads.bus], moves.injection_cut, -1.0)
     builder.add(at_stores, moves.charge_cut)
     builder.add(at_stores, moves.discharge_cut, -1.0)
     for end, sign in ((problem.links.from_bus, -1.0), (problem.links.to_bus, 1.0)):
@@ -152,10 +155,13 @@ def _add_output(
 def _add_cut_limits(builder: Builder, problem: DayProblem, market: Market, moves: Moves) -> None:
     _add_at_most(builder, moves.charge_cut, market.stores.charge)
     _add_at_most(builder, moves.discharge_cut, market.stores.discharge)
-    rows = builder.rows(-np.inf, problem.loads.demand_mw, where=moves.shed != ABSENT)
+    rows = builder.rows(-np.inf, problem.loads.firm_mw, where=moves.shed != ABSENT)
     builder.add(rows, moves.shed)
     builder.add(rows, market.shed)
     builder.add(rows[..., None], market.bid, -1.0)
+    rows = builder.rows(-np.inf, problem.loads.injection_mw, where=moves.injection_cut != ABSENT)
+    builder.add(rows, moves.injection_cut)
+    builder.add(rows, market.spill)
     rows = builder.rows(-np.inf, 0.0, where=moves.spill != ABSENT)
     builder.add(rows, moves.spill)
     builder.add(rows, market.output.spill)

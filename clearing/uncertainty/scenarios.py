@@ -34,6 +34,8 @@ class Balancing:
     """The part of the output that nothing could absorb, beyond the day-ahead's."""
     shed_mw: Floats
     """Beyond the day-ahead's."""
+    spilled_injection_mw: Floats
+    """Likewise, of negative demand."""
     storage_mw: Floats
     link_mw: Floats
     flow_mw: Floats
@@ -41,6 +43,11 @@ class Balancing:
     """By bus."""
     cost: Floats
     """Of each unit's move from its schedule, as offered."""
+
+    @property
+    def relief_mw(self) -> Floats:
+        """By how much each load's consumption falls from its schedule."""
+        return self.shed_mw - self.spilled_injection_mw
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -33,7 +33,9 @@ def digest(reader: Reader, row: DayRow) -> Digest:
     prices, loads, flows = tables["prices"], tables["consumption"], tables["flows"]
     period_count = int(loads["period"].max())
     lmp = prices["lmp"].reshape(period_count, -1)
-    buses, load_mw = prices["bus"][: lmp.shape[1]].copy(), loads["mw"].reshape(period_count, -1)
+    buses = prices["bus"][: lmp.shape[1]].copy()
+    # A load that injects has no weight in the price that demand pays.
+    load_mw = loads["mw"].reshape(period_count, -1).clip(0.0)
     paid = lmp[:, pd.Index(buses).get_indexer(pd.Index(loads["bus"][: load_mw.shape[1]]))] * load_mw
     total_mw = load_mw.sum(axis=1)
     price = np.divide(paid.sum(axis=1), total_mw, out=lmp.mean(axis=1), where=total_mw > 0)

@@ -18,7 +18,7 @@ def lossless_prices(problem: DayProblem, result: DayResult) -> BusByPeriod:
     """
     prices, island = result.prices, islands_by_period(problem)
     price, used_mw = prices.lmp + prices.above_cap, np.zeros(prices.lmp.shape)
-    np.add.at(used_mw, problem.loads.bus, result.consumption_mw)
+    np.add.at(used_mw, problem.loads.bus, result.withdrawal_mw)
     for period in np.flatnonzero((prices.delivery_factor != 1).any(axis=0)).tolist():
         group, factor = _across_links(
             problem.links, period, island[:, period], prices.delivery_factor[:, period]

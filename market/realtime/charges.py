@@ -25,7 +25,7 @@ def settle_deviations(
     short = deviations.move_cost - (moved_mwh * paid).sum(axis=(0, 2))
     is_rounding = short <= (np.abs(moved_mwh) * reluctance.most_error(paid)).sum(axis=(0, 2))
     owed_cents = to_cents(short) * ~is_rounding
-    used_mwh = -deviations.actual_mw[to.loads].sum(axis=1) * period_h
+    used_mwh = -np.minimum(deviations.actual_mw[to.loads], 0.0).sum(axis=1) * period_h
     uplift_cents = -apportion(int(owed_cents.sum()), used_mwh)
     return joined(
         [

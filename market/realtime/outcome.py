@@ -22,6 +22,7 @@ from market.realtime.charges import settle_deviations
 from market.realtime.delivery import Delivery
 from market.realtime.prices import Tariff, tariff_under
 from market.results.accounts import account_table
+from market.results.injections import injection_warnings
 from market.results.layout import by_period
 from market.results.outcome import Outcome
 from market.results.tables import result_tables
@@ -47,7 +48,7 @@ def settle_balancing(delivery: Delivery, result: DayResult) -> Outcome:
     accounts = _accounts(delivery, result, deviations, settlement)
 
     def paid_by_loads(price: Floats) -> Floats:
-        weight = result.consumption_mw + 1e-12
+        weight = result.withdrawal_mw + 1e-12
         return np.asarray(np.average(delivery.plan.split(price)[1], axis=0, weights=weight))
 
     by_system = {
@@ -84,6 +85,7 @@ def settle_balancing(delivery: Delivery, result: DayResult) -> Outcome:
         },
         warnings=[
             *imbalance_warnings(problem, result),
+            *injection_warnings(problem, result),
             *limit_warnings(problem, released),
         ],
     )

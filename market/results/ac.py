@@ -23,7 +23,7 @@ from market.ac import opened_by_ratings
 from market.errors import listed
 from market.events import DayCleared
 from market.register import Register
-from market.results.layout import by_name, by_period
+from market.results.layout import by_name, by_period, column_in
 
 
 def ac_tables(problem: DayProblem, result: DayResult) -> dict[str, Table]:
@@ -94,6 +94,7 @@ def ac_tables(problem: DayProblem, result: DayResult) -> dict[str, Table]:
             mw=ac.consumption_mw,
             mvar=consumption_mva(problem, ac).imag,
             shed_mw=ac.shed_mw,
+            spilled_mw=ac.spilled_injection_mw,
         ),
     }
 
@@ -151,7 +152,7 @@ def restore_ac(
     recorded_at = np.argsort(np.argsort(states.period, kind="stable"))
 
     def array(table: str, column: str) -> NDArray[Any]:
-        return by_name(tables[table][column], len(states))[:, recorded_at]
+        return by_name(column_in(tables[table], column), len(states))[:, recorded_at]
 
     lines, units = len(problem.network.lines), len(problem.units.names)
     from_mva, to_mva = (
@@ -168,6 +169,7 @@ def restore_ac(
         output_mw=array("ac_schedule", "mw")[:units],
         consumption_mw=array("ac_consumption", "mw"),
         shed_mw=array("ac_consumption", "shed_mw"),
+        spilled_injection_mw=array("ac_consumption", "spilled_mw"),
         link_mw=from_mva[lines:].real,
         source_mvar=np.vstack([array("ac_schedule", "mvar"), *link_mvar]),
         dumped_mw=array("voltages", "dumped_mw"),

@@ -12,6 +12,7 @@ from market.curves import true_costs
 from market.replay import Gate
 from market.results.ac import ac_figures, ac_tables, ac_warnings
 from market.results.accounts import accounts, opportunity
+from market.results.injections import injection_warnings
 from market.results.power import market_power
 from market.results.redispatch import redispatch_tables
 from market.results.surplus import surplus
@@ -61,8 +62,8 @@ def settle_day(
         return int(due["cents"][due["charge"] == charge].sum()) / 100
 
     hull = result.hull
-    consumption_mw = float(result.consumption_mw.sum())
-    paid_per_h = float((result.consumption_mw * result.prices.lmp[problem.loads.bus]).sum())
+    consumption_mw = float(result.withdrawal_mw.sum())
+    paid_per_h = float((result.withdrawal_mw * result.prices.lmp[problem.loads.bus]).sum())
     return Outcome(
         tables={
             **result_tables(register, problem, result),
@@ -88,7 +89,8 @@ def settle_day(
             "losses_mwh": float(result.loss_mw.sum()) * problem.period_h,
             "unserved_mwh": float(result.shed_mw.sum()) * problem.period_h,
             "seconds": round(seconds, 4),
-            "spilled_mwh": float(result.spilled_mw.sum()) * problem.period_h,
+            "spilled_mwh": float(result.spilled_mw.sum() + result.spilled_injection_mw.sum())
+            * problem.period_h,
             "consumption_mwh": consumption_mw * problem.period_h,
             "mean_price": paid_per_h / consumption_mw if consumption_mw > 0 else None,
             "true_cost": result.cost
@@ -112,6 +114,7 @@ def settle_day(
             *input_warnings(book, gate.in_force(gate.day), horizon, options),
             *design_warnings(book, problem, result),
             *imbalance_warnings(problem, result),
+            *injection_warnings(problem, result),
             *limit_warnings(problem, result),
             *contracts.warnings,
             *scenario_warnings(book, options, problem, result),

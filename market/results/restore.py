@@ -18,7 +18,7 @@ from market.events import DayCleared
 from market.kinds import Weather
 from market.register import Register
 from market.results.ac import restore_ac
-from market.results.layout import by_name
+from market.results.layout import by_name, column_in
 from market.results.pricing import MARGINAL
 from market.uncertainty.tables import restore_recourse
 
@@ -79,7 +79,7 @@ def _dispatch(problem: DayProblem, options: Options, tables: Mapping[str, Table]
     units, lines = slice(len(problem.units.names)), len(problem.network.lines)
 
     def array(table: str, column: str) -> NDArray[Any]:
-        return by_name(tables[table][column], problem.period_count)
+        return by_name(column_in(tables[table], column), problem.period_count)
 
     has_reserve, flow_mw = bool(problem.reserves.products), array("flows", "mw")
     return DayResult(
@@ -90,6 +90,7 @@ def _dispatch(problem: DayProblem, options: Options, tables: Mapping[str, Table]
         startup_cost=array("schedule", "startup_cost")[units],
         consumption_mw=array("consumption", "mw"),
         shed_mw=array("consumption", "shed_mw"),
+        spilled_injection_mw=array("consumption", "spilled_mw"),
         storage_mw=array("schedule", "mw")[units.stop :],
         stored_mwh=array("storage", "stored_mwh"),
         held_direction=array("storage", "held_direction"),

@@ -13,9 +13,9 @@ def surplus(
 ) -> tuple[Table, dict[str, float]]:
     """A row for each of the `accounts`, and the totals."""
     loads, count = problem.loads, len(problem.units.names)
-    firm_mw = np.minimum(result.consumption_mw, loads.demand_mw)
-    per_h = firm_mw * problem.value_of_lost_load
-    per_h += loads.bids.value_per_h(result.consumption_mw - firm_mw)
+    # An injection costs its owner nothing, so its surplus is what it is paid.
+    per_h = np.minimum(result.withdrawal_mw, loads.firm_mw) * problem.value_of_lost_load
+    per_h += loads.bids.value_per_h(result.bought_mw(loads))
     is_resource = np.arange(len(accounts["resource"])) < len(problem.provider_bus) + len(
         loads.names
     )

@@ -57,6 +57,7 @@ def _dispatch_tables(
             mw=result.consumption_mw,
             demand_mw=loads.demand_mw,
             shed_mw=result.shed_mw,
+            spilled_mw=result.spilled_injection_mw,
             marginal=prices.marginal[of_loads],
             sets_price=prices.sets_price[of_loads],
         ),

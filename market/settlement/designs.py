@@ -42,7 +42,7 @@ def _with_redispatch(
     cents = to_cents(amount)
     start_cents = to_cents((result.startup_cost - traded.startup_cost).sum(axis=1).clip(0.0))
 
-    bought_mwh = result.consumption_mw * period_h
+    bought_mwh = result.withdrawal_mw * period_h
     billed_cents = -_shares(cents.sum(axis=0), bought_mwh)
     start_shares = -apportion(int(start_cents.sum()), bought_mwh.sum(axis=1))
     # The pool makes a unit whole only for the cost that the redispatch leaves uncovered.

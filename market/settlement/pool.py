@@ -19,7 +19,7 @@ def settle(register: Register, problem: DayProblem, result: DayResult, prices: P
     to, sold_mwh = Accounts(register), sold_mw(result) * problem.period_h
     price = prices.lmp[np.concatenate([problem.units.bus, problem.loads.bus, problem.storage.bus])]
     energy_cents, surplus = to_cents(sold_mwh * price), -(sold_mwh * price).sum(axis=0)
-    bought_mwh = -sold_mwh[to.loads]
+    bought_mwh = result.withdrawal_mw * problem.period_h
 
     earned = (award_prices(problem, prices) * result.reserve_mw).sum(axis=1) * problem.period_h
     reserve_cents = to_cents(earned)
@@ -93,7 +93,7 @@ def _shares_of_reserve(
     inside = problem.reserves.covers[:, problem.loads.bus]
     shares = np.zeros(result.consumption_mw.shape, dtype=np.int64)
     for period in np.flatnonzero(cents):
-        used_mw = result.consumption_mw[:, period] + 1e-12
+        used_mw = result.withdrawal_mw[:, period] + 1e-12
         weight = np.where((inside @ used_mw > 1e-6)[:, None], inside, True) * used_mw
         shares[:, period] = apportion(
             int(cents[period]), cost[:, period] / weight.sum(axis=1) @ weight

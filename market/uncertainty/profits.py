@@ -70,7 +70,7 @@ def _balancing_income(problem: DayProblem, result: DayResult, recourse: Recourse
     sold_mw = np.hstack(
         [
             recourse.output_mw - recourse.spilled_mw - result.output_mw,
-            recourse.shed_mw,
+            recourse.relief_mw,
             recourse.storage_mw - result.storage_mw,
         ]
     )

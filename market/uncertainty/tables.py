@@ -14,7 +14,7 @@ from clearing.uncertainty.auction import scenarios_of
 from clearing.uncertainty.scenarios import Recourse
 from db.columns import Table
 from market.register import Register
-from market.results.layout import by_name, by_period
+from market.results.layout import by_name, by_period, column_in
 from market.uncertainty.problem import WIND_DESIGNS
 from market.uncertainty.profits import profit_tables
 
@@ -48,7 +48,7 @@ def scenario_tables(
             "wind_mwh": mwh(scenarios.mw),
             "up_mwh": mwh(up_mw),
             "down_mwh": mwh(down_mw),
-            "spilled_mwh": mwh(spilled_mw),
+            "spilled_mwh": mwh(spilled_mw) + mwh(recourse.spilled_injection_mw),
             "shed_mwh": mwh(_shed_mw(result, recourse)),
             "balancing_cost": recourse.cost.sum(axis=(1, 2)),
             "total_cost": recourse.total_cost,
@@ -66,8 +66,9 @@ def scenario_tables(
         "scenario_consumption": table(
             "load",
             problem.loads.names,
-            mw=result.consumption_mw - recourse.shed_mw,
+            mw=result.consumption_mw - recourse.relief_mw,
             shed_mw=recourse.shed_mw,
+            spilled_mw=recourse.spilled_injection_mw,
         ),
         "scenario_prices": table("bus", network.buses, price=recourse.price),
         "scenario_flows": table(
@@ -100,7 +101,7 @@ def restore_recourse(
     count = len(scenarios.names)
 
     def array(table: str, column: str) -> Floats:
-        flat = by_name(tables[f"scenario_{table}"][column], count * problem.period_count)
+        flat = by_name(column_in(tables[f"scenario_{table}"], column), count * problem.period_count)
         return np.array(np.hsplit(flat, count))
 
     mw, spilled_mw = array("schedule", "mw"), array("schedule", "spilled_mw")[:, :unit_count]
@@ -109,6 +110,7 @@ def restore_recourse(
         output_mw=mw[:, :unit_count],
         spilled_mw=spilled_mw,
         shed_mw=array("consumption", "shed_mw"),
+        spilled_injection_mw=array("consumption", "spilled_mw"),
         storage_mw=mw[:, unit_count:],
         link_mw=array("flows", "mw")[:, line_count:],
         flow_mw=array("flows", "mw")[:, :line_count],

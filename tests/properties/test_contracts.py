@@ -22,7 +22,7 @@ from tests.support.strategies import problems
 
 FEWER = settings(max_examples=settings().max_examples // 2)
 NETWORKS = problems(
-    units=(1, 4), periods=(1, 3), buses=(2, 6), extras=("links", "outages", "ratings")
+    units=(1, 4), periods=(1, 3), buses=(2, 6), extras=("links", "outages", "ratings", "injections")
 )
 
 

@@ -38,7 +38,7 @@ def convex(day):
 
 
 @FEWER
-@given(problems(buses=(2, 5), extras=("slopes", "links", "ratings")).map(convex))
+@given(problems(buses=(2, 5), extras=("slopes", "links", "ratings", "injections")).map(convex))
 def test_welfare_falls_as_trade_is_narrowed(day):
     apart = with_zones_apart(day)
     lost = [
@@ -59,8 +59,8 @@ def test_welfare_falls_as_trade_is_narrowed(day):
 def test_redispatch_ends_feasible_and_serves_no_more_than_was_bought(day, design, network, secure):
     result = clear(day, design=design, network=network, secure=secure)
     assert np.all(np.abs(result.flow_mw) <= day.network.limit_facing(result.flow_mw) + 1e-4)
-    bought_mw = np.maximum(result.traded.consumption_mw, day.loads.demand_mw)
-    assert result.consumption_mw + result.shed_mw == pytest.approx(bought_mw, abs=1e-4)
+    bought_mw = np.maximum(result.traded.bought_mw(day.loads), 0.0)
+    assert result.bought_mw(day.loads) + result.shed_mw == pytest.approx(bought_mw, abs=1e-4)
 
 
 @FEWER
@@ -73,7 +73,13 @@ def test_a_schedule_that_overloads_nothing_is_not_redispatched(day):
 
 
 @FEWER
-@given(zoned(problems(units=(2, 4), periods=(1, 3), buses=(3, 5), extras=("links", "ratings"))))
+@given(
+    zoned(
+        problems(
+            units=(2, 4), periods=(1, 3), buses=(3, 5), extras=("links", "ratings", "injections")
+        )
+    )
+)
 def test_both_methods_agree_on_zonal_markets(day):
     for design in (Design.ZONAL, Design.FLOW_BASED):
         seen = as_traded(day, design)

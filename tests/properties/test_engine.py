@@ -16,7 +16,7 @@ from tests.support.strategies import problems
 networks = st.sampled_from([NetworkModel.LOSSES, NetworkModel.DC, NetworkModel.COPPERPLATE])
 
 
-@given(problems(extras=["ratings"]), networks)
+@given(problems(extras=["ratings", "injections"]), networks)
 def test_power_balances_and_every_limit_holds(day, network):
     result, grid = clear(day, network=network), day.network
     delivered_mw = (result.output_mw - result.spilled_mw).sum(axis=0)
@@ -54,7 +54,11 @@ def test_n_binding_lines_make_n_plus_one_marginal_resources(day):
     assert marginal[distinct].tolist() == (binding + 1)[distinct].tolist()
 
 
-@given(problems(units=(3, 6), periods=(1, 1), generic=True, least_price=10), networks, st.data())
+@given(
+    problems(units=(3, 6), periods=(1, 1), generic=True, least_price=10, extras=["injections"]),
+    networks,
+    st.data(),
+)
 def test_price_is_the_cost_of_a_little_more_demand_whatever_the_reference(day, network, data):
     bus, reference = (data.draw(st.sampled_from(day.network.buses)) for _ in range(2))
     result = clear(day, network=network)
@@ -101,7 +105,8 @@ def brute_force(day, network):
 
 
 @given(
-    problems((2, 2), (2, 3), (1, 3), extras=["ratings"]) | problems((3, 3), (2, 2), (1, 3)),
+    problems((2, 2), (2, 3), (1, 3), extras=["ratings", "injections"])
+    | problems((3, 3), (2, 2), (1, 3)),
     networks,
     st.sampled_from(["lagrangian", "milp"]),
 )

@@ -83,7 +83,7 @@ def results(market):
 
 
 @FEWER
-@given(problems(extras=["ratings"]))
+@given(problems(extras=["ratings", "injections"]))
 def test_money_sums_to_zero_nobody_loses_and_replay_agrees(tmp_path_factory, day):
     market = cleared(day, tmp_path_factory.mktemp("case"))
     cents = market.table("settlement")["amount"] * 100

@@ -16,7 +16,7 @@ from tests.support.wind import DESIGNS, expected_cost, windy_problems
 
 FEW = settings(max_examples=settings().max_examples // 8)
 SMALL = {"periods": (1, 2), "buses": (1, 4)}
-UNCOUPLED = "reserves", "links", "outages", "ratings"
+UNCOUPLED = "reserves", "links", "outages", "ratings", "injections"
 
 
 def in_order(costs):
@@ -37,7 +37,7 @@ def test_on_coupled_days_too_and_power_balances_in_every_scenario(day):
     for result in results:
         later = result.recourse
         supply_mw = np.hstack([later.output_mw - later.spilled_mw, later.storage_mw]).sum(axis=1)
-        used_mw = (result.consumption_mw - later.shed_mw).sum(axis=1)
+        used_mw = (result.consumption_mw - later.relief_mw).sum(axis=1)
         assert supply_mw - result.spilled_mw.sum(axis=0) == pytest.approx(used_mw, abs=1e-4)
 
 

@@ -192,8 +192,8 @@ def clear(day, commitment=None, **options):
 
 def objective(day, result):
     """What the engine minimises, from the result alone."""
-    unbalanced_mw = result.shed_mw.sum() + result.spilled_mw.sum()
-    bought = day.loads.bids.value_per_h(result.consumption_mw - day.loads.demand_mw).sum()
+    unbalanced_mw = result.shed_mw.sum() + result.all_spilled_mw.sum()
+    bought = day.loads.bids.value_per_h(result.bought_mw(day.loads)).sum()
     short = (result.reserve_short_mw * day.reserves.shortage_price).sum()
     owed = np.maximum(day.storage.final_mwh - result.stored_mwh[:, -1], 0).sum() * VOLL / 2
     return result.cost + owed + (VOLL * unbalanced_mw + short - bought) * day.period_h

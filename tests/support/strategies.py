@@ -5,7 +5,17 @@ from hypothesis import strategies as st
 
 from tests.support.problems import INF, line, problem, reserve, store, unit
 
-EXTRAS = "ramps", "reserves", "stores", "budgets", "slopes", "links", "outages", "ratings"
+EXTRAS = (
+    "ramps",
+    "reserves",
+    "stores",
+    "budgets",
+    "slopes",
+    "links",
+    "outages",
+    "ratings",
+    "injections",
+)
 PRODUCTS = "up", "down", "up2"
 
 
@@ -144,12 +154,16 @@ def problems(
             response_h=draw(st.sampled_from([INF, 0.5])),
         )
 
+    def drawn_demand():
+        least = extra("injections", lambda: sometimes(lambda: -60, 0), 0)
+        return [amount(least, 60, 10) for _ in range(period_count)]
+
     def some(name, make):
         return extra(name, lambda: [make() for _ in range(draw(st.integers(1, 3)))], [])
 
     return problem(
         [drawn_unit() for _ in range(draw(st.integers(*units)))],
-        {bus: [amount(0, 60, 10) for _ in range(period_count)] for bus in range(bus_count)},
+        {bus: drawn_demand() for bus in range(bus_count)},
         [rated(drawn, 100) for drawn in lines],
         bids={draw(any_bus): sometimes(drawn_bids, [])},
         period_h=draw(st.sampled_from([1.0, 1.0, 0.5])),

@@ -28,7 +28,7 @@ def uncertain(day, probability, mw):
 
 def expected_cost(day, result):
     """Less the value of the bids served, which the designs also weigh."""
-    bought = day.loads.bids.value_per_h(result.consumption_mw - day.loads.demand_mw).sum()
+    bought = day.loads.bids.value_per_h(result.bought_mw(day.loads)).sum()
     return day.scenarios.probability @ result.recourse.total_cost - bought * day.period_h
 
 

@@ -43,6 +43,7 @@ class Resources:
         is_rigid = ~has_choice & (limits.most_mw == limits.least_mw).all(axis=1)
         is_rigid &= ~schedule.spilled_mw.any(axis=1)
         is_firm = ~(problem.loads.bids.width_mw.any(axis=(1, 2)) | schedule.shed_mw.any(axis=1))
+        is_firm &= ~schedule.spilled_injection_mw.any(axis=1)
         pools = is_rigid.sum() + is_firm.sum() > _MOST_FIRM_APART
         self.is_held = np.isfinite(problem.units.budget_mwh).any(axis=1) | (is_rigid & pools)
         self.switchable = np.flatnonzero(has_choice & ~self.is_held)
@@ -89,7 +90,8 @@ class Resources:
         np.add.at(given_mw, problem.units.bus[self.is_held], schedule.output_mw[self.is_held])
         np.add.at(given_mw, problem.storage.bus, schedule.storage_mw.clip(min=0.0))
         np.add.at(taken_mw, problem.storage.bus, -schedule.storage_mw.clip(max=0.0))
-        np.add.at(taken_mw, problem.loads.bus[is_pooled], problem.loads.demand_mw[is_pooled])
+        np.add.at(given_mw, problem.loads.bus[is_pooled], problem.loads.injection_mw[is_pooled])
+        np.add.at(taken_mw, problem.loads.bus[is_pooled], problem.loads.firm_mw[is_pooled])
         return given_mw, taken_mw
 
     def _units(self, runs: UnitByPeriod, copies: Indices) -> Block:
@@ -114,13 +116,14 @@ class Resources:
 
     def _loads(self, chosen: Indices) -> Block:
         loads, penalty = self._problem.loads, self._problem.value_of_lost_load
-        bids, demand_mw = loads.bids[chosen], loads.demand_mw[chosen]
-        bid_mw = bids.width_mw.sum(axis=-1)
+        bids = loads.bids[chosen]
+        firm_mw, injection_mw = loads.firm_mw[chosen], loads.injection_mw[chosen]
+        bid_mw, shed_price = bids.width_mw.sum(axis=-1), np.full(firm_mw.shape, penalty)
         return Block(
-            first_mw=-demand_mw - bid_mw,
-            first_cost=-bids.value_per_h(bid_mw),
-            width_mw=np.dstack([bids.width_mw[..., ::-1], demand_mw]),
-            price=np.dstack([bids.price[..., ::-1], np.full(bid_mw.shape, penalty)]),
+            first_mw=-firm_mw - bid_mw,
+            first_cost=penalty * injection_mw - bids.value_per_h(bid_mw),
+            width_mw=np.dstack([injection_mw, bids.width_mw[..., ::-1], firm_mw]),
+            price=np.dstack([-shed_price, bids.price[..., ::-1], shed_price]),
             scheduled_mw=-self._schedule.consumption_mw[chosen],
             site=self._at(loads.bus[chosen]),
         )
