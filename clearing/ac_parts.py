@@ -50,6 +50,8 @@ class AcProblem:
     q_min_mvar: Floats
     """By source."""
     q_max_mvar: Floats
+    mvar_per_mw: ByUnit
+    """What a unit gives with each MW that it delivers. Its range counts from there."""
     corrective_mw: ByUnit
     is_condensing: Flags
     """Unit by period: has no active power to commit, and is in service."""

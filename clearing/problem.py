@@ -78,6 +78,21 @@ class Links(Branches):
     names: tuple[str, ...]
     in_service: Flags
     """Link by period."""
+    min_mw: LineByPeriod
+    """The least flow, within the limits. Below 0, it is towards `from_bus`."""
+
+    @property
+    def owed_mw(self) -> LineByPeriod:
+        return self.min_mw * self.in_service
+
+    def missed_mw(self, flow_mw: Floats) -> Floats:
+        """How far flows, whose last two axes are link and period, fall short of the least."""
+        return np.maximum(np.sign(self.owed_mw) * (self.min_mw - flow_mw), 0.0)
+
+    def during(self, periods: slice) -> Self:
+        own = np.s_[:, periods]
+        rated = super().during(periods)
+        return replace(rated, in_service=self.in_service[own], min_mw=self.min_mw[own])
 
 
 @dataclass(frozen=True)
@@ -269,8 +284,18 @@ class DayProblem:
 
     @property
     def owed_price(self) -> float:
-        """Per MWh that a store fails to put back: more than energy costs, less than shedding."""
+        """Per MWh that a store fails to put back, or a link to carry.
+
+        It is more than energy costs, and less than shedding.
+        """
         return self.value_of_lost_load / 2
+
+    @property
+    def ample_mw(self) -> float:
+        """The most on a link without a limit. Only a loop that burns a surplus comes near it."""
+        supply_mw = self.units.p_max_mw.sum(axis=0) + self.loads.injection_mw.sum(axis=0)
+        supply_mw += np.abs(self.links.min_mw).sum(axis=0)
+        return float(2 * (supply_mw.max() + self.storage.power_mw.sum()) + 1)
 
     @property
     def provider_bus(self) -> Indices:
@@ -298,7 +323,7 @@ class DayProblem:
             self,
             network=self.network.during(periods),
             in_service=self.in_service[own],
-            links=replace(self.links.during(periods), in_service=self.links.in_service[own]),
+            links=self.links.during(periods),
             units=replace(
                 units,
                 offers=units.offers[own],

@@ -85,6 +85,16 @@ def consumption_mva(problem: DayProblem, operation: Operation) -> Phasors:
     return np.asarray(operation.consumption_mw * (1 + 1j * mvar_per_mw) + 1j * firm_mvar)
 
 
+def tied_mvar(
+    problem: DayProblem, allocation: Allocation, states: States, output_mw: Floats
+) -> Floats:
+    """Source by state: what goes with the units' output, at their fixed power factors."""
+    bus = problem.units.bus
+    spilled_mw = allocation.spilled_mw[:, states.period] * ~states.is_cut_off[bus]
+    mvar = ac_of(problem).mvar_per_mw[:, None] * (output_mw - spilled_mw) * states.is_live[bus]
+    return np.pad(mvar, [(0, len(states.gives_mvar) - len(bus)), (0, 0)])
+
+
 def storage_mw(problem: DayProblem, allocation: Allocation, states: States) -> Floats:
     """Store by state. A store keeps to its schedule unless it is cut off."""
     return allocation.storage_mw[:, states.period] * ~states.is_cut_off[problem.storage.bus]

@@ -40,7 +40,7 @@ def _one_unit_and_no_load() -> DayProblem:
         in_service=no_rows > 0,
         links=Links(
             names=(), from_bus=nowhere, to_bus=nowhere, limit_mw=no_rows, reverse_limit_mw=no_rows,
-            in_service=no_rows > 0,
+            in_service=no_rows > 0, min_mw=no_rows,
         ),
         units=Units(
             names=("unit",), bus=np.zeros(1, np.int64), p_min_mw=one[None], p_max_mw=one[None],

@@ -30,7 +30,6 @@ def load_ac() -> None:
 def ac_problem(books: Sequence[Book], period_count: int, *, secure: bool) -> AcProblem:
     register = books[0].register
     buses, lines, units, loads = register.buses, register.lines, register.units, register.loads
-    sources = units, register.storage, register.links, register.links
     ratings_mw = np.dstack([book.ratings_mw for book in books])
     limit_mw, reverse_mw = ratings_mw[:, : len(lines.names), :period_count]
     rating_mva = np.maximum(limit_mw, reverse_mw)
@@ -54,8 +53,9 @@ def ac_problem(books: Sequence[Book], period_count: int, *, secure: bool) -> AcP
         outage_probability=_outage_probabilities(register)
         if secure
         else np.zeros(len(lines.names)),
-        q_min_mvar=np.concatenate([listed.numbers("q_min_mvar") for listed in sources]),
-        q_max_mvar=np.concatenate([listed.numbers("q_max_mvar") for listed in sources]),
+        q_min_mvar=_reactive_limits_mvar(register, "q_min_mvar"),
+        q_max_mvar=_reactive_limits_mvar(register, "q_max_mvar"),
+        mvar_per_mw=np.nan_to_num(units.numbers("mvar_per_mw")),
         corrective_mw=units.numbers("corrective_mw"),
         is_condensing=(units.numbers("p_max_mw") == 0)[:, None] & in_service[:, :period_count],
         demand_mvar=np.hstack([book.demand_mvar for book in books])[:, :period_count],
@@ -70,6 +70,14 @@ def opened_by_ratings(register: Register, ac: AcProblem) -> Flags:
     """
     registered_mva = register.ratings_mw[:, : len(register.lines.names)].max(axis=0)
     return np.asarray((ac.rating_mva == 0) & (registered_mva > 0))
+
+
+def _reactive_limits_mvar(register: Register, column: str) -> Floats:
+    """By source. At a fixed power factor, a blank leaves a unit no room."""
+    own_mvar = register.units.numbers(column)
+    own_mvar[np.isinf(own_mvar) & ~np.isnan(register.units.numbers("mvar_per_mw"))] = 0.0
+    others = register.storage, register.links, register.links
+    return np.concatenate([own_mvar, *(listing.numbers(column) for listing in others)])
 
 
 def _outage_probabilities(register: Register) -> Floats:

@@ -182,11 +182,13 @@ class Register:
     def links_at(self, ratings_mw: Floats, in_service: Flags) -> Links:
         """Both arrays cover every branch."""
         own = slice(len(self.lines.names), None)
+        limit_mw, reverse_mw = ratings_mw[:, own]
         return Links(
             names=self.links.names,
             from_bus=self.buses.positions_of(self.links["from_bus"]),
             to_bus=self.buses.positions_of(self.links["to_bus"]),
-            limit_mw=ratings_mw[0, own],
-            reverse_limit_mw=ratings_mw[1, own],
+            limit_mw=limit_mw,
+            reverse_limit_mw=reverse_mw,
             in_service=in_service[own],
+            min_mw=self.links.numbers("min_mw")[:, None].clip(-reverse_mw, limit_mw),
         )

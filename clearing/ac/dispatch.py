@@ -18,7 +18,7 @@ from clearing.options import Options
 from clearing.problem import DayProblem
 from clearing.result import Allocation
 from clearing.solvers.program import ABSENT, values_of
-from clearing.states import ac_of, expected_cost, source_bus
+from clearing.states import ac_of, expected_cost, source_bus, tied_mvar
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,18 +91,20 @@ def _operation(day: DayProblem, model: AcModel, optimum: Optimum, intact: Alloca
     consumption_mw = wanted_mw - values_of(x, np.hstack([model.market.shed, after.shed]))
     shunt_mw = day.loads.demand_mw[:, states.period] * voltage_pu[loads.bus] ** 2
     after_mw = after.least_mw + values_of(x, after.segment).sum(axis=-1)
+    output_mw = np.hstack([intact.output_mw, after_mw])
+    free_mvar = _shared_mvar(model, values_of(x, model.support))
     return Operation(
         states=states,
         voltage_pu=voltage_pu,
         angle_rad=values_of(x, model.network.angle),
         from_mva=flows_mva[0],
         to_mva=flows_mva[1],
-        output_mw=np.hstack([intact.output_mw, after_mw]),
+        output_mw=output_mw,
         consumption_mw=consumption_mw + shunt_mw * ac_of(day).is_shunt[:, None],
         shed_mw=shed_mw,
         spilled_injection_mw=without_residue(spilled_mw),
         link_mw=np.hstack([intact.link_mw, values_of(x, after.link)]),
-        source_mvar=_shared_mvar(model, values_of(x, model.support)),
+        source_mvar=free_mvar + tied_mvar(day, intact, states, output_mw),
         dumped_mw=np.pad(values_of(x, after.dump), [(0, 0), (day.period_count, 0)]),
         price=values_of(optimum.dual, model.active),
         reactive_price=values_of(optimum.dual, model.reactive),

@@ -35,7 +35,7 @@ class AcModel:
     """Rows, bus by state."""
     reactive: Indices
     support: Indices
-    """Bus by state: the Mvar of all its sources together."""
+    """Bus by state: the Mvar that all its sources together give within their ranges."""
     program: NonlinearProgram
 
 
@@ -94,6 +94,9 @@ def _add_reactive_balances(
     loads, (mvar_per_mw, firm_mvar) = problem.loads, power_factors(problem, states)
     demand_mvar, least_mvar, most_mvar = np.zeros((3, *states.is_live.shape))
     np.add.at(demand_mvar, loads.bus, firm_mvar + mvar_per_mw * loads.demand_mw[:, states.period])
+    count, at_units = problem.period_count, problem.units.bus
+    tied = ac_of(problem).mvar_per_mw[:, None]
+    np.add.at(demand_mvar[:, count:], at_units, -tied * recourse.least_mw)
     for total, own in zip(
         (least_mvar, most_mvar), source_ranges_mvar(problem, states), strict=True
     ):
@@ -104,6 +107,10 @@ def _add_reactive_balances(
     builder.add(rows[loads.bus], np.hstack([market.shed, recourse.shed]), mvar_per_mw)
     builder.add(rows[loads.bus], np.hstack([market.spill, recourse.spill]), -mvar_per_mw)
     builder.add(rows[loads.bus][..., None], market.bid[:, states.period], -mvar_per_mw[..., None])
+    market.output.add_to(builder, rows[at_units, :count], tied)
+    builder.add(rows[at_units, count:][..., None], recourse.segment, tied[..., None])
+    spill = market.output.spill[:, states.period]
+    builder.add(rows[at_units], spill, -tied * ~states.is_cut_off[at_units])
     return rows, support
 
 

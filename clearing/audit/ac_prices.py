@@ -89,12 +89,11 @@ def _check_units(
     least_mw = np.hstack(
         [units.p_min_mw, units.own_min_mw[:, states.period[problem.period_count :]]]
     )
+    price = ac.price[units.bus] + ac_of(problem).mvar_per_mw[:, None] * ac.reactive_price[units.bus]
     for step_mw in (_NUDGE_MW, -_NUDGE_MW):
         has_room = (mw + step_mw >= least_mw) & (mw + step_mw <= units.p_max_mw[:, states.period])
         cost = states.probability * (offers.value_per_h(mw + step_mw) - offers.value_per_h(mw))
-        gain = np.where(
-            has_room & states.is_live[units.bus], ac.price[units.bus] * step_mw - cost, -np.inf
-        )
+        gain = np.where(has_room & states.is_live[units.bus], price * step_mw - cost, -np.inf)
         yield from require(
             ~may_move | (_by_period(problem, ac, gain) <= tolerance * _NUDGE_MW),
             units.names,

@@ -10,7 +10,7 @@ from clearing.audit.findings import same_mw, within_mw
 from clearing.limits import energy_by_day_mwh
 from clearing.problem import DayProblem
 from clearing.result import DayResult
-from clearing.states import ac_of
+from clearing.states import ac_of, tied_mvar
 
 
 def check_units(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterator[str]:
@@ -41,7 +41,9 @@ def check_units(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterato
         np.where(states.gives_mvar, a[:, None], 0.0) for a in (data.q_min_mvar, data.q_max_mvar)
     )
     sources = units.names + problem.storage.names + 2 * problem.links.names
-    holds = within_mw(least_mvar, ac.source_mvar, most_mvar)
+    holds = within_mw(
+        least_mvar, ac.source_mvar - tied_mvar(problem, result, states, mw), most_mvar
+    )
     yield from require_in(problem, states, holds, sources, "reactive power is outside its limits")
     holds = within_mw(0.0, ac.dumped_mw, np.where(ac.may_dump & ~is_intact, np.inf, 0.0))
     yield from require_in(

@@ -23,9 +23,20 @@ def check_links(problem: DayProblem, result: DayResult) -> Iterator[str]:
         price[links.to_bus] - price[links.from_bus],
         1e-6 * (1 + np.abs(price).max(axis=0)),
     )
-    forward = limited & (result.link_mw >= links.limit_mw - TOLERANCE_MW)
-    backward = limited & (-result.link_mw >= links.reverse_limit_mw - TOLERANCE_MW)
-    content = (forward | (earning <= tolerance)) & (backward | (earning >= -tolerance))
+    forward, backward = (
+        limited & (mw >= np.where(np.isinf(limit_mw), problem.ample_mw, limit_mw) - TOLERANCE_MW)
+        for mw, limit_mw in (
+            (result.link_mw, links.limit_mw),
+            (-result.link_mw, links.reverse_limit_mw),
+        )
+    )
+    # Short of its least flow, each MW in that direction also saves the penalty.
+    way = np.sign(links.owed_mw)
+    above, below = (
+        earning + problem.owed_price * way * (way * (links.min_mw - result.link_mw - nudge_mw) > 0)
+        for nudge_mw in (TOLERANCE_MW, -TOLERANCE_MW)
+    )
+    content = (forward | (above <= tolerance)) & (backward | (below >= -tolerance))
     yield from require(content | ~links.in_service, links.names, "would rather carry another flow")
 
 

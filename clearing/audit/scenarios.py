@@ -152,5 +152,7 @@ def _check_total(
     total = ahead.cost + recourse.cost[place].sum()
     total += (problem.value_of_lost_load * cut_mw + short) * problem.period_h
     total += problem.owed_price * owed_mwh[owed_mwh > RESIDUE_MW].sum()
+    missed_mw = np.maximum(*map(problem.links.missed_mw, (ahead.link_mw, recourse.link_mw[place])))
+    total += problem.owed_price * missed_mw[missed_mw > RESIDUE_MW].sum() * problem.period_h
     if not np.isclose(recourse.total_cost[place], total, rtol=1e-9, atol=1e-3):
         yield f"its cost is {total:,.2f}, not {recourse.total_cost[place]:,.2f}."

@@ -105,6 +105,7 @@ def _on_transfer_capacities(problem: DayProblem) -> DayProblem:
             limit_mw=of_ties("limit_mw"),
             reverse_limit_mw=of_ties("reverse_limit_mw"),
             in_service=np.vstack([problem.in_service, links.in_service])[ties],
+            min_mw=np.vstack([np.zeros(problem.in_service.shape), links.min_mw])[ties],
         ),
         units=replace(problem.units, bus=zone[problem.units.bus]),
         loads=replace(problem.loads, bus=zone[problem.loads.bus]),

@@ -53,9 +53,10 @@ def owed_penalties(problem: DayProblem, allocation: Allocation) -> Floats:
 
 
 def penalty(problem: DayProblem, allocation: Allocation) -> float:
-    """For load shed, power spilled, reserve not held and stores not refilled."""
+    """For load shed, power spilled, reserve not held, and what stores and links still owe."""
     unbalanced_mw = allocation.spilled_mw.sum() + allocation.shed_mw.sum()
     unbalanced_mw += allocation.spilled_injection_mw.sum()
     short_per_h = (allocation.reserve_short_mw * problem.reserves.shortage_price).sum()
     per_h = unbalanced_mw * problem.value_of_lost_load + short_per_h
+    per_h += without_residue(problem.links.missed_mw(allocation.link_mw)).sum() * problem.owed_price
     return float(per_h * problem.period_h + owed_penalties(problem, allocation).sum())

@@ -182,13 +182,11 @@ def _formulated(problem: DayProblem) -> tuple[Switching, Market, Indices, Model]
 
 
 def _with_finite_links(problem: DayProblem, network: NetworkModel) -> DayProblem:
-    """A link without a limit, as all are on the copper plate, gets one that it cannot reach."""
+    """A link without a limit, as all are on the copper plate, gets an ample one."""
     if not (links := problem.links).names:
         return problem
-    supply_mw = problem.units.p_max_mw.sum(axis=0) + problem.loads.injection_mw.sum(axis=0)
-    ample_mw = 2 * (supply_mw.max() + problem.storage.power_mw.sum()) + 1
     limit_mw, reverse_mw = (
-        np.where(np.isinf(mw) | (network is NetworkModel.COPPERPLATE), ample_mw, mw)
+        np.where(np.isinf(mw) | (network is NetworkModel.COPPERPLATE), problem.ample_mw, mw)
         for mw in (links.limit_mw, links.reverse_limit_mw)
     )
     return replace(problem, links=replace(links, limit_mw=limit_mw, reverse_limit_mw=reverse_mw))

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from clearing.arrays import Indices
+from clearing.arrays import Indices, LineByPeriod
 from clearing.formulation.storage import Stores, add_stores
 from clearing.formulation.units import Output
-from clearing.problem import DayProblem
-from clearing.solvers.program import Builder
+from clearing.problem import DayProblem, Links
+from clearing.solvers.program import ABSENT, Builder
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +21,8 @@ class Market:
     spill: Indices
     """Of the loads' injections."""
     link: Indices
+    missed: Indices
+    """Of the links' least flows."""
     short: Indices
     """Requirement by period."""
     balance: Indices
@@ -46,16 +48,34 @@ def add_market(builder: Builder, problem: DayProblem, output: Output) -> Market:
         shed=builder.amounts(loads.firm_mw, problem.value_of_lost_load),
         spill=builder.amounts(loads.injection_mw, problem.value_of_lost_load),
         link=builder.columns(-links.reverse_limit_mw, links.limit_mw, where=links.in_service),
+        missed=builder.amounts(most_missed_mw(links), problem.owed_price),
         short=builder.amounts(reserves.required_mw, reserves.shortage_price),
         balance=builder.rows(demand_mw, demand_mw),
         requirement=builder.rows(reserves.required_mw, np.inf, where=reserves.required_mw > 0),
     )
     _add_injections(builder, problem, market)
+    add_least_flows(builder, links, market.link, market.missed)
     requirement, provider, product = np.nonzero(reserves.counts(problem.provider_bus))
     builder.add(market.requirement[requirement], market.award[provider, product])
     builder.add(market.requirement, market.short)
     _add_budgets(builder, problem, output)
     return market
+
+
+def most_missed_mw(links: Links) -> LineByPeriod:
+    """A link that cannot carry its least flow may even run the other way."""
+    owed_mw = links.owed_mw
+    return np.select(
+        [owed_mw > 0, owed_mw < 0], [links.reverse_limit_mw + owed_mw, links.limit_mw - owed_mw]
+    )
+
+
+def add_least_flows(builder: Builder, links: Links, flow: Indices, missed: Indices) -> Indices:
+    """Rows in which `missed` makes up what each flow lacks."""
+    rows = builder.rows(np.abs(links.owed_mw), np.inf, where=missed != ABSENT)
+    builder.add(rows, flow, np.sign(links.owed_mw))
+    builder.add(rows, missed)
+    return rows
 
 
 def _add_injections(builder: Builder, problem: DayProblem, market: Market) -> None:

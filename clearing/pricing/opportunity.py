@@ -114,6 +114,7 @@ def _profits(problem: DayProblem, duals: Duals, allocation: Allocation) -> tuple
     count = len(units.names)
     resources = of_units + of_reserve[:count], of_loads * period_h, of_stores + of_reserve[count:]
     of_links = (price[links.to_bus] - price[links.from_bus]) * allocation.link_mw
+    of_links -= problem.owed_price * links.missed_mw(allocation.link_mw)
     of_shortfalls = (duals.reserve - reserves.shortage_price) * allocation.reserve_short_mw
     return np.vstack(resources).sum(axis=1), np.vstack([of_links, of_shortfalls]).sum(
         axis=1

@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
-from clearing.arrays import RESIDUE_MW, Commitment, Floats
+from clearing.arrays import RESIDUE_MW, Commitment, Floats, without_residue
 from clearing.budget import Budget
 from clearing.dispatch.allocation import penalty, startup_costs
 from clearing.limits import with_budgets_for
@@ -120,4 +120,6 @@ def _total_cost(day: DayProblem, ahead: Allocation, balancing: Balancing) -> Flo
     cut_mw = np.hstack(cuts_mw).sum(axis=(1, 2)) + balancing.spilled_injection_mw.sum(axis=(1, 2))
     cut_mwh = cut_mw * day.period_h
     later = balancing.cost.sum(axis=(1, 2)) + day.value_of_lost_load * cut_mwh
+    missed_mw = day.links.missed_mw(balancing.link_mw) - day.links.missed_mw(ahead.link_mw)
+    later += day.owed_price * without_residue(missed_mw).sum(axis=(1, 2)) * day.period_h
     return np.asarray(ahead.cost + penalty(day, ahead) + later)

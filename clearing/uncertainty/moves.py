@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from clearing.arrays import ByUnit, Commitment, Floats, Indices, UnitByPeriod
-from clearing.formulation.market import Market
+from clearing.formulation.market import Market, add_least_flows, most_missed_mw
 from clearing.limits import Limits
 from clearing.problem import DayProblem, Steps
 from clearing.solvers.program import ABSENT, Builder
@@ -41,6 +41,8 @@ class Moves:
     discharge_cut: Indices
     link: Indices
     """The new flow."""
+    missed: Indices
+    """Of its least flow, beyond the day-ahead's."""
 
 
 def balancing_offers(problem: DayProblem) -> tuple[Offer, Offer]:
@@ -102,7 +104,9 @@ def add_moves(
         charge_cut=cuts(power_mw),
         discharge_cut=cuts(power_mw),
         link=builder.columns(-links.reverse_limit_mw, links.limit_mw, where=each(links.in_service)),
+        missed=builder.amounts(each(most_missed_mw(links)), problem.owed_price),
     )
+    builder.add(add_least_flows(builder, links, moves.link, moves.missed), market.missed)
     rows = builder.rows(-np.inf, width_mw, where=up != ABSENT)
     builder.add(rows, market.output.segment)
     builder.add(rows, up)

@@ -166,6 +166,7 @@ class Stages:
             (market.stores.charge, np.maximum(-ahead.storage_mw, 0.0)),
             (market.stores.discharge, np.maximum(ahead.storage_mw, 0.0)),
             (market.link, ahead.link_mw),
+            (market.missed, problem.links.missed_mw(ahead.link_mw)),
         ):
             x[columns[columns != ABSENT]] = values[columns != ABSENT]
         return x

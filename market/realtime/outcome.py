@@ -22,7 +22,7 @@ from market.realtime.charges import settle_deviations
 from market.realtime.delivery import Delivery
 from market.realtime.prices import Tariff, tariff_under
 from market.results.accounts import account_table
-from market.results.injections import injection_warnings
+from market.results.firm_power import firm_power_warnings
 from market.results.layout import by_period
 from market.results.outcome import Outcome
 from market.results.tables import result_tables
@@ -85,7 +85,7 @@ def settle_balancing(delivery: Delivery, result: DayResult) -> Outcome:
         },
         warnings=[
             *imbalance_warnings(problem, result),
-            *injection_warnings(problem, result),
+            *firm_power_warnings(register, problem, result),
             *limit_warnings(problem, released),
         ],
     )

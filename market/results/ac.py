@@ -20,7 +20,7 @@ from clearing.states import (
 )
 from db.columns import Table
 from market.ac import opened_by_ratings
-from market.errors import listed
+from market.errors import listed, spans
 from market.events import DayCleared
 from market.register import Register
 from market.results.layout import by_name, by_period, column_in
@@ -132,6 +132,11 @@ def ac_warnings(register: Register, problem: DayProblem, result: DayResult) -> I
     is_open = opened_by_ratings(register, ac_of(problem))[:, : problem.period_count]
     if lines := [problem.network.lines[line] for line in np.flatnonzero(is_open.any(axis=1))]:
         yield f"under AC, a line is out of service while its rating is 0: {listed(lines)}."
+    if periods := _dark_despite_injections(problem, ac):
+        yield (
+            f"period {listed(spans(periods))}: load is shed beside negative demand, because no "
+            "unit, store or link is running to hold their island's voltage. Make a unit must_run."
+        )
     if result.is_secure and not register.lines.numbers("outage_probability").any():
         for chance in ac_of(problem).outage_probability[:1]:
             yield f"no line has an outage_probability, so each is taken to have {chance:.3g}."
@@ -141,6 +146,14 @@ def ac_warnings(register: Register, problem: DayProblem, result: DayResult) -> I
     ):
         if is_due and cost is None:
             yield f"Ipopt found no dispatch without the {what}, so their cost is not given."
+
+
+def _dark_despite_injections(problem: DayProblem, ac: AcResult) -> list[int]:
+    intact = np.s_[:, : problem.period_count]
+    island, is_live = (a[problem.loads.bus][intact] for a in (ac.states.island, ac.states.is_live))
+    spills = np.isin(island, island[ac.spilled_injection_mw[intact] > 0])
+    is_hit = spills & ~is_live & (ac.shed_mw[intact] > 0)
+    return [period + 1 for period in np.flatnonzero(is_hit.any(axis=0)).tolist()]
 
 
 def restore_ac(

@@ -12,7 +12,7 @@ from market.curves import true_costs
 from market.replay import Gate
 from market.results.ac import ac_figures, ac_tables, ac_warnings
 from market.results.accounts import accounts, opportunity
-from market.results.injections import injection_warnings
+from market.results.firm_power import firm_power_warnings
 from market.results.power import market_power
 from market.results.redispatch import redispatch_tables
 from market.results.surplus import surplus
@@ -114,7 +114,7 @@ def settle_day(
             *input_warnings(book, gate.in_force(gate.day), horizon, options),
             *design_warnings(book, problem, result),
             *imbalance_warnings(problem, result),
-            *injection_warnings(problem, result),
+            *firm_power_warnings(register, problem, result),
             *limit_warnings(problem, result),
             *contracts.warnings,
             *scenario_warnings(book, options, problem, result),

@@ -11,7 +11,7 @@ from db.ledger import Ledger
 from db.queries.digests import digest
 from tests.support.cli import write
 from tests.support.days import cleared, figures, opened, paid
-from tests.support.problems import clear, problem, unit
+from tests.support.problems import clear, line, problem, unit
 
 ROOFS = {
     "units": "unit,p_max_mw,cost_linear / A,200,20",
@@ -108,6 +108,12 @@ def test_under_ac_it_keeps_its_power_factor_and_stops_when_it_is_cut_off(cli):
     assert market.verify().faults == []
 
 
+def test_under_ac_it_cannot_hold_an_island_up_alone_and_that_is_said(cli, caplog):
+    idle = {"units": "unit,bus,p_min_mw,p_max_mw,cost_linear / Gas,S,50,200,30"}
+    cleared(APART | idle | {"demand": "load,mw / Town,10 / Roofs,-10"}, network="ac")
+    assert "period 1: load is shed beside negative demand" in caplog.text
+
+
 def test_in_real_time_only_what_flows_is_an_imbalance(cli, caplog):
     market = cleared(APART)
     market.submit(write("actual.csv", "load,period,mw / Roofs,1,-30 / Roofs,2,-90"), actual=True)
@@ -129,3 +135,8 @@ def test_the_audit_finds_an_injection_that_is_cut_without_a_word():
     day = problem([unit([(99, 10)])], {0: [-20]})
     hidden = replace(clear(day), spilled_injection_mw=np.zeros((1, 1)))
     assert audit(day, hidden) == ["D0, period 1: consumes what it did not ask for."]
+
+
+def test_a_surplus_may_go_round_a_link_without_a_limit():
+    day = problem([unit([(9, 10)])], {0: [-20]}, [line(0, 1, r=0.01)], links=[line(0, 1)])
+    assert clear(day).status == "surplus"

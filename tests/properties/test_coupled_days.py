@@ -89,7 +89,12 @@ def every_commitment(day):
     return [on for on in every if np.all(on >= must_on) and not any(check_commitment(day, on))]
 
 
-@given(problems((1, 2), (2, 3), (1, 2), extras=["ramps", "reserves", "slopes", "links"]), methods)
+@given(
+    problems(
+        (1, 2), (2, 3), (1, 2), extras=["ramps", "reserves", "slopes", "links", "least flows"]
+    ),
+    methods,
+)
 def test_the_optimum_lies_between_bound_and_cost(day, method):
     result, dispatcher = clear(day, network="dc", method=method), Dispatcher(day, NetworkModel.DC)
     optimum = min(dispatcher.dispatch(on).objective for on in every_commitment(day))

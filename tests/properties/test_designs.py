@@ -43,7 +43,7 @@ def test_welfare_falls_as_trade_is_narrowed(day):
     apart = with_zones_apart(day)
     lost = [
         objective(day, clear(day, network="copperplate")),
-        objective(day, clear(day, network="dc", design="zonal").traded),
+        objective(as_traded(day, Design.ZONAL), clear(day, network="dc", design="zonal").traded),
         objective(day, clear(day, network="dc")),
         objective(day, clear(apart, network="dc", design="isolated")),
     ]

@@ -16,7 +16,7 @@ from tests.support.wind import DESIGNS, expected_cost, windy_problems
 
 FEW = settings(max_examples=settings().max_examples // 8)
 SMALL = {"periods": (1, 2), "buses": (1, 4)}
-UNCOUPLED = "reserves", "links", "outages", "ratings", "injections"
+UNCOUPLED = "reserves", "links", "outages", "ratings", "injections", "least flows"
 
 
 def in_order(costs):

@@ -31,6 +31,7 @@ def with_ac(day, **changes):
         "outage_probability": np.full(lines, 0.02),
         "q_min_mvar": np.full(sources, -INF),
         "q_max_mvar": np.full(sources, INF),
+        "mvar_per_mw": np.zeros(units),
         "corrective_mw": np.full(units, INF),
         "is_condensing": np.zeros(day.units.p_max_mw.shape, dtype=bool),
         "demand_mvar": np.zeros(day.loads.demand_mw.shape),

@@ -18,7 +18,7 @@ def unit(steps, bus=0, **figures):
     return {"steps": steps, "bus": bus, **figures}
 
 
-def line(start, end, x=0.1, r=0.0, limit=INF, reverse=None, shift=0.0, out=()):
+def line(start, end, x=0.1, r=0.0, limit=INF, reverse=None, shift=0.0, out=(), least=0.0):
     """Also a link. `out` lists the periods, from 0, in which it is out of service.
 
     A limit may be a list, by period.
@@ -33,6 +33,7 @@ def line(start, end, x=0.1, r=0.0, limit=INF, reverse=None, shift=0.0, out=()):
         "reverse": reverse,
         "shift": shift,
         "out": out,
+        "least": least,
     }
 
 
@@ -163,6 +164,9 @@ def problem(units, demand, lines=(), bids=None, period_h=1.0, stores=(), links=(
             names=tuple(f"H{n}" for n in range(len(links))),
             **_branches(links, periods),
             in_service=_in_service(links, periods),
+            min_mw=_by_period(links, "least", periods).clip(
+                -_by_period(links, "reverse", periods), _by_period(links, "limit", periods)
+            ),
         ),
         units=_units(units, periods),
         loads=Loads(
@@ -196,6 +200,7 @@ def objective(day, result):
     bought = day.loads.bids.value_per_h(result.bought_mw(day.loads)).sum()
     short = (result.reserve_short_mw * day.reserves.shortage_price).sum()
     owed = np.maximum(day.storage.final_mwh - result.stored_mwh[:, -1], 0).sum() * VOLL / 2
+    owed += day.links.missed_mw(result.link_mw).sum() * day.period_h * VOLL / 2
     return result.cost + owed + (VOLL * unbalanced_mw + short - bought) * day.period_h
 
 

@@ -6,15 +6,8 @@ from hypothesis import strategies as st
 from tests.support.problems import INF, line, problem, reserve, store, unit
 
 EXTRAS = (
-    "ramps",
-    "reserves",
-    "stores",
-    "budgets",
-    "slopes",
-    "links",
-    "outages",
-    "ratings",
-    "injections",
+    *("ramps", "reserves", "stores", "budgets", "slopes", "links", "outages"),
+    *("ratings", "injections", "least flows"),
 )
 PRODUCTS = "up", "down", "up2"
 
@@ -142,6 +135,7 @@ def problems(
         pairs = draw(st.lists(st.tuples(any_bus, any_bus), max_size=2))
         return [
             rated(line(*pair, limit=amount(0, 40, 10), out=[draw(st.integers(0, 9))]), 40)
+            | {"least": extra("least flows", lambda: amount(-20, 20, 10), 0.0)}
             for pair in pairs
             if pair[0] != pair[1]
         ]

@@ -129,16 +129,17 @@ class Resources:
         )
 
     def _links(self) -> Block:
-        links = self._problem.links
+        links, penalty = self._problem.links, self._problem.owed_price
+        owed_mw = links.owed_mw
         back_mw, forth_mw = (
             links.reverse_limit_mw * links.in_service,
             links.limit_mw * links.in_service,
         )
         return Block(
             first_mw=-back_mw,
-            first_cost=0 * back_mw,
-            width_mw=np.dstack([back_mw, forth_mw]),
-            price=np.zeros((*back_mw.shape, 2)),
+            first_cost=penalty * links.missed_mw(-back_mw),
+            width_mw=np.dstack([back_mw + owed_mw, forth_mw - owed_mw]),
+            price=penalty * np.dstack([-1 * (owed_mw > 0), owed_mw < 0]),
             scheduled_mw=self._schedule.link_mw,
             site=self._at(links.to_bus) - self._at(links.from_bus),
         )

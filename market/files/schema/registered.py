@@ -92,6 +92,9 @@ LINKS = TableSpec(
         *_ENDS,
         *_FLOW_LIMITS,
         *_REACTIVE_LIMITS,
+        Column(
+            "min_mw", "Least flow. Below 0, the least towards `from_bus`.", unit="MW", default=0.0
+        ),
     ),
 )
 UNITS = TableSpec(
@@ -133,6 +136,11 @@ UNITS = TableSpec(
         *_REACTIVE_LIMITS,
         amount_column(
             "corrective_mw", "Most move either way after an outage, under AC.", "MW", _NO_LIMIT
+        ),
+        Column(
+            "mvar_per_mw",
+            "A fixed power factor, under AC: Mvar given for each MW. The reactive limits then "
+            "count from that, and are 0 if blank.",
         ),
     ),
 )

@@ -57,12 +57,18 @@ def _add_bus(draft: Draft, row: Record, bus: str) -> None:
 
 
 def add_firm_draw(
-    draft: Draft, origin: Record, name: str, bus: str, mw: float, owner: str | None = None
+    draft: Draft,
+    origin: Record,
+    name: str,
+    bus: str,
+    mw: float,
+    owner: str | None = None,
+    mvar: float | None = None,
 ) -> None:
     """A load or, if `mw` is negative, a unit of fixed output."""
     if mw > 0:
         draft.add("loads", origin, load=name, participant=owner, bus=bus)
-        draft.add("demand", origin, load=name, mw=mw)
+        draft.add("demand", origin, load=name, mw=mw, mvar=mvar)
     elif mw < 0:
         output = {"p_max_mw": -mw, "fixed_output": 1, "q_min_mvar": 0.0, "q_max_mvar": 0.0}
         draft.add("units", origin, unit=name, participant=owner, bus=bus, **output)
@@ -99,7 +105,7 @@ def add_branches(draft: Draft, rows: list[Record], buses: Buses) -> None:
 
 
 def add_dc_lines(draft: Draft, rows: list[Record], buses: Buses) -> None:
-    """A link can always stand idle, so any flow that the line must carry is made firm."""
+    """A link loses nothing, so the loss at the least flow is drawn at its far end."""
     for number, row in enumerate(rows, start=1):
         link = f"DC{number}"
         if not (ends := _live_ends(draft, row, link, buses)):
@@ -107,12 +113,11 @@ def add_dc_lines(draft: Draft, rows: list[Record], buses: Buses) -> None:
         least_mw, most_mw = power_range_mw(row)
         firm_mw = min(max(least_mw, 0.0), most_mw)
         lost_mw = row.number("LOSS0") + row.number("LOSS1") * firm_mw
-        limits = _limits(least_mw - firm_mw, most_mw - firm_mw) | _reactive_limits(draft, row, link)
-        draft.add("links", row, link=link, **ends, **limits)
-        add_firm_draw(draft, row, f"{link} from", ends["from_bus"], firm_mw, link)
-        add_firm_draw(draft, row, f"{link} to", ends["to_bus"], lost_mw - firm_mw, link)
-        if firm_mw or lost_mw:
-            draft.note("a DC line's least flow and its loss become firm power at its ends", link)
+        limits = _limits(min(least_mw, 0.0), max(most_mw, 0.0)) | _reactive_limits(draft, row, link)
+        draft.add("links", row, link=link, **ends, **limits, min_mw=firm_mw or None)
+        if lost_mw:
+            add_firm_draw(draft, row, f"{link} to", ends["to_bus"], lost_mw, link)
+            draft.note("a DC line's loss at its least flow becomes firm power at its end", link)
         if row.number("LOSS1") and most_mw > least_mw:
             draft.note("a DC line's loss does not grow with the flow that the market adds", link)
 

@@ -29,8 +29,14 @@ def add_units(draft: Draft, gens: list[Record], costs: list[Record], buses: Buse
         if math.isinf(most_mw - least_mw):
             least_mw, most_mw = max(least_mw, -ample_mw), min(most_mw, ample_mw)
             draft.note(f"infinite output limits become {ample_mw:g} MW", unit)
+        reactive = {
+            "q_min_mvar": finite(row.limit("QMIN")),
+            "q_max_mvar": finite(row.limit("QMAX")),
+        }
         if drawn_mw := max(-least_mw, 0.0):
-            add_firm_draw(draft, row, f"{unit} intake", bus, drawn_mw, owner=unit)
+            if drawn_mvar := _dispatchable_load_mvar(draft, row, unit):
+                reactive = {"mvar_per_mw": drawn_mvar / drawn_mw}
+            add_firm_draw(draft, row, f"{unit} intake", bus, drawn_mw, unit, drawn_mvar)
             draft.note("a negative PMIN becomes a firm load, and as much more output", unit)
         draft.add(
             "units",
@@ -40,10 +46,20 @@ def add_units(draft: Draft, gens: list[Record], costs: list[Record], buses: Buse
             p_min_mw=least_mw + drawn_mw,
             p_max_mw=most_mw + drawn_mw,
             must_run=1,
-            q_min_mvar=finite(row.limit("QMIN")),
-            q_max_mvar=finite(row.limit("QMAX")),
+            **reactive,
             **(_costs(draft, costs[index], unit, least_mw, most_mw) if costs else {}),
         )
+
+
+def _dispatchable_load_mvar(draft: Draft, row: Record, unit: str) -> float | None:
+    """What it draws at `PMIN`, if MATPOWER would hold it to that power factor."""
+    limits = [mvar for mvar in (row.limit("QMIN"), row.limit("QMAX")) if mvar]
+    if row.limit("PMAX") or not limits:
+        return None
+    if len(limits) == 1 and math.isfinite(limits[0] * row.limit("PMIN")):
+        return -limits[0]
+    draft.note("dispatchable loads whose limits give no power factor keep a reactive range", unit)
+    return None
 
 
 def _ample_mw(draft: Draft, gens: list[Record]) -> float:

@@ -153,11 +153,10 @@ def test_lost_load_is_far_dearer_than_any_unit():
 def test_a_dc_line_that_must_carry_power_does():
     case = imported(adding("mpc.dcline = [1 3 1 0 0 0 0 1 1 10 25 0 0 0 0 1 0.1];"))
     assert rows(case, "links") == [
-        {"link": "DC1", "from_bus": "1", "to_bus": "3", "limit_mw": 15, "reverse_limit_mw": 0}
-        | {"q_min_mvar": 0, "q_max_mvar": 0}
+        {"link": "DC1", "from_bus": "1", "to_bus": "3", "limit_mw": 25, "reverse_limit_mw": 0}
+        | {"q_min_mvar": 0, "q_max_mvar": 0, "min_mw": 10}
     ]
-    assert rows(case, "demand", load="DC1 from")[0]["mw"] == 10
-    assert rows(case, "units", unit="DC1 to", bus="3")[0]["p_max_mw"] == 10 - 1 - 1
+    assert rows(case, "demand", load="DC1 to")[0]["mw"] == 1 + 1
 
 
 @pytest.mark.parametrize(
