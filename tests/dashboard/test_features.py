@@ -101,3 +101,15 @@ def test_the_terminal_gives_the_range_of_a_limit_that_binds(cli):
     rated = {"ratings": "line,period,limit_mw / AC,1,60", "demand": "period,mw / 1,180 / 2,180"}
     cleared(TRIANGLE | rated)
     assert "AC A - C 60.0 to 100.0" in " ".join(cli("show").stdout.split())
+
+
+def test_negative_demand_shows_as_supply_and_its_spill_as_no_bid(cli):
+    demand = "period,load,mw / 1,Roofs,-30 / 1,City,100 / 2,Roofs,-60 / 2,City,20"
+    market = cleared(TRIANGLE | {"loads": "load,bus / Roofs,A / City,C", "demand": demand})
+    for path in PAGES:
+        drawn(f"{path}?period=2")
+    curves = traces("/prices?period=1", "curves")
+    assert (curves["Supply"]["x"][1], curves["Demand and losses"]["x"][1]) == (30, 100)
+    assert "40.0 MWh spilled" in drawn("/")
+    assert market.explain(period=2, bus="A").setters["role"].tolist() == ["spilling"]
+    assert "Welfare" not in cli("show").stdout
