@@ -1,16 +1,20 @@
 """Time and memory of taking files in, at a usual size and at ten times that.
 
-python -m benchmarks.reading
+python -m benchmarks.reading [WORD]
+
+With a word, such as `year`, only the tasks that have it in their titles.
 """
 
 import random
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import date, timedelta
+from datetime import UTC, date, datetime, timedelta
+from functools import partial
 from itertools import islice, product
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
-from benchmarks.measure import gridclear, print_header, print_row
+from benchmarks.measure import gridclear, parser_for, print_header, print_row
 from market.files.workbook.writing import Table, new_workbook
 
 _UNITS = [f"G{number}" for number in range(1000)]
@@ -62,6 +66,28 @@ def wide_availability(folder: Path, count: int) -> list[str]:
     return submitting(folder, write_rows(folder / "wind.csv", ["day", "period", *_UNITS], rows))
 
 
+def quarter_hours(folder: Path, count: int, *, is_wide: bool) -> list[str]:
+    """100 wind farms by the local clock, which changes twice in a whole year."""
+    farms, draw, zone = _UNITS[:100], random.Random(0).uniform, ZoneInfo("Europe/Berlin")
+    new_year = datetime(2026, 1, 1, tzinfo=zone).astimezone(UTC)
+    starts = (new_year + timedelta(minutes=15 * n) for n in range(count // len(farms)))
+    times = [f"{start.astimezone(zone):%Y-%m-%d %H:%M}" for start in starts]
+    (folder / "case.toml").write_text(f'period_minutes = 15\ntimezone = "{zone}"\n')
+    write_rows(
+        folder / "units.csv", ["unit", "kind", "p_max_mw"], ((f, "wind", 500) for f in farms)
+    )
+    write_rows(folder / "demand.csv", ["time", "mw"], ((time, 1000) for time in times))
+    header, rows = (
+        ["unit", "time", "mw"],
+        ([farm, time, round(draw(0, 500), 4)] for time in times for farm in farms),
+    )
+    if is_wide:
+        header = ["time", *farms]
+        rows = ([time, *(round(draw(0, 500), 4) for _ in farms)] for time in times)
+    write_rows(folder / "availability.csv", header, rows)
+    return ["init", str(folder), "--ledger", str(folder / "market.db")]
+
+
 def ring_network(folder: Path, count: int) -> list[str]:
     buses = range(count)
     tables: dict[str, Iterable[Row]] = {
@@ -81,13 +107,24 @@ _TASKS: dict[str, tuple[Callable[[Path, int], list[str]], int]] = {
     "`submit`, offer rows in a workbook": (workbook_offers, 100_000),
     "`submit`, values in a wide CSV": (wide_availability, 100_000),
     "`init`, buses with hourly demand": (ring_network, 1_000),
+    "`init`, values up to a year at 15 minutes, wide": (
+        partial(quarter_hours, is_wide=True),
+        350_400,
+    ),
+    "`init`, values up to a year at 15 minutes, long": (
+        partial(quarter_hours, is_wide=False),
+        350_400,
+    ),
 }
 
 
 def main() -> None:
+    parser = parser_for(str(__doc__))
+    parser.add_argument("word", nargs="?", default="")
+    word = parser.parse_args().word
     print_header("Task", "Size>", "Seconds>", "Peak MB>")
     for task, (prepare, usual) in _TASKS.items():
-        for size in (usual, 10 * usual):
+        for size in (usual, 10 * usual) if word in task else ():
             with tempfile.TemporaryDirectory() as folder:
                 process = gridclear(*prepare(Path(folder), size))
             print_row(task, f"{size:,}", f"{process.seconds:.1f}", f"{process.peak_mb:.0f}")

@@ -9,6 +9,7 @@ from clearing.audit.units import check_commitment
 from db.ledger import Ledger
 from market.announcing import announce_warnings
 from market.auction import run_auction
+from market.checks.slips import warn_of_submission
 from market.errors import InputError
 from market.events import DayCleared, DayCorrected, from_row
 from market.gatekeeping import read_tables
@@ -55,6 +56,7 @@ def correct(
         )
         corrected = DayCorrected(**dict(cleared), reason=reason)
         writer.append([*(event.draft() for event in events), corrected.draft(tables)])
+    warn_of_submission(sheets, register)
     announce_warnings(corrected)
     owner, cents = (
         tables["settlement"][c][len(billed["cents"]) :] for c in ("participant", "cents")

@@ -12,6 +12,7 @@ from db.reader import EventFilter, Reader
 from market.auction import Progress, run_auction
 from market.calendar import DAY_SHAPING_TABLES
 from market.checks.periods import Recorded
+from market.checks.slips import warn_of_submission
 from market.coverage.submitting import SubmissionCoverage
 from market.errors import InputError, log, refuse, require_known
 from market.events import DayCleared, Event, OfferWithdrawn, from_row
@@ -44,6 +45,7 @@ def submit(
             events = submission_events(sheets, register, recorded_in(writer))
             coverage = SubmissionCoverage(writer, register, events)
             writer.append(event.draft() for event in (*events, *coverage.events))
+    warn_of_submission(sheets, register)
     announce_recorded(sheets)
     for extent in coverage.extents:
         log.info(f"It covers the {extent}.")
@@ -56,7 +58,7 @@ def all_or_nothing() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        gap = "\n" if error.faults[1:] else " "
+        gap = "\n" if "\n" in str(error) else " "
         raise InputError(f"{error}{gap}Nothing was submitted.") from None
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from db.ledger import Ledger
 from market.checks.registered import registered_faults
+from market.checks.slips import warn_of_case
 from market.checks.submitted import currency_faults
 from market.coverage.periods import Coverage
 from market.coverage.profiles import series_begun
@@ -41,6 +42,7 @@ def open_market(case: Case, ledger: Path, start: date | None, *, surveys: bool =
     """With `surveys`, it says at once what each day would say of its series as it is cleared."""
     opening = draft_opening(case, start)
     refuse(opening.faults)
+    warn_of_case(opening.sheets, opening.register)
     for warning in opening_warnings(opening, surveys=surveys):
         log.warning(warning)
     with Ledger.creating(ledger) as writer:

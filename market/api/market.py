@@ -25,6 +25,7 @@ from market.api.realtime import RealTime
 from market.api.rights import Rights
 from market.auction import Progress
 from market.calendar import ONE_DAY, as_date
+from market.checks.options import warn_of_options
 from market.checks.report import CaseReport, check_case
 from market.correction import correct
 from market.errors import InputError, require_known
@@ -90,6 +91,7 @@ class Market(Intraday, RealTime, Rights):
         **options: Any,
     ) -> pd.DataFrame:
         """Clear and settle the next open day, and return its row of the summary."""
+        warn_of_options(self._register, options | {"commitment": commitment})
         cleared = gatekeeping.clear_next_day(
             self._ledger,
             self._register,
@@ -127,6 +129,7 @@ class Market(Intraday, RealTime, Rights):
         real_time = balancing_options(rule=balance, quick_start=quick_start)
         observe = None if vary is None else Surprises(vary)
         chosen, first = self._options(options), self.next_day
+        warn_of_options(self._register, options | {"commitment": commitment, "vary": vary})
         last = first + ONE_DAY * ((days or 1) - 1) if until is None else as_date(until)
         preparations: list[gatekeeping.Preparation] = [
             *([] if vary is None else [Variation(vary, draws_tomorrow=chosen.lookahead > 0)]),

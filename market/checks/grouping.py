@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from clearing.arrays import Flags, Floats, Indices
-from market.files.alike import first_alike as first_alike
+from market.files.alike import first_alike
 from market.files.sheet import Sheet
 
 

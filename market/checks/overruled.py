@@ -4,7 +4,8 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from market.checks.grouping import first_alike, numbers
+from market.checks.grouping import numbers
+from market.files.alike import first_alike
 from market.checks.names import unit_numbers
 from market.checks.remarks import remark, when
 from market.files.sheet import Sheet

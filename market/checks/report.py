@@ -9,7 +9,7 @@ from pathlib import Path
 from market.checks.slips import likely_slips
 from market.coverage.survey import Extent, extents
 from market.errors import InputError, log
-from market.files.case import Case, FaultyCaseError
+from market.files.case import FaultyCaseError
 from market.kinds import taken_as
 from market.loading import load_case
 from market.opening import Opening, draft_opening, opening_warnings
@@ -33,23 +33,25 @@ class CaseReport:
 
 
 def check_case(name: str | Path) -> CaseReport:
+    partial: set[str] = set()
     with _recorded_warnings() as warnings:
         try:
             case, faults = load_case(name), list[InputError]()
         except FaultyCaseError as refusal:
             case, faults = refusal.case, list(refusal.faults)
+            partial |= set() if refusal.are_settings_sound else {"case"}
         except InputError as error:
             return CaseReport([str(fault) for fault in error.faults], warnings, {})
         opening = draft_opening(case, start=None)
-        faults += _further_faults(case, opening)
+        partial |= {table for table, sheet in case.sheets.items() if sheet.is_partial}
+        faults += _further_faults(opening, partial)
     rows = {name: len(sheet) for name, sheet in case.sheets.items() if sheet}
     kinds = {kind: taken_as(kind) for kind in opening.register.units["kind"] if kind}
     return CaseReport(list(map(str, faults)), warnings, rows, kinds, extents(opening.coverage))
 
 
-def _further_faults(case: Case, opening: Opening) -> list[InputError]:
+def _further_faults(opening: Opening, partial: set[str]) -> list[InputError]:
     """Those that reading alone does not find. Likely slips are logged."""
-    partial = {name for name, sheet in case.sheets.items() if sheet.is_partial}
     for slip in likely_slips(opening.sheets, opening.register, opening.events, partial):
         log.warning(slip)
     for warning in () if partial or opening.faults else opening_warnings(opening):

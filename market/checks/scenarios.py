@@ -5,9 +5,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from market.checks.grouping import Groups, first_alike, numbers, rows_where
+from market.checks.grouping import Groups, numbers, rows_where
 from market.checks.names import unit_numbers, unknown_names
 from market.errors import Faults
+from market.files.alike import first_alike
 from market.files.sheet import Sheet
 from market.register import Register
 

@@ -9,6 +9,7 @@ from market.checks.grouping import numbers
 from market.checks.remarks import remark
 from market.combinations import objections
 from market.files.sheet import Sheet
+from market.kinds import is_storage, nearest_weather
 from market.register import SHUNTS
 from market.settings import ClearingOptions, Settings
 
@@ -18,6 +19,7 @@ _SHARES_ROUNDING = 0.02
 
 def unused_values(sheets: Mapping[str, Sheet], settings: Settings) -> Iterator[str]:
     yield from _defaults(settings)
+    yield from _doubtful_kinds(sheets["units"])
     yield from _start_costs(sheets["units"], sheets["startups"])
     yield from _initial_output(sheets["units"])
     yield from _crossed_prices(sheets["units"])
@@ -31,6 +33,16 @@ def _defaults(settings: Settings) -> Iterator[str]:
         yield f"The case's own options clash, so it clears only with others. {objection}"
     if settings.defaults.keys() >= {"reference", "reference_bus"}:
         yield "The case's setting reference has no effect beside reference_bus. Keep one."
+
+
+def _doubtful_kinds(units: Sheet) -> Iterator[str]:
+    kinds = units["kind"]
+    for kind in filter(None, dict.fromkeys(kinds)):
+        where = units.place(kinds.index(kind), "kind")
+        if is_storage(kind):
+            yield f"{where}: a unit of kind {kind} never has to charge. List it in storage instead."
+        elif meant := nearest_weather(kind):
+            yield f"{where}: {kind} is no known kind, and is dispatchable. Did you mean {meant}?"
 
 
 def _start_costs(units: Sheet, startups: Sheet) -> Iterator[str]:

@@ -210,6 +210,8 @@ def simulate(
     if not all(participant and strategy for participant, _, strategy in pairs):
         raise InputError("Write --bidder as PARTICIPANT=STRATEGY, like Genco1=markup:0.2.")
     bidders = {participant: strategy for participant, _, strategy in pairs}
+    if len(bidders) < len(pairs):
+        raise InputError("--bidder names a participant twice. Give each one strategy.")
     opened = market.Market(ledger)
     with progress(days if until is None else _days_until(opened, until)) as report:
         summary = opened.simulate(

@@ -89,7 +89,7 @@ def _misfits(coverage: Coverage, day: date, slots: list[int]) -> Iterator[str]:
     for (table, last), names in found.items():
         fate = "The rest are not used." if last > len(slots) else "They fill only its start."
         yield (
-            f"the {table} of {listed(names)} run to period {last}, and the day has {len(slots)} "
+            f"the {table} of {listed(names)} runs to period {last}, and the day has {len(slots)} "
             f"of {minutes} minutes. {fate} {length_cure(last, len(slots), minutes)}"
         )
 

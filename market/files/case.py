@@ -37,6 +37,7 @@ class FaultyCaseError(SeveralFaultsError):
     """Carries what could be read, so that the rest of the case can be checked too."""
 
     case: Case
+    are_settings_sound: bool
 
 
 def read_case(path: Path) -> Case:
@@ -49,7 +50,7 @@ def read_case(path: Path) -> Case:
         series_files = {(path / file).resolve() for file, _ in entries}
         tables = [f for f in files if table_named(f.stem) != SETTINGS]
         places = _by_table(_named(f for f in tables if f.resolve() not in series_files), faults)
-        for warning in unread_tables(path, files):
+        for warning in unread_tables(path, [*files, *(path / file for file, _ in entries)]):
             log.warning(warning)
         title, absent = path.resolve().name, {name: str(path / f"{name}.csv") for name in TABLES}
     else:
@@ -82,7 +83,7 @@ def read_case(path: Path) -> Case:
     case = Case(settings.model_copy(update={"title": settings.title or legible(title)}), sheets)
     if faults:
         refusal = FaultyCaseError(faults)
-        refusal.case = case
+        refusal.case, refusal.are_settings_sound = case, are_settings_sound
         raise refusal
     return case
 

@@ -7,7 +7,7 @@ from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
-from market.errors import InputError, log, refuse, suggestion
+from market.errors import InputError, listed, log, refuse, suggestion
 from market.files.cells import require_legible
 from market.files.headers import folded, vocabulary
 from market.files.limits import MOST_TOML_CHARACTERS, require_shallow, require_within
@@ -100,6 +100,9 @@ def settings_of(values: Mapping[str, Any], source: str) -> tuple[Settings, list[
     for given, value in values.items():
         if (name := SETTING_NAMES.get(folded(given))) is None:
             advice = suggestion(folded(given), SETTING_NAMES)
+            if isinstance(value, dict) and value:
+                given = f"[{given}], with {listed(value)} below it,"
+                advice = "Write settings above the first heading in brackets."
             log.warning(f"{source}: the setting {given} is ignored. {advice}")
             continue
         model, kept = (Settings, own) if name in _OWN_NAMES else (ClearingOptions, defaults)

@@ -88,7 +88,6 @@ class Sheet:
             first,
             row_numbers=array("q", chain(*(sheet.row_numbers for sheet in sheets))),
             rows={name: list(chain(*(sheet[name] for sheet in sheets))) for name in names},
-            headings={},
             currency=next(filter(None, (sheet.currency for sheet in sheets)), ""),
             is_partial=is_partial,
             is_timed=any(sheet.is_timed for sheet in sheets),

@@ -9,8 +9,6 @@ from market.errors import InputError, log
 from market.files.formats import ZIP_MARK, unsupported
 from market.files.limits import MOST_FILE_BYTES, require_within
 
-__all__ = ["ZIP_MARK", "decode", "legible", "read_bytes", "read_text"]
-
 _BLOCK_BYTES = 2**24
 _SAVE_AS_UTF8 = "Save it as UTF-8 (in a spreadsheet: CSV UTF-8)."
 _LATIN_IN_UTF8 = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x82\xac|^\xef\xbb\xbf")

@@ -9,6 +9,7 @@ from pathlib import Path
 from db.ledger import Ledger
 from db.reader import Reader
 from market.calendar import ONE_DAY, period_slots
+from market.checks.slips import warn_of_submission
 from market.errors import Faults, InputError, capped, refuse
 from market.events import OBSERVED_TABLES, Observed
 from market.files.series.entry import Entry
@@ -46,6 +47,7 @@ def submit_actuals(
             events, faults = draft_submission(sheets, register, recorded_in(writer))
             refuse(faults)
             writer.append(Observed(**dict(event)).draft() for event in events)
+    warn_of_submission(sheets, register)
     announce_recorded(sheets, "actual ")
 
 

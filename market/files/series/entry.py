@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import Field, field_validator
 
 from market.errors import InputError, suggestion
+from market.files.case_settings import SETTING_NAMES
 from market.files.headers import table_named
 from market.files.schema import SUBMITTED, TableSpec
 from market.files.zones import zone_named
@@ -64,6 +65,9 @@ def entries_of(listed: Any, source: str) -> tuple[list[tuple[str, Entry]], list[
     for number, keys in enumerate(listed, start=1):
         where = f"{source}, series {number}, "
         try:
+            # In TOML, whatever stands below a heading in brackets belongs to it.
+            for key in keys.keys() & SETTING_NAMES.keys() - {"timezone"}:
+                raise InputError(f"{where}{key}: it is a setting. Move it above the first entry.")
             entry = entry_of({key: keys[key] for key in keys if key != "file"}, where)
             for key in ("file", "table"):
                 if not (keys.get(key) and isinstance(keys[key], str)):

@@ -95,8 +95,6 @@ def foreign_times(grid: Grid, entry: Entry) -> TimeColumns | None:
     chosen = column_named(grid, wanted, "time") if wanted else None
     if (times := any_time_columns(grid, chosen)) is None:
         return None
-    if entry.time and chosen not in times.used:
-        raise grid.error(entry.time, "the column holds no times. Choose another.")
     heading = times.heading(grid)
     said = said_of(heading, grid) or ("UTC" if folded(heading) == folded(publisher.time) else "")
     zone = times.zone or (said if zone_named(said) and times.zone_column is None else "")

@@ -145,6 +145,8 @@ def _choose(grid: Grid, held: dict[int, Holds], chosen: int | None) -> TimeColum
     starts = [option for option in options if not option.marks_ends]
     ends = [option for option in options if option.marks_ends]
     fitting = [option for option in starts + ends if chosen in option.used] or starts or ends
+    if chosen is not None and not any(chosen in option.used for option in fitting):
+        raise grid.error(grid.header[chosen], "the column holds no times. Choose another.")
     if not fitting:
         return None
     # A time that names its zone leaves no doubt, and UTC has no hour that comes twice.
@@ -159,6 +161,10 @@ def _choose(grid: Grid, held: dict[int, Holds], chosen: int | None) -> TimeColum
     if best.marks_ends and words_of(best.heading(grid)) <= {"to", "until", "hasta", "bis"}:
         raise grid.error(best.heading(grid), "nothing says from when. Add a column from.")
     end = next((e.start for e in ends if e.zone in (best.zone, "") and not best.marks_ends), ())
+    if not end and best.count is None and words_of(best.heading(grid)) <= {"from", "desde"}:
+        raise grid.error(best.heading(grid), "nothing says until when. Add a column to.")
+    # An end that shares the start's date may lie past its midnight.
+    end = tuple(place for place in end if place not in best.start)
     zones = (p for p, heading in enumerate(grid.header) if folded(heading) in _ZONE_HEADINGS)
     zone_column = next(zones, None)
     return replace(

@@ -173,8 +173,7 @@ class _Reading:
             return start, None
         end = self.stamps.local(last._replace(date=last.date or day))
         # An end without a date may lie past midnight, but not within the hour that comes twice.
-        wraps = last.date in ("", first.date) and end.shown <= start.shown and not last.clock
-        wraps |= not last.date and end.shown < start.shown and len(start.moments_s()) < 2
+        wraps = not last.date and end.shown <= start.shown and len(start.moments_s()) < 2
         if wraps or (last.clock is None and self.includes_last_day):
             end = Local(end.shown + _DAY, end.zone)
         return start, end
@@ -188,11 +187,10 @@ class _Reading:
             moments_s = start.ending_moments_s()
         if end is None:
             return [(moment_s, NEVER) for moment_s in moments_s]
-        found = [(moments_s[0], end_after(moments_s[0], end))]
-        try:
-            return [*found, (moments_s[-1], end_after(moments_s[-1], end))]
-        except ValueError:
-            return found
+        first_s, last_s = moments_s[0], moments_s[-1]
+        end_s = end_after(first_s, end)
+        # The second time round, an interval is as long as it was the first.
+        return [(first_s, end_s), (last_s, end_s + (last_s - first_s) * (end_s <= last_s))]
 
 
 def _counted(day: Local, number: int, length_s: int) -> list[tuple[int, int]]:

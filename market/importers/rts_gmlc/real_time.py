@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from market.errors import InputError, log, suggestion
+from market.files.formats import ZIP_MARK
 from market.files.schema import AVAILABILITY
 from market.files.sheet import Sheet
-from market.files.text import ZIP_MARK, decode, read_bytes
+from market.files.text import decode, read_bytes
 from market.importers.delimited import Delimited, heading
 from market.importers.rts_gmlc.series import days_from
 from market.register import Register
