@@ -26,6 +26,8 @@ def _section(spec: TableSpec) -> str:
         about.append(f"Also called {_listed(spec.aliases)}.")
     if spec.spreadable:
         about.append("It may be [wide](files.md#wide-tables).")
+    if spec.known.keys() >= {"day", "period"}:
+        about.append("A [`time`](series.md#times) may stand for `day` and `period`.")
     lines = [
         f"\n## {spec.name}\n",
         " ".join(about),

@@ -24,4 +24,5 @@ class Rights(Access):
         first, last = (None if end is None else as_date(end) for end in (day, until))
         secure = self._options({}).secure if secure is None else secure
         held = auction_rights(self._ledger, self._register, Path(bids), first, last, secure=secure)
-        return RightsAuction.of(held.day, dict(held))
+        with self._ledger.reading() as reader:
+            return RightsAuction.of(held.day, dict(held)).with_times(reader.clock)

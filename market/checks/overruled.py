@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from market.checks.grouping import numbers
-from market.files.alike import first_alike
 from market.checks.names import unit_numbers
 from market.checks.remarks import remark, when
+from market.files.alike import first_alike
 from market.files.sheet import Sheet
 from market.register import Register
 

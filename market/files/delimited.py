@@ -1,10 +1,11 @@
 """The rows of a CSV file, whichever character sets its cells apart."""
 
 import csv
+import io
 import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import chain, islice
 
 from market.errors import InputError
 from market.files.headers import MOST_TITLE_ROWS, likeness
@@ -12,7 +13,8 @@ from market.files.limits import MOST_COLUMNS, MOST_ROWS, require_within
 from market.files.page import Page, Row
 
 _DELIMITERS = ",;\t|"
-_LINE = re.compile(r".*\n|.+")
+_BLOCK = re.compile(r"(?s:.{1,1000000})[^\n]*\n?")
+"""Whole lines. `StringIO` splits them quickly, but takes four bytes for a character."""
 _COMMENTS = re.compile(r'(?:"?(?:# |\\\\).*\n)+')
 
 
@@ -46,7 +48,7 @@ def _best_likeness(
 
 
 def _rows(text: str, source: str, delimiter: str) -> Iterator[Row]:
-    lines = (found[0] for found in _LINE.finditer(text))
+    lines = chain.from_iterable(io.StringIO(found[0]) for found in _BLOCK.finditer(text))
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     number = lines_read = 0
     try:

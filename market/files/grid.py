@@ -16,7 +16,7 @@ from market.files.workbook import is_workbook, workbook_pages
 
 _BATCH_ROWS = 100
 """Too few to wake the garbage collector, which would walk the growing columns again and again."""
-_MOST_SHARED = 500_000
+_MOST_SHARED = 200_000
 """Past so many different cells, remembering them takes more room than it saves."""
 
 
@@ -42,14 +42,6 @@ class Grid:
         return replace(
             self, row_numbers=array("q", compress(self.row_numbers, rows)), columns=columns
         )
-
-
-class _Trimmed(dict[Cell, Cell]):
-    """Trims each different cell once, so that its repeats share one object."""
-
-    def __missing__(self, cell: Cell) -> Cell:
-        trimmed = self[cell] = cell.strip() if isinstance(cell, str) else cell
-        return trimmed
 
 
 def read_pages(path: Path, known: Collection[str]) -> list[Page]:
@@ -84,7 +76,7 @@ def grid_of(page: Page, known: Collection[str]) -> Grid | None:
     row_numbers = array("q")
     grid = Grid(page, header_row, header, row_numbers, [[] for _ in header])
     body = chain((row for row in early if row[0] > header_row), page.rows)
-    rows, trimmed = _within_header(grid, body, len(found[1])), _Trimmed()
+    rows, shared = _within_header(grid, body, len(found[1])), dict[Cell, Cell]()
     while batch := list(islice(rows, _BATCH_ROWS)):
         numbers, cells = zip(*batch, strict=True)
         row_numbers.extend(numbers)
@@ -92,9 +84,11 @@ def grid_of(page: Page, known: Collection[str]) -> Grid | None:
         # The header leads, so that short rows are filled to its width.
         across = zip_longest(header, *cells, fillvalue="")
         for column, more in zip(grid.columns, across, strict=True):
-            column.extend(map(trimmed.__getitem__, more[1:]))
-        if len(trimmed) > _MOST_SHARED:
-            trimmed.clear()
+            # A workbook's cells come trimmed. The repeats of a cell share one object.
+            trimmed = list(map(str.strip, more[1:])) if page.delimiter else more[1:]
+            column.extend(map(shared.setdefault, trimmed, trimmed))
+        if len(shared) > _MOST_SHARED:
+            shared.clear()
     return grid
 
 

@@ -62,10 +62,12 @@ class Sheet:
         """These of its rows, which may repeat."""
 
         def taken(cells: list[Any]) -> list[Any]:
-            return list(np.fromiter(cells, object, len(cells))[rows].tolist())
+            chosen: list[Any] = np.fromiter(cells, object, len(cells))[rows].tolist()
+            return chosen
 
         # A wide table's names and values have the same headings.
-        by_row = {id(h): taken(h) for h in self.headings.values() if isinstance(h, list)}
+        lists = {id(h): h for h in self.headings.values() if isinstance(h, list)}
+        by_row = {key: taken(headings) for key, headings in lists.items()}
         return replace(
             self,
             row_numbers=array("q", np.asarray(self.row_numbers, np.int64)[rows].tobytes()),

@@ -6,9 +6,8 @@ import pytest
 
 from market import Market, compare_designs
 from market.checks.options import warn_of_options
-from market.checks.slips import warn_of_case, warn_of_submission
+from market.checks.slips import warn_of_case
 from market.errors import intercepted_warnings
-from market.gatekeeping import read_tables
 from market.loading import load_case
 from market.opening import draft_opening
 from market.simulation.scales import scale_warnings
@@ -90,16 +89,14 @@ def test_what_the_files_show_is_said_by_check_and_on_opening(changes, words):
     report = Market.check(case := write_town(**changes))
     assert report.ok
     assert_one([w for w in report.warnings if "capacity is below" not in w], words)
-    draft = opening(case)
-    assert_one(said(warn_of_case, draft.sheets, draft.register), words)
+    assert_one(said(Market.create, case), words)
 
 
 @pytest.mark.parametrize(("changes", "words"), SUBMITTED)
 def test_and_on_submitting(changes, words):
     *others, (table, text) = changes.items()
-    register = opening(write_town(**dict(others))).register
-    sheets = read_tables([write(f"{table}.csv", text)], register, None)
-    assert_one(said(warn_of_submission, sheets, register), words)
+    market = opened(write_town(**dict(others)))
+    assert_one(said(market.submit, write(f"{table}.csv", text)), words)
 
 
 @pytest.mark.parametrize(
@@ -219,6 +216,30 @@ def test_an_option_that_was_asked_for_in_vain(asked, words):
     assert not said(warn_of_options, register, dict.fromkeys(asked))
 
 
+def test_clearing_and_simulating_say_so():
+    market = opened(write_town(lines=f"{LINES} / L,N,S,0.1,"))
+    assert_one(said(market.clear, network="losses"), "no line has an r_pu")
+    assert_one(said(market.simulate, 1, network="losses"), "no line has an r_pu")
+
+
+def test_settings_that_a_heading_in_brackets_would_swallow():
+    [warning] = Market.check(write_town(settings='[options] / network = "dc"')).warnings
+    assert "[options], with network below it, is ignored" in warning
+    entry = '[[series]] / file = "x.csv" / table = "demand" / period_minutes = 15'
+    [error] = Market.check(write_town(settings=entry)).errors
+    assert "period_minutes: it is a setting. Move it above the first entry" in error
+
+
+def test_a_table_in_a_format_that_is_not_read():
+    (write_town() / "offers.parquet").write_bytes(b"PAR1\0\0PAR1")
+    assert_one(Market.check("town").warnings, "Parquet")
+
+
+def test_a_participant_with_two_strategies(cli):
+    opened(write_town())
+    assert "twice" in cli.refused("simulate --days 1 --bidder North=cost --bidder North=learn")
+
+
 def test_prices_are_not_called_unread_where_designs_are_compared(caplog):
     case = write_town(prices="period,price / ,70")
     compare_designs(case, ["nodal", "profit"])
@@ -263,3 +284,9 @@ def test_a_shortage_in_many_periods_is_one_warning():
         "In period 96, only 100 MW is on offer, for 196 MW of demand."
     )
     assert "periods 1-2, 4-96: reserve spin is 5 MW short" in short
+
+
+def test_a_shortage_counts_what_loads_inject():
+    case = write_case(units="unit,p_max_mw / A,50", demand="load,mw / Town,100 / Roofs,-20")
+    words = "Only 50 MW is on offer, for 100 MW of demand, less 20 MW that loads inject."
+    assert_one(said(opened(case).clear), words)

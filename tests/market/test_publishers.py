@@ -80,7 +80,8 @@ def entsoe_new_generation(day):
 def entsoe_library(day):
     yield "DateTime\tResolutionCode\tAreaCode\tAreaName\tTotalLoadValue\tUpdateTime"
     for start, _, mw in sorted(intervals(BERLIN, day, 15), key=lambda row: row[0].minute):
-        yield f"{utc(start):%Y-%m-%d %H:%M:%S}.000\tPT15M\t10YXX\tXX CTY\t{mw}.00\t2026-12-01 02:01:28"
+        stamp = f"{utc(start):%Y-%m-%d %H:%M:%S}.000"
+        yield f"{stamp}\tPT15M\t10YXX\tXX CTY\t{mw}.00\t2026-12-01 02:01:28"
 
 
 def smard_old(day):

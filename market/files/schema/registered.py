@@ -104,7 +104,7 @@ UNITS = TableSpec(
         name_column("unit", "Its name.", required=True),
         _OWNER,
         _BUS,
-        name_column("kind", "A label, such as thermal or wind."),
+        name_column("kind", "Such as gas or wind. Some [follow the weather](series.md#kinds)."),
         amount_column("p_min_mw", "Least output while on.", "MW", 0.0),
         amount_column("p_max_mw", "Most output.", "MW", _NO_LIMIT),
         Column("cost_fixed", "Cost of being on.", unit="per hour", default=0.0),

@@ -1,7 +1,9 @@
 """From rows that last any time to a row for each of the market's periods."""
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -29,7 +31,8 @@ class _Cells:
     """The sheet's row that each is blamed on, and takes its text from."""
     period: Indices
     """A place in `Periods`, or -1 for a row that holds at all times."""
-    numbers: dict[str, Floats]
+    means: dict[str, Floats] = field(default_factory=dict)
+    """The numbers that are not simply those of `row`."""
 
 
 def resampled(
@@ -48,9 +51,8 @@ def resampled(
 
     resampler = _Resampler(sheet, start_s, end_s, periods, has_windows and sheet.spec in _CAPS)
     subjects = [sheet[name] for name in sheet.spec.subject_columns]
-    series = rows_alike(len(sheet), *subjects)
-    series.sort(key=lambda rows: [column[rows[0]] or "" for column in subjects])
-    parts = [cells for rows in series for cells in resampler.cells(rows)]
+    parts = [cells for rows in rows_alike(len(sheet), *subjects) for cells in resampler.cells(rows)]
+    parts.sort(key=lambda cells: [column[cells.row[0]] or "" for column in subjects])
     if patchy := sorted(resampler.patchy):
         shown = (f"{calendar.shown(periods.edges_s[period]):%Y-%m-%d %H:%M}" for period in patchy)
         log.warning(
@@ -69,17 +71,17 @@ class _Resampler:
         self._edges_s, self._takes_least = periods.edges_s, takes_least
         self._is_curve = sheet.spec in (OFFERS, BIDS)
         known = sheet.spec.known
-        self._numbers = {
-            name: np.array(cells, dtype=np.float64)
-            for name, cells in sheet.rows.items()
-            if known[name].kind is Kind.NUMBER or name == "step"
-        }
-        fixed = {*self._numbers, *sheet.spec.subject_columns}
+        self._numeric = [n for n in sheet.rows if known[n].kind is Kind.NUMBER or n == "step"]
+        fixed = {*self._numeric, *sheet.spec.subject_columns}
         texts = [cells for name, cells in sheet.rows.items() if name not in fixed]
         self._wording = first_alike(*texts) if texts else None
         self._clashes: list[tuple[Indices, Indices]] = []
         self.patchy: set[int] = set()
         """The periods that some series fills only in part."""
+
+    @cached_property
+    def _numbers(self) -> dict[str, Floats]:
+        return {name: np.array(self._sheet[name], dtype=np.float64) for name in self._numeric}
 
     def overlaps(self) -> Iterator[InputError]:
         sheet = self._sheet
@@ -93,12 +95,9 @@ class _Resampler:
         """Of one subject's rows."""
         is_timed = self._start_s[rows] != NEVER
         if len(untimed := rows[~is_timed]):
-            yield self._as_they_are(untimed, np.full(len(untimed), -1))
+            yield _Cells(untimed, np.full(len(untimed), -1))
         if len(rows := rows[is_timed]):
             yield self._in_periods(rows[np.argsort(self._start_s[rows], kind="stable")])
-
-    def _as_they_are(self, row: Indices, period: Indices) -> _Cells:
-        return _Cells(row, period, {name: values[row] for name, values in self._numbers.items()})
 
     def _in_periods(self, rows: Indices) -> _Cells:
         start_s, end_s, edges_s = self._start_s[rows], self._end_s[rows], self._edges_s
@@ -119,10 +118,10 @@ class _Resampler:
         sizes = np.diff(starts, append=len(period))
         filled_s = np.repeat(np.add.reduceat(seconds * ~is_further_step[own], starts), sizes)
         length_s = edges_s[period + 1] - edges_s[period]
-        if not self._takes_least and self._numbers:
+        if not self._takes_least and self._numeric:
             self.patchy.update(period[filled_s < length_s].tolist())
         if (seconds == filled_s).all():
-            return self._as_they_are(rows[own], period)
+            return _Cells(rows[own], period)
         takes_least = (filled_s != length_s) & self._takes_least
         return self._merged(rows[own], period, seconds / filled_s, takes_least)
 
@@ -166,17 +165,16 @@ class _Resampler:
 
 
 def _assembled(sheet: Sheet, parts: list[_Cells], periods: Periods) -> Sheet:
-    row, period = (np.concatenate([getattr(p, name) for p in parts]) for name in ("row", "period"))
-    fixed = {name: cells for name, cells in sheet.rows.items() if name not in parts[0].numbers}
-    sheet = replace(sheet, rows=fixed).taking(row)
-    columns = sheet.rows | {
-        "day": np.array([*periods.days, None])[np.append(periods.day, -1)[period]].tolist(),
-        "period": np.array([*periods.number.tolist(), None])[period].tolist(),
-    }
-    for name in parts[0].numbers:
-        values = np.concatenate([part.numbers[name] for part in parts])
-        columns[name] = values.tolist()
-        # In a required column, NaN stands for a faulty cell.
-        for blank in () if sheet.spec.known[name].required else np.flatnonzero(np.isnan(values)):
-            columns[name][blank] = None
+    sheet = sheet.taking(np.concatenate([part.row for part in parts]))
+    days = np.array([*np.array(periods.days, dtype=object)[periods.day], None])
+    numbers = np.array([*periods.number.tolist(), None])
+    columns = sheet.rows | {"day": [], "period": []}
+    for part in parts:
+        own = slice(len(columns["day"]), len(columns["day"]) + len(part.row))
+        columns["day"] += days[part.period].tolist()
+        columns["period"] += numbers[part.period].tolist()
+        for name, means in part.means.items():
+            # In a required column, NaN stands for a faulty cell.
+            blank = math.nan if sheet.spec.known[name].required else None
+            columns[name][own] = [blank if math.isnan(mean) else mean for mean in means.tolist()]
     return replace(sheet, rows={n: columns[n] for n in sheet.spec.known if n in columns})
