@@ -61,7 +61,8 @@ def test_n_binding_lines_make_n_plus_one_marginal_resources(day):
 )
 def test_price_is_the_cost_of_a_little_more_demand_whatever_the_reference(day, network, data):
     bus, reference = (data.draw(st.sampled_from(day.network.buses)) for _ in range(2))
-    result = clear(day, network=network)
+    # Given the commitment both times, since losses settle only to a tolerance from another start.
+    result = clear(day, clear(day, network=network).on, network=network)
     elsewhere = clear(day, result.on, network=network, reference_bus=reference).prices
     assert elsewhere.lmp == pytest.approx(result.prices.lmp, abs=1e-9)
     assert elsewhere.energy[0] == pytest.approx(
