@@ -154,7 +154,7 @@ class RightsAuctioned(Event):
     """Like `link_mw`, by state of the network. With `limits`, they prove the awards the best."""
 
 
-OBSERVED_TABLES = "availability", "demand", "outages"
+OBSERVED_TABLES = "availability", "demand", "outages", "ratings"
 OBSERVED_KINDS = [f"{table}_observed" for table in OBSERVED_TABLES]
 _FIXED_KINDS: dict[type[Event], str] = {
     MarketOpened: "market_opened",

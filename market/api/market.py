@@ -72,7 +72,7 @@ class Market(Intraday, RealTime, Rights):
     ) -> None:
         """Record tables of offers, bids, demand, availability or fuel: all of them, or none.
 
-        With `actual`, they are the availability, demand and outages that `balance` reads.
+        With `actual`, they are the availability, demand, outages and ratings that `balance` reads.
         The keys of a `[[series]]` entry, such as `column=`, read a file in its publisher's layout.
         """
         paths, when = [*map(Path, files)], None if day is None else as_date(day)

@@ -141,7 +141,7 @@ def submit(
     """Record offers, bids, demand, contracts or other tables. All or nothing.
 
     The others are availability, fuel, budgets, reserves, reserve_offers, outages, ratings, prices
-    and scenarios. With --actual, only availability, demand and outages are taken.
+    and scenarios. With --actual, only availability, demand, outages and ratings are taken.
     """
     wanted: dict[str, list[str]] = {}
     for heading, equals, value in (text.partition("=") for text in where or ()):

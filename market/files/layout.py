@@ -64,7 +64,7 @@ class Layout:
 
 
 def lay_out(grid: Grid, spec: TableSpec, *, is_timed: bool = False) -> Layout:
-    """A grid that `is_timed` has had its times taken out. A blank value is a gap in it."""
+    """A grid that `is_timed` has had its times taken out."""
     place = column_places(grid, spec)
     units = _units(grid, spec, place)
     layout = Layout(
@@ -82,11 +82,6 @@ def lay_out(grid: Grid, spec: TableSpec, *, is_timed: bool = False) -> Layout:
     axis, spread = _spread(grid, spec, layout, others, is_timed or "period" in place)
     if spread:
         layout = _unfolded(grid, spec, layout, axis, spread)
-    elif (
-        is_timed
-        and len(values := layout.cells.keys() & spec.spreadable) == len(spec.spreadable) == 1
-    ):
-        layout = layout.keeping([cell != "" for cell in layout.cells[values.pop()]])
     ignored = [index for index in others if index not in spread]
     _refuse_if_meaningful(grid, spec, ignored)
     _warn_of_ignored(grid, spec, ignored)

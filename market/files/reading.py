@@ -8,7 +8,7 @@ from market.files.alike import rows_alike
 from market.files.destination import Destination
 from market.files.grid import Grid
 from market.files.headers import folded, table_named
-from market.files.layout import column_places, lay_out, subject_in
+from market.files.layout import column_places, subject_in
 from market.files.recognition import SUBMITTED_NAMES, recognise
 from market.files.schema import AVAILABILITY, BIDS, DEMAND, OFFERS, OUTAGES, RATINGS, TableSpec
 from market.files.series.advice import needs_an_entry
@@ -16,7 +16,7 @@ from market.files.series.columns import column_named, value_columns
 from market.files.series.entry import PLAIN, Entry
 from market.files.series.picking import VALUE_OF, foreign_times, pick_series, time_hints
 from market.files.series.publishers import UNKNOWN, publisher_of
-from market.files.sheet import Sheet, read_grids, typed, typed_layout
+from market.files.sheet import Sheet, read_grids, typed
 from market.files.timed.columns import TimeColumns, time_columns, with_times_in_rows
 from market.files.timed.counted import in_market_periods, overlong_days
 from market.files.timed.table import by_period
@@ -78,7 +78,7 @@ def read_table(
     if times is None or "period" not in spec.known:
         sheet, faults = typed(grid, spec)
         faults += [*capped(overlong_days(sheet), sheet.source), *total_faults(sheet, market)]
-        return in_market_periods(sheet, market.calendar), faults
+        return in_market_periods(replace(sheet, grid_rows=None), market.calendar), faults
 
     places = column_places(values, spec)
     subjects = (values.columns[places[n]] for n in (*spec.subject_columns, "step") if n in places)
@@ -90,7 +90,7 @@ def read_table(
         time_hints(grid, entry, market),
         has_steps=spec in (OFFERS, BIDS),
     )
-    sheet, faults = typed_layout(grid.page, spec, lay_out(values, spec, is_timed=True))
+    sheet, faults = typed(values, spec, is_timed=True, has_gaps=not timeline.has_windows)
     del grid, values
     faults += total_faults(sheet, market)
     sheet, more = by_period(sheet, timeline, market.calendar)

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from clearing.arrays import Indices
-from market.errors import Faults, InputError, capped, log
+from market.errors import Faults, InputError, capped, log, numbered
 from market.files.cells import CellReader
 from market.files.grid import Grid, grid_of, read_pages, required_grid
 from market.files.headers import likeness, split_heading, table_named, vocabulary
@@ -151,12 +151,15 @@ def _is_table(grid: Grid, known: Collection[str]) -> bool:
     return any(isinstance(cell, float) for column in grid.columns for cell in column[:1])
 
 
-def typed(grid: Grid, spec: TableSpec) -> tuple[Sheet, list[InputError]]:
+def typed(
+    grid: Grid, spec: TableSpec, *, is_timed: bool = False, has_gaps: bool = False
+) -> tuple[Sheet, list[InputError]]:
     """The table and its faulty cells. What is left of a table with faults can still be checked.
 
     A faulty number becomes NaN, which breaks no rule. A row with any other faulty cell is left out.
     """
-    layout = lay_out(grid, spec)
+    layout = lay_out(grid, spec, is_timed=is_timed)
+    layout = _without_gaps(grid, spec, layout) if has_gaps else layout
     footer = list(
         _footer(grid, Sheet(spec, grid.page.source, layout.row_numbers, {}, layout.headings))
     )
@@ -165,7 +168,19 @@ def typed(grid: Grid, spec: TableSpec) -> tuple[Sheet, list[InputError]]:
         layout = layout.keeping([row < body for row in range(len(layout.row_numbers))])
     sheet, faults = typed_layout(grid.page, spec, layout)
     is_partial = sheet.is_partial or bool(footer)
-    return replace(sheet, grid_rows=None, is_partial=is_partial), footer + faults
+    return replace(sheet, is_partial=is_partial), footer + faults
+
+
+def _without_gaps(grid: Grid, spec: TableSpec, layout: Layout) -> Layout:
+    """A row of a series that has no value is left out, as a blank in a wide table is."""
+    value, *others = spec.spreadable or [""]
+    if others or "" not in (cells := layout.cells.get(value, ())):
+        return layout
+    blank = [row for row, cell in zip(layout.row_numbers, cells, strict=True) if cell == ""]
+    log.warning(
+        f"{grid.page.source}: there is no value in {numbered('row', blank)}, left as a gap."
+    )
+    return layout.keeping([cell != "" for cell in cells])
 
 
 def typed_layout(page: Page, spec: TableSpec, layout: Layout) -> tuple[Sheet, list[InputError]]:

@@ -1,4 +1,4 @@
-"""Recording actual availability, demand and outages. No gate ever reads them."""
+"""Recording actual availability, demand, outages and ratings. No gate ever reads them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -35,7 +35,7 @@ def submit_actuals(
         refuse(
             InputError(
                 f"{sheet.source} holds {sheet.spec.name}, which cannot be actuals. "
-                "Give availability, demand or outages."
+                "Give availability, demand, outages or ratings."
             )
             for sheet in sheets
             if sheet.spec.name not in OBSERVED_TABLES

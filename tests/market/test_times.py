@@ -255,6 +255,8 @@ def test_an_orders_time_in_an_iso_cell(cli, cell):
         (f"unit,time,fuel_factor / A,{DAY} 09:00,2", "a row of fuel holds for a whole day"),
         ("unit,period,fuel_factor / A,1,2", "a row of fuel holds for a whole day"),
         ("line,period,limit_mw,in_service / L,1,5,0", "in_service"),
+        (f"unit,from,to,mw / A,{DAY},{DAY},", "row 2, mw: the cell is blank"),
+        (f"load,time,mw / X,{DAY},5 / Total,,5", "Total looks like a footer"),
         ("unit,mwh / A,5", "nothing says how long this energy takes"),
         (f"time,X,Y,All / {DAY} 00:00,1,2,3 / {DAY} 01:00,2,5,7", "All is the total of the other"),
         (f"time,value / {DAY} 00:00,1", 'Its columns are "time", "value"'),
@@ -266,6 +268,24 @@ def test_what_could_be_misread_is_refused_once(read, table, cause):
         read(table)
     [fault] = refusal.value.faults
     assert cause in str(fault)
+
+
+def test_a_header_alone_is_a_table_without_rows(read):
+    assert [len(read(header)) for header in ("time,A,B", "unit,from,to,mw")] == [0, 0]
+
+
+def test_a_row_of_units_below_a_foreign_header(read):
+    table = f"When,Output / ,kWh / {DAY} 00:00,500 / {DAY} 00:30,1500"
+    assert read(table, name="A")["mw"] == [2]
+
+
+def test_ratings_as_actuals(cli):
+    market = Market.create(write_town())
+    market.clear(network="dc")
+    market.submit(write("cut.csv", "time,NS / 2026-01-01 01:00,60"), actual=True)
+    market.balance()
+    assert market.table("real_time_flows")["mw"].tolist()[1:3] == pytest.approx([60, 80])
+    assert market.verify(resolve=True).faults == []
 
 
 def test_a_flag_settles_the_order_of_day_and_month(read):

@@ -71,7 +71,8 @@ def pick_series(
     )
     currency = currency_in(heading) if spec == PRICES else ""
     layout = Layout(grid.row_numbers, None, cells, headings, currency, notation)
-    missing = set(filter(is_missing, set(cells[name])))
+    # A row of units may stand below the header.
+    missing = {*filter(is_missing, set(cells[name])), *filter(_is_a_unit, cells[name][:1])}
     layout = layout.keeping([cell not in missing for cell in cells[name]])
     if not layout.row_numbers:
         raise grid.error(grid.header[value], "the column has no values. Choose another.")
@@ -149,7 +150,11 @@ def _heading(grid: Grid, value: int, publisher: Publisher) -> str:
     if publisher.mwh_are_mw:
         return heading.replace("MWh", "MW")
     unit = said_of(heading, grid) or below
-    return f"{heading} ({unit})" if _POWER.fullmatch(unit) else heading
+    return f"{heading} ({unit})" if _is_a_unit(unit) else heading
+
+
+def _is_a_unit(cell: Cell) -> bool:
+    return bool(_POWER.fullmatch(str(cell)))
 
 
 def _signed(spec: TableSpec, name: str) -> TableSpec:

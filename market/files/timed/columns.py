@@ -96,7 +96,7 @@ def _contents(grid: Grid, *, any_heading: bool) -> Iterator[tuple[int, Holds]]:
         if holds := next((holds for holds in Holds if holds in found), None):
             is_counted = words_of(heading) & {"hour", "hora", "period", "periodo", "he"}
             yield place, Holds.MOMENTS if holds is Holds.COUNTS and not is_counted else holds
-        elif is_named and sample:
+        elif is_named and (sample or not cells):
             # Whatever it holds is then refused, and not passed over.
             name = vocabulary(DEMAND).get(folded(heading), "")
             yield place, {"day": Holds.DATES, "period": Holds.COUNTS}.get(name, Holds.MOMENTS)

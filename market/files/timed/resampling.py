@@ -14,7 +14,7 @@ from market.errors import InputError, capped, listed, log
 from market.files.alike import first_alike, rows_alike, run_starts
 from market.files.days import DAY_S, HOUR_S, Calendar, Periods, enumerated
 from market.files.limits import MOST_DAYS, MOST_ROWS, require_within
-from market.files.schema import AVAILABILITY, BIDS, OFFERS, OUTAGES, RATINGS, Kind
+from market.files.schema import AVAILABILITY, BIDS, OFFERS, OUTAGES, RATINGS, Kind, Rows
 from market.files.sheet import Sheet
 from market.files.timed.energy import DECIMALS, in_mw
 from market.files.timed.timeline import NEVER
@@ -168,7 +168,7 @@ def _assembled(sheet: Sheet, parts: list[_Cells], periods: Periods) -> Sheet:
     sheet = sheet.taking(np.concatenate([part.row for part in parts]))
     days = np.array([*np.array(periods.days, dtype=object)[periods.day], None])
     numbers = np.array([*periods.number.tolist(), None])
-    columns = sheet.rows | {"day": [], "period": []}
+    columns: Rows = sheet.rows | {"day": [], "period": []}
     for part in parts:
         own = slice(len(columns["day"]), len(columns["day"]) + len(part.row))
         columns["day"] += days[part.period].tolist()
