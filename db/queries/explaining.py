@@ -85,7 +85,9 @@ def explain(reader: Reader, day: DayRow, period: int, bus: str) -> Explanation:
         marginal_price=float(lmp),
         # These prices differ from a running unit's step without anything holding it.
         held=held.head(0) if is_hull or design == "profit" else held,
-        links=links[["link", "from_bus", "to_bus", "mw", "shadow_price"]].reset_index(drop=True),
+        links=links[["link", "from_bus", "to_bus", "mw", "shadow_price", "limit_mw"]].reset_index(
+            drop=True
+        ),
         design=design,
         ac=ac,
     )

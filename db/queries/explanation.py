@@ -134,7 +134,9 @@ class Explanation:
             )
         for link in self.links.to_dict("records"):
             ends = f"{link['from_bus']} and {link['to_bus']}"
-            state = "is full" if self.pricing == "lmp" else "has a priced limit"
+            is_full = abs(link["mw"]) >= link["limit_mw"] - 1e-3
+            state = "is full" if is_full else "is held at its min_mw"
+            state = state if self.pricing == "lmp" else "has a priced limit"
             yield (
                 f"Link {link['link']} {state}, so prices at {ends} differ by "
                 f"{link['shadow_price']:,.3f}."

@@ -10,7 +10,8 @@ from market.errors import Faults, InputError, capped, refuse
 from market.files.headers import split_heading, vocabulary
 from market.files.schema import CONTRACTS, Rows
 from market.files.schema.contracts import FTR_BIDS
-from market.files.sheet import Sheet, read_grid, typed
+from market.files.sheet import Sheet
+from market.files.typed import read_grid, typed
 from market.register import Register, natural_order
 
 

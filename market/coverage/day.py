@@ -44,9 +44,9 @@ def day_warnings(coverage: Coverage, day: date, lookahead_count: int) -> Iterato
 def length_warnings(coverage: Coverage, day: date) -> Iterator[str]:
     slots, due = coverage.slots(day), coverage.calendar.period_count(day)
     count, minutes = len(slots), coverage.register.settings.period_minutes
-    standing_count = len(coverage.slots(None))
-    is_standing = count == standing_count or (count < standing_count and count == due)
-    if coverage.demanded(day) and count != due and not (is_standing and _is_a_toy(coverage, count)):
+    # A day that is as long as standing demand of a few periods goes by no clock.
+    is_usual = count == len(coverage.slots(None)) != DAY_S // coverage.calendar.period_s
+    if coverage.demanded(day) and count != due and not is_usual:
         zone = coverage.register.settings.timezone
         yield (
             f"the day has {_periods(count)} of {minutes} minutes, or {count * minutes / 60:g} h, "
@@ -55,11 +55,6 @@ def length_warnings(coverage: Coverage, day: date) -> Iterator[str]:
         )
     elif count == due:
         yield from _misfits(coverage, day, slots)
-
-
-def _is_a_toy(coverage: Coverage, count: int) -> bool:
-    """A market whose standing demand is not that of a whole day goes by no clock."""
-    return count * coverage.calendar.period_s != DAY_S
 
 
 def length_cure(count: int, due: int, minutes: int) -> str:

@@ -16,8 +16,9 @@ from market.files.reading import read_table
 from market.files.schema import REGISTERED, SETTINGS, SUBMITTED, TABLES, TableSpec
 from market.files.series.case import entry_for, overlaid, read_series
 from market.files.series.entry import Entry, entries_of
-from market.files.sheet import Sheet, read_grid
+from market.files.sheet import Sheet
 from market.files.text import legible, read_bytes
+from market.files.typed import read_grid
 from market.files.workbook import is_workbook, workbook_pages
 from market.settings import Settings
 

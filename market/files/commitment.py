@@ -9,7 +9,8 @@ from clearing.audit.units import switching_rules
 from clearing.problem import DayProblem
 from market.errors import InputError, refuse, suggestion
 from market.files.schema import COMMITMENT
-from market.files.sheet import Sheet, read_grid, typed
+from market.files.sheet import Sheet
+from market.files.typed import read_grid, typed
 
 
 def read_commitment(path: Path, problem: DayProblem) -> Commitment:

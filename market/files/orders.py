@@ -9,7 +9,8 @@ from market.files.grid import Grid
 from market.files.headers import split_heading, vocabulary
 from market.files.page import Cell
 from market.files.schema.orders import ORDERS
-from market.files.sheet import Sheet, read_grid, typed
+from market.files.sheet import Sheet
+from market.files.typed import read_grid, typed
 
 
 def read_orders(path: Path) -> Sheet:

@@ -16,12 +16,14 @@ from market.files.series.columns import column_named, value_columns
 from market.files.series.entry import PLAIN, Entry
 from market.files.series.picking import VALUE_OF, foreign_times, pick_series, time_hints
 from market.files.series.publishers import UNKNOWN, publisher_of
-from market.files.sheet import Sheet, read_grids, typed
-from market.files.timed.columns import TimeColumns, time_columns, with_times_in_rows
+from market.files.sheet import Sheet
+from market.files.timed.columns import TimeColumns, any_time_columns, time_columns
 from market.files.timed.counted import in_market_periods, overlong_days
 from market.files.timed.table import by_period
 from market.files.timed.timeline import read_timeline
+from market.files.timed.transposed import with_times_in_rows
 from market.files.totals import total_faults
+from market.files.typed import read_grids, typed
 
 Read = tuple[Sheet, list[InputError]]
 
@@ -49,7 +51,7 @@ def read_entry(grids: list[Grid], entry: Entry, market: Destination) -> Read:
     if others and fitting:
         log.warning(f"{grid.page.source} is read, and not the file's other sheets.")
     spec = entry.spec or _table_of(entry.name, market)
-    if spec.name in VALUE_OF and (entry.picks or not _is_ours(grid, spec, market)):
+    if spec.name in VALUE_OF and (entry.picks or not _is_ours(grid, entry, spec, market)):
         return pick_series(grid, entry, spec, market)
     if entry.picks:
         raise InputError(
@@ -70,7 +72,7 @@ def read_table(
     if publisher_of(grid) != UNKNOWN:
         _require_ours(grid, foreign_times(grid, entry), spec, market, is_published=True)
     grid = with_times_in_rows(grid)
-    times = time_columns(grid, column_named(grid, entry.time, "time") if entry.time else None)
+    times = _own_times(grid, entry)
     _require_ours(grid, times, spec, market)
     values = grid.without(times.places) if times else grid
     if spec is None or (spec == OUTAGES and "limit_mw" in column_places(values, RATINGS)):
@@ -97,6 +99,16 @@ def read_table(
     return replace(sheet, is_partial=sheet.is_partial or bool(more)), faults + more
 
 
+def _own_times(grid: Grid, entry: Entry) -> TimeColumns | None:
+    """An entry that says how to read times makes times of days and periods too."""
+    if not (entry.time or entry.timezone or entry.day_first is not None):
+        return time_columns(grid)
+    times = any_time_columns(grid, column_named(grid, entry.time, "time") if entry.time else None)
+    if times is None:
+        log.warning(f"{grid.page.source} has no dates, so what is said of them has no effect.")
+    return times
+
+
 def _table_of(name: str, market: Destination) -> TableSpec:
     fitting = [s for s in (DEMAND, AVAILABILITY, RATINGS) if name in market.subjects.get(s.key, ())]
     if len(fitting) != 1:
@@ -104,11 +116,11 @@ def _table_of(name: str, market: Destination) -> TableSpec:
     return fitting[0]
 
 
-def _is_ours(grid: Grid, spec: TableSpec, market: Destination) -> bool:
+def _is_ours(grid: Grid, entry: Entry, spec: TableSpec, market: Destination) -> bool:
     """Whether it has the table's own column of values, or a column for each of its subjects."""
     if publisher_of(grid) != UNKNOWN:
         return False
-    times = foreign_times(grid, PLAIN) if len(grid.header) > 2 else None
+    times = foreign_times(grid, entry) if len(grid.header) > 2 else None
     others = [h for place, h in enumerate(grid.header) if not times or place not in times.places]
     known = set(map(folded, market.subjects.get(spec.key, ())))
     is_wide = times is not None and all(folded(subject_in(heading)) in known for heading in others)

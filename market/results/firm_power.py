@@ -8,7 +8,7 @@ from clearing.arrays import Floats, without_residue
 from clearing.problem import DayProblem
 from clearing.result import DayResult
 from clearing.uncertainty.auction import scenarios_of
-from market.errors import listed, spans
+from market.errors import listed, numbered
 from market.register import Register
 
 
@@ -56,8 +56,7 @@ def firm_power_warnings(
 
 
 def _when(mw: Floats) -> str:
-    periods = (np.flatnonzero(mw.any(axis=0)) + 1).tolist()
-    return f"period{'s' * (len(periods) > 1)} {listed(spans(periods))}"
+    return numbered("period", (np.flatnonzero(mw.any(axis=0)) + 1).tolist())
 
 
 def _who(mw: Floats, names: Sequence[str]) -> str:

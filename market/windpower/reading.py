@@ -14,7 +14,8 @@ from market.files.grid import Grid
 from market.files.headers import folded
 from market.files.page import Cell
 from market.files.schema import Column, TableSpec
-from market.files.sheet import Sheet, typed
+from market.files.sheet import Sheet
+from market.files.typed import typed
 from market.windpower.columns import pick_columns
 from market.windpower.turbine import TurbineCurve
 

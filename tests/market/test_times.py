@@ -68,6 +68,8 @@ def test_every_spelling_of_a_time(read, spelling):
         "Hour ending,mw / 2026-01-31 10:00,5",
         ",mw / 2026-01-31 09:00:00+01:00,5",
         "day,from,to,mw / 2026-01-31,09:00,10:00,5",
+        "Date (UTC),Hour,mw / 2026-01-31,9,5",
+        "Date (dd/mm/yyyy),Hour (1-24),mw / 31/01/2026,10,5",
         "Date,2026-01-30 / time,mw / 2026-01-31 09:00,5",
     ],
 )
@@ -188,6 +190,13 @@ def test_maintenance_holds_in_every_period_that_it_touches(read):
     assert len(read(f"line,day,from,to,limit_mw / L,{DAY},22:00,02:00,5")) == 4
 
 
+def test_one_units_last_day_may_be_anothers_first(read):
+    rows = (f"{unit},2026-01-0{n},2026-01-0{n + 1},0" for n, unit in enumerate("ABC", start=1))
+    assert len(read("unit,from,to,mw / " + " / ".join(rows))) == 3 * 48
+    single_days = (f"A,2026-01-0{n},2026-01-0{n},0" for n in (1, 3, 5))
+    assert len(read("unit,from,to,mw / " + " / ".join(single_days))) == 3 * 24
+
+
 def test_dates_that_run_on_end_where_the_next_begins(read):
     rows = (f"2026-01-0{n},2026-01-0{n + 1},240" for n in (1, 2, 3))
     assert read("from,to,mwh / " + " / ".join(rows))["mw"] == [10] * 72
@@ -291,6 +300,12 @@ def test_ratings_as_actuals(cli):
 def test_a_flag_settles_the_order_of_day_and_month(read):
     for day_first, day in ((True, "2026-02-01"), (False, "2026-01-02")):
         assert read("time,mw / 01/02/2026 00:00,5", day_first=day_first)["day"] == [day]
+
+
+def test_the_flags_for_times_apply_to_days_and_periods_too(read):
+    table = "unit,day,period,mw / A,01/02/2026,3,5"
+    assert values(read(table, minutes=15, day_first=True)) == {3: 5}
+    assert values(read(table, minutes=15, day_first=True, timezone="UTC")) == {7: 5}
 
 
 def test_the_files_zone_wins_over_the_one_given(read, caplog):

@@ -17,7 +17,8 @@ from market.files.schema import SUBMITTED
 from market.files.series.advice import entry_to_write
 from market.files.series.entry import PLAIN, Entry
 from market.files.series.picking import VALUE_OF, foreign_times
-from market.files.sheet import Sheet, read_grids
+from market.files.sheet import Sheet
+from market.files.typed import read_grids
 
 _PEEK_BYTES = 2**16
 

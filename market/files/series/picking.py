@@ -23,13 +23,15 @@ from market.files.series.columns import column_named, is_missing, shown_columns,
 from market.files.series.entry import Entry
 from market.files.series.parts import added_up, label_column, rows_wanted, several_series
 from market.files.series.publishers import Publisher, publisher_of, said_of
-from market.files.sheet import Sheet, typed_layout
+from market.files.sheet import Sheet
 from market.files.timed.columns import TimeColumns, any_time_columns
 from market.files.timed.counted import in_market_periods
 from market.files.timed.energy import DECIMALS
+from market.files.timed.moments import NEVER
 from market.files.timed.stamps import TimeHints
 from market.files.timed.table import by_period
-from market.files.timed.timeline import NEVER, Timeline, read_timeline
+from market.files.timed.timeline import Timeline, read_timeline
+from market.files.typed import typed_layout
 from market.files.zones import zone_named
 
 VALUE_OF = {DEMAND.name: "mw", AVAILABILITY.name: "mw", RATINGS.name: "limit_mw"}

@@ -4,15 +4,15 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from itertools import chain, compress, cycle, islice, repeat
+from itertools import islice
 
 from market.errors import listed
 from market.files.dates import is_date
 from market.files.grid import Grid
 from market.files.headers import folded, is_time_heading, split_heading, vocabulary, words_of
-from market.files.page import Cell, text_of
-from market.files.schema import DEMAND, OFFERS, PRICES, RATINGS
-from market.files.times import split_interval
+from market.files.page import text_of
+from market.files.schema import DEMAND
+from market.files.times import split_interval, split_time
 from market.files.zones import split_zone
 
 _SAMPLE = 30
@@ -66,7 +66,9 @@ class TimeColumns:
 def time_columns(grid: Grid, chosen: int | None = None) -> TimeColumns | None:
     """Those of one of our own tables. None if it goes by `day` and `period`, or has no time."""
     held = dict(_contents(grid, any_heading=False))
-    names = {place: vocabulary(DEMAND).get(folded(grid.header[place])) for place in held}
+    names = {place: _name(grid.header[place]) for place in held}
+    if any(name and split_zone(grid.header[place])[1] for place, name in names.items()):
+        return _choose(grid, held, chosen)
     for place, name in names.items():
         if name == "period" and held[place] is Holds.COUNTS and not _is_clock_hour(grid, place):
             _require_periods_throughout(grid, place, [p for p in held if names[p] is None])
@@ -92,17 +94,22 @@ def _contents(grid: Grid, *, any_heading: bool) -> Iterator[tuple[int, Holds]]:
         if not (is_named or any_heading or (place == 0 and folded(heading) in _INDEX_HEADINGS)):
             continue
         sample = [text_of(cell) for cell in islice(dict.fromkeys(cells), _SAMPLE) if cell != ""]
-        found = {_holds(text) for text in sample if is_named or not _NUMBER.fullmatch(text)}
+        found = {holds_of(text) for text in sample if is_named or not _NUMBER.fullmatch(text)}
         if holds := next((holds for holds in Holds if holds in found), None):
             is_counted = words_of(heading) & {"hour", "hora", "period", "periodo", "he"}
             yield place, Holds.MOMENTS if holds is Holds.COUNTS and not is_counted else holds
         elif is_named and (sample or not cells):
             # Whatever it holds is then refused, and not passed over.
-            name = vocabulary(DEMAND).get(folded(heading), "")
+            name = _name(heading) or ""
             yield place, {"day": Holds.DATES, "period": Holds.COUNTS}.get(name, Holds.MOMENTS)
 
 
-def _holds(text: str) -> Holds | None:
+def _name(heading: str) -> str | None:
+    """`day` or `period`, if the heading is one of theirs."""
+    return vocabulary(DEMAND).get(split_heading(heading, vocabulary(DEMAND))[0])
+
+
+def holds_of(text: str) -> Holds | None:
     start, end = split_interval(text)
     if not start.date:
         return Holds.CLOCK_TIMES
@@ -132,8 +139,10 @@ def _require_periods_throughout(grid: Grid, period: int, others: list[int]) -> N
         for number, _, _ in (row for row in rows if row[1] == "" and row[2] != ""):
             fault = f"row {number} has a time, and others have a period. Use one or the other."
             raise grid.error(grid.header[place], fault)
-        has_day = any(vocabulary(DEMAND).get(folded(heading)) == "day" for heading in grid.header)
-        if not has_day and is_date(split_interval(text_of(grid.columns[place][0]))[0].date):
+        has_day = "day" in map(_name, grid.header)
+        if not has_day and any(
+            is_date(split_time(text_of(cell)).date) for cell in grid.columns[place][:1]
+        ):
             fault = (
                 f"beside {grid.header[period]}, dates go in a column day. Keep one or the other."
             )
@@ -209,34 +218,3 @@ def _zone_of(heading: str) -> str:
     bracketed = re.search(r"[(\[]([^()\[\]]+)[)\]]", heading)
     unknown = bracketed[1] if bracketed and not _NO_ZONE.fullmatch(bracketed[1]) else ""
     return split_zone(heading)[1] or unknown
-
-
-def with_times_in_rows(grid: Grid) -> Grid:
-    """A grid that has a column for each time, as one that has a row for each."""
-    held = {p: _holds(h) for p, h in enumerate(grid.header) if ":" in h or h.count("-") > 1}
-    timed = [place for place, holds in held.items() if holds]
-    if not timed:
-        return grid
-    clocks = {split_interval(grid.header[place]) for place in timed}
-    if not any(s.date or e or not s.clock or s.clock.days for s, e in clocks):
-        fault = (
-            "a time could be a period's start or its end. Begin at 00:00, or number the periods."
-        )
-        raise grid.error(grid.header[timed[0]], fault)
-    kept = sorted(set(range(len(grid.header))) - set(timed))
-    known = vocabulary(OFFERS, RATINGS)
-    names = {known.get(split_heading(grid.header[place], known)[0]) for place in kept}
-    is_price = "mw" in names or folded(grid.page.name) in (PRICES.name, *PRICES.aliases)
-    value = "price" if is_price else "limit_mw" if "line" in names else "mw"
-    values = list(chain.from_iterable(zip(*(grid.columns[place] for place in timed), strict=True)))
-    # A blank in a series is a gap. In a curve it is only a step left out.
-    wanted = [cell != "" or not names & {"mw", "price"} for cell in values]
-    times: Iterator[Cell] = cycle(grid.header[place] for place in timed)
-    columns = [chain(*map(repeat, grid.columns[place], repeat(len(timed)))) for place in kept]
-    numbers = chain(*map(repeat, grid.row_numbers, repeat(len(timed))))
-    return replace(
-        grid,
-        header=[*(grid.header[place] for place in kept), "time", value],
-        row_numbers=list(compress(numbers, wanted)),
-        columns=[list(compress(cells, wanted)) for cells in (*columns, times, values)],
-    )

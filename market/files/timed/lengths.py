@@ -1,18 +1,71 @@
 """How long the rows of a series last, where its file gives only the moments at which they begin."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 from datetime import datetime, time, timedelta, tzinfo
 from itertools import pairwise
 
 import numpy as np
 
 from clearing.arrays import Indices
+from market.errors import log
 from market.files.alike import run_starts
 from market.files.days import DAY_S, HOUR_S, Calendar
+from market.files.timed.moments import NEVER
 
 _SHORTEST_RUN = 4
 """So many equal gaps in a row are a change of resolution. Fewer are missing rows."""
 _DAY, _WEEK = timedelta(days=1), timedelta(weeks=1)
+
+
+@dataclass(frozen=True)
+class Lengths:
+    """Of a table's rows."""
+
+    where: str
+    calendar: Calendar
+    zones: list[tzinfo]
+    sign: int
+    """-1 if the moments are ends."""
+    are_days: bool
+
+    def fill(self, start_s: Indices, end_s: Indices, series: Sequence[Indices]) -> None:
+        """Where a row has only one moment, find the other from the rows around it."""
+        is_open, lone = (end_s == NEVER) & (start_s != NEVER), []
+        for rows in (rows[is_open[rows]] for rows in series):
+            if len(rows) and not self._fill(start_s, end_s, rows):
+                lone.append(rows)
+        if lone:
+            self._fill_lone(start_s, end_s, np.concatenate(lone), start_s[is_open])
+        if self.sign < 0:
+            start_s[is_open], end_s[is_open] = end_s[is_open], start_s[is_open]
+
+    def _fill(self, start_s: Indices, end_s: Indices, rows: Indices) -> bool:
+        moments_s, which = np.unique(start_s[rows], return_inverse=True)
+        others_s = coarse_ends_s(moments_s, self.zones, self.sign)
+        if others_s is None and not self.are_days:
+            lengths_s = fine_lengths_s(self.sign * moments_s[:: self.sign])
+            if lengths_s is not None:
+                others_s = moments_s + self.sign * lengths_s[:: self.sign]
+        if others_s is not None:
+            end_s[rows] = others_s[which]
+        return others_s is not None
+
+    def _fill_lone(self, start_s: Indices, end_s: Indices, rows: Indices, all_s: Indices) -> None:
+        """Rows far apart last as long as the table's others, or failing that for one period."""
+        if self.are_days:
+            own = Calendar(self.zones[-1], HOUR_S)
+            days = (own.shown(moment_s).date() for moment_s in start_s[rows].tolist())
+            end_s[rows] = [own.midnight_s(day + self.sign * _DAY) for day in days]
+            return
+        lengths_s = fine_lengths_s(np.unique(all_s))
+        length_s = self.calendar.period_s if lengths_s is None else int(np.median(lengths_s))
+        end_s[rows] = start_s[rows] + self.sign * length_s
+        if lengths_s is None and (self.calendar.period_s < HOUR_S or len(np.unique(all_s)) > 2):
+            log.warning(
+                f"{self.where}: the times are not regular, so each row is taken to last "
+                f"{length_s // 60} minutes. For longer spans, give the columns from and to."
+            )
 
 
 def fine_lengths_s(starts_s: Indices) -> Indices | None:

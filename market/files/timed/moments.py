@@ -10,6 +10,8 @@ from market.files.days import HOUR_S
 from market.files.times import Stamp
 from market.files.zones import zone_named
 
+NEVER = -(2**63)
+"""The start of a row whose time is blank or faulty, and an end that is not known yet."""
 _SECOND = timedelta(seconds=1)
 _HOUR = timedelta(hours=1)
 STANDARD_TIME_CURE = "If the file keeps one offset all year, give it as `timezone`, like UTC+1."

@@ -17,7 +17,7 @@ from market.files.limits import MOST_DAYS, MOST_ROWS, require_within
 from market.files.schema import AVAILABILITY, BIDS, OFFERS, OUTAGES, RATINGS, Kind, Rows
 from market.files.sheet import Sheet
 from market.files.timed.energy import DECIMALS, in_mw
-from market.files.timed.timeline import NEVER
+from market.files.timed.moments import NEVER
 
 _CAPS = AVAILABILITY, RATINGS, OUTAGES
 """A window of one of these holds in every period that it touches, and the lowest prevails."""

@@ -6,15 +6,16 @@ from datetime import timedelta, tzinfo
 
 import numpy as np
 
-from clearing.arrays import Flags, Indices
+from clearing.arrays import Indices
 from market.errors import log
-from market.files.alike import first_alike, run_starts
+from market.files.alike import first_alike
 from market.files.days import DAY_S, HOUR_S, Calendar
 from market.files.grid import Grid
 from market.files.page import text_of
 from market.files.timed.columns import TimeColumns, is_hour_heading
-from market.files.timed.lengths import coarse_ends_s, fine_lengths_s
-from market.files.timed.moments import STANDARD_TIME_CURE, Local, StampReader, end_after
+from market.files.timed.lengths import Lengths
+from market.files.timed.moments import NEVER, STANDARD_TIME_CURE, Local, StampReader, end_after
+from market.files.timed.repeated_hour import second_time_round
 from market.files.timed.stamps import (
     ANY_DAY,
     Span,
@@ -24,11 +25,8 @@ from market.files.timed.stamps import (
     reader_for,
 )
 
-NEVER = np.iinfo(np.int64).min
-"""The start of a row whose time is blank or faulty, and an end that is not known yet."""
 _DAY = timedelta(days=1)
-_INTERVALS_S = {25: HOUR_S, 50: 1_800, 100: 900, 300: 300}
-"""By the most of them that a day can have."""
+_INTERVALS_S = HOUR_S, 1_800, 900, 300
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,28 +81,28 @@ def read_timeline(
     are_ends = columns.marks_ends or marks_ends(sound)
     if are_ends and not columns.marks_ends:
         log.warning(f"{where}: the times run up to 24:00, so each is taken as an interval's end.")
-    has_windows = bool(columns.end) and not _run_on(sound)
+    longest = np.unique(which[max(series, key=len)]).tolist() if series else []
+    runs_on = _run_on([span for place in longest if isinstance(span := spans[place], tuple)])
 
     reading = _Reading(
         reader_for(grid, columns, sound, hints, calendar.zone),
         str(hints.day or ANY_DAY) if is_undated else "",
         are_ends=are_ends,
-        includes_last_day=has_windows or not _run_on(sound),
+        includes_last_day=not runs_on,
     )
-    times = reading.times(spans, _counts(grid, columns, first_rows))
+    times = reading.times(spans, _counts(grid, columns, first_rows, calendar))
     is_second = np.zeros(len(which), dtype=np.int8)
     comes_twice = (times.start_s[:, 0] != times.start_s[:, 1])[which]
     for rows in series if comes_twice.any() else ():
-        is_second[rows] = _second_time_round(
+        is_second[rows] = second_time_round(
             times.start_s[which[rows], 0], comes_twice[rows], has_steps
         )
     start_s, end_s = times.start_s[which, is_second], times.end_s[which, is_second]
     if ((end_s == NEVER) & (start_s != NEVER)).any():
         are_days = all(start.clock is None for start, _ in sound)
         zones = [*dict.fromkeys([calendar.zone, *times.zones])]
-        _Lengths(where, calendar, zones, -1 if are_ends else 1, are_days).fill(
-            start_s, end_s, series
-        )
+        lengths = Lengths(where, calendar, zones, -1 if are_ends else 1, are_days)
+        lengths.fill(start_s, end_s, series)
     return Timeline(
         heading=columns.heading(grid),
         start_s=start_s,
@@ -112,27 +110,31 @@ def read_timeline(
         fault=times.fault[which],
         reasons=times.reasons,
         is_standing=is_standing,
-        has_windows=has_windows,
+        has_windows=bool(columns.end) and not runs_on,
     )
 
 
 def _run_on(spans: list[Span]) -> bool:
-    """Whether most of them end where another begins."""
+    """Whether most of one subject's spans end where another begins."""
     starts = {(start.date, start.clock) for start, _ in spans}
-    ends = [(end.date or start.date, end.clock) for start, end in spans if end]
+    ends = [(end.date or start.date, end.clock) for start, end in spans if end and end != start]
     return sum(end in starts for end in ends) >= max(len(ends) / 2, 2)
 
 
-def _counts(grid: Grid, columns: TimeColumns, rows: Indices) -> list[tuple[int, int]] | None:
+def _counts(
+    grid: Grid, columns: TimeColumns, rows: Indices, calendar: Calendar
+) -> list[tuple[int, int]] | None:
     """Each row's interval of its day, from 1, and that interval's length. 0: a clock's hour."""
     if columns.count is None:
         return None
     texts = [text_of(grid.columns[columns.count][row]) for row in rows.tolist()]
     numbers = [int(text) if text.isdecimal() and len(text) < 4 else -1 for text in texts]
-    if is_hour_heading(grid.header[columns.count]) and 0 in numbers and max(numbers) < 24:
-        return [(number, 0) for number in numbers]
-    fitting = (length_s for most, length_s in _INTERVALS_S.items() if max(numbers) <= most)
-    length_s = next(fitting, HOUR_S)
+    last = max(numbers, default=0)
+    if is_hour_heading(grid.header[columns.count]):
+        length_s = 0 if 0 in numbers and last < 24 else HOUR_S
+    else:
+        fill_a_day = (s for s in _INTERVALS_S if abs(last * s - DAY_S) <= HOUR_S)
+        length_s = next(fill_a_day, calendar.period_s)
     return [(number, length_s) for number in numbers]
 
 
@@ -206,69 +208,3 @@ def _counted(day: Local, number: int, length_s: int) -> list[tuple[int, int]]:
         raise ValueError(f"{day.shown.date()} has only {count} in {day.zone}. {STANDARD_TIME_CURE}")
     start_s = calendar.midnight_s(day.shown.date()) + (number - 1) * length_s
     return [(start_s, start_s + length_s)]
-
-
-def _second_time_round(first_s: Indices, comes_twice: Flags, has_steps: bool) -> Flags:
-    """Which rows of a series are in the second of two hours that the clock shows alike."""
-    if np.sign(np.diff(first_s[first_s != NEVER])).sum() < 0:
-        # The newest come first.
-        return _second_time_round(first_s[::-1], comes_twice[::-1], has_steps)[::-1]
-    rows_a_time = round(len(first_s) / len(np.unique(first_s))) if has_steps else 1
-    is_second, doubtful = np.zeros(len(first_s), dtype=bool), np.flatnonzero(comes_twice)
-    apart = run_starts(doubtful - np.arange(len(doubtful)), first_s[doubtful] // (7 * DAY_S))
-    for rows in np.split(doubtful, apart[1:]):
-        if len(put_back := np.flatnonzero(np.diff(first_s[rows]) < 0)):
-            is_second[rows[put_back[0] + 1 :]] = True
-            continue
-        for alike in np.split(rows, run_starts(first_s[rows])[1:]):
-            if len(alike) > rows_a_time:
-                is_second[alike[len(alike) // 2 :]] = True
-    return is_second
-
-
-@dataclass(frozen=True)
-class _Lengths:
-    where: str
-    calendar: Calendar
-    zones: list[tzinfo]
-    sign: int
-    """-1 if the moments are ends."""
-    are_days: bool
-
-    def fill(self, start_s: Indices, end_s: Indices, series: Sequence[Indices]) -> None:
-        """Where a row has only one moment, find the other from the rows around it."""
-        is_open, lone = (end_s == NEVER) & (start_s != NEVER), []
-        for rows in (rows[is_open[rows]] for rows in series):
-            if len(rows) and not self._fill(start_s, end_s, rows):
-                lone.append(rows)
-        if lone:
-            self._fill_lone(start_s, end_s, np.concatenate(lone), start_s[is_open])
-        if self.sign < 0:
-            start_s[is_open], end_s[is_open] = end_s[is_open], start_s[is_open]
-
-    def _fill(self, start_s: Indices, end_s: Indices, rows: Indices) -> bool:
-        moments_s, which = np.unique(start_s[rows], return_inverse=True)
-        others_s = coarse_ends_s(moments_s, self.zones, self.sign)
-        if others_s is None and not self.are_days:
-            lengths_s = fine_lengths_s(self.sign * moments_s[:: self.sign])
-            if lengths_s is not None:
-                others_s = moments_s + self.sign * lengths_s[:: self.sign]
-        if others_s is not None:
-            end_s[rows] = others_s[which]
-        return others_s is not None
-
-    def _fill_lone(self, start_s: Indices, end_s: Indices, rows: Indices, all_s: Indices) -> None:
-        """Rows far apart last as long as the table's others, or failing that for one period."""
-        if self.are_days:
-            own = Calendar(self.zones[-1], HOUR_S)
-            days = (own.shown(moment_s).date() for moment_s in start_s[rows].tolist())
-            end_s[rows] = [own.midnight_s(day + self.sign * _DAY) for day in days]
-            return
-        lengths_s = fine_lengths_s(np.unique(all_s))
-        length_s = self.calendar.period_s if lengths_s is None else int(np.median(lengths_s))
-        end_s[rows] = start_s[rows] + self.sign * length_s
-        if lengths_s is None and (self.calendar.period_s < HOUR_S or len(np.unique(all_s)) > 2):
-            log.warning(
-                f"{self.where}: the times are not regular, so each row is taken to last "
-                f"{length_s // 60} minutes. For longer spans, give the columns from and to."
-            )
