@@ -104,3 +104,8 @@ def test_the_audit_finds_a_link_below_its_least_flow():
     units = [unit([(99, 50)]), unit([(99, 10)], bus=1)]
     free, firm = (problem(units, {1: [50]}, links=[line(0, 1, least=mw)]) for mw in (0, 30))
     assert audit(firm, clear(free)) == ["H0, period 1: would rather carry another flow."]
+
+
+def test_a_link_at_its_least_flow_is_not_called_full(cli):
+    cleared(UPHILL, network="dc")
+    assert "Link Cable is held at its min_mw" in cli("explain --period 1 --bus S").stdout

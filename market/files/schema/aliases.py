@@ -42,7 +42,7 @@ COLUMN_ALIASES = {
     "kind": "tipo tecnologia",
     "step": "tramo bloque escalon segmento",
     "mw": "mwh potencia potencia_mw cantidad",
-    "demand.mw": "demand demand_mw demand_mwh load_mw load_mwh demanda demanda_mw demanda_mwh",
+    "demand.mw": "demand demand_mw demand_mwh load_mw load_mwh demanda demanda_mwh demanda_mw",
     "availability.mw": "disponibilidad disponible",
     "reserves.mw": "requisito requerimiento",
     "price": "precio",
