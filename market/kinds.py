@@ -19,7 +19,7 @@ _WORDS: tuple[tuple[Weather | None, str], ...] = (
     (None, "csp termosolar solar_thermal solar_termica concentrated concentrating concentracion"),
     (
         Weather.WIND,
-        "wind windfarm windpower windpark windkraft onwind offwind wnd eolica eolico eolicas "
+        "wind windfarm windpower windpark windkraft onwind offwind wnd wtg eolica eolico eolicas "
         "eolicos viento aerogenerador aerogeneradores",
     ),
     (

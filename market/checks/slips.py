@@ -8,7 +8,7 @@ import heapq
 from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from datetime import date
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 from scipy import sparse
@@ -21,7 +21,7 @@ from market.checks.overruled import overruled_values
 from market.checks.remarks import remark
 from market.checks.unused import unused_values
 from market.curves import capacity_mw
-from market.errors import log, named
+from market.errors import listed, log, named
 from market.events import Event, Submitted
 from market.files.schema import AVAILABILITY, SUBMITTED, column_of
 from market.files.sheet import Sheet
@@ -50,6 +50,15 @@ def warn_of_case(sheets: Mapping[str, Sheet], register: Register) -> None:
 
 
 def warn_of_submission(sheets: Sequence[Sheet], register: Register) -> None:
+    for sheet in (s for s in sheets if s.has_windows and s.spec.name == "availability"):
+        derated = {unit for unit, mw in zip(sheet["unit"], sheet["mw"], strict=True) if mw}
+        if farms := [
+            u for u in compress(register.units.names, register.follows_weather) if u in derated
+        ]:
+            log.warning(
+                f"{sheet.source}: its spans replace the series of {listed(farms)}, even where that "
+                "is lower. To cap a series, submit it with the cap applied."
+            )
     for slip in (*_percentages(sheets, register), *_submitted_slips(sheets, register)):
         log.warning(slip)
 

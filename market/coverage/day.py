@@ -11,7 +11,8 @@ from market.files.days import DAY_S
 
 _WHOLE_DAYS = {24: 60, 48: 30, 96: 15, 288: 5}
 """The minutes of a period, by the number that fill 24 hours."""
-_FILL_THE_DAY = "demand", "bids", "offers", "reserves", "prices"
+_ALL_DAY_CURE = "For a row that holds all day, head its date time."
+_FILL_THE_DAY = "demand", "bids", "offers", "reserves", "prices", "ratings", "contracts"
 
 
 def missing_demand(coverage: Coverage, day: date) -> list[int]:
@@ -51,7 +52,7 @@ def length_warnings(coverage: Coverage, day: date) -> Iterator[str]:
         yield (
             f"the day has {_periods(count)} of {minutes} minutes, or {count * minutes / 60:g} h, "
             f"though it lasts {due * minutes / 60:g} h in {zone}. "
-            f"{length_cure(count, due, minutes)}"
+            + (_ALL_DAY_CURE if coverage.demanded(day) == 1 else length_cure(count, due, minutes))
         )
     elif count == due:
         yield from _misfits(coverage, day, slots)
@@ -59,12 +60,10 @@ def length_warnings(coverage: Coverage, day: date) -> Iterator[str]:
 
 def length_cure(count: int, due: int, minutes: int) -> str:
     meant = _WHOLE_DAYS.get(count, minutes)
-    if count == 1:
-        return "If its one row holds all day, head the dates time."
     if meant == 60 != minutes:
-        return "If its rows are hours, head their column hour."
+        return "If the rows are hours, head their column hour."
     if meant != minutes:
-        return f"If its rows last {meant} minutes, give them times, or set period_minutes."
+        return f"If the rows last {meant} minutes, give them times, or set period_minutes."
     return f"Give rows for periods 1 to {due}, or check the timezone."
 
 
@@ -84,8 +83,8 @@ def _misfits(coverage: Coverage, day: date, slots: list[int]) -> Iterator[str]:
     for (table, last), names in found.items():
         fate = "The rest are not used." if last > len(slots) else "They fill only its start."
         yield (
-            f"the {table} of {listed(names)} runs to period {last}, and the day has {len(slots)} "
-            f"of {minutes} minutes. {fate} {length_cure(last, len(slots), minutes)}"
+            f"the rows of {table} for {listed(names)} end at period {last}, and the day has "
+            f"{len(slots)} of {minutes} minutes. {fate} {length_cure(last, len(slots), minutes)}"
         )
 
 

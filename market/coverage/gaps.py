@@ -21,6 +21,7 @@ _NOUNS = {"ratings": "rating", "reserves": "requirement", "budgets": "budget"}
 _NOUNS |= {"fuel": "fuel factor", "offers": "offer", "bids": "bid"}
 _BY_THE_DAY = "offers", "bids"
 """These may well be for a few hours only."""
+_FEW_PERIODS, _NEARLY = 20, 0.8
 
 
 def expected_series(coverage: Coverage) -> list[Series]:
@@ -34,10 +35,10 @@ def expected_series(coverage: Coverage) -> list[Series]:
 def gaps_on(
     coverage: Coverage, day: date, slots: list[int], expected: Sequence[Series]
 ) -> dict[Series, int]:
-    """For the `expected` series, and for the demand of any load that has some."""
-    loads = (s for own in (day, None) for s in coverage.on(own) if s.table == "demand")
+    """For the `expected` series, and for any demand or offer that the day has some of."""
+    begun = (s for own in (day, None) for s in coverage.on(own) if s.table in ("demand", "offers"))
     whole, gaps = first_periods(len(slots)), {}
-    for series in dict.fromkeys([*expected, *loads]):
+    for series in dict.fromkeys([*expected, *begun]):
         missing = whole & ~coverage.covered(series, day, slots)
         if missing and (missing := missing & ~_excused(coverage, series, day, slots)):
             gaps[series] = missing
@@ -51,8 +52,9 @@ def _excused(coverage: Coverage, series: Series, day: date, slots: list[int]) ->
         return coverage.covered(Series(table, name), day, slots)
 
     register = coverage.register
-    if series.table in _BY_THE_DAY and covered(series.table):
-        return EVERY_PERIOD
+    if series.table in _BY_THE_DAY and (own := covered(series.table)):
+        is_nearly_whole = len(slots) > _FEW_PERIODS and own.bit_count() >= _NEARLY * len(slots)
+        return 0 if series.table == "offers" and is_nearly_whole else EVERY_PERIOD
     if series.table in ("availability", "offers") and (day, series.name) in coverage.withdrawn:
         return EVERY_PERIOD
     if series.table == "availability":

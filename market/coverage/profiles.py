@@ -8,7 +8,7 @@ from market.coverage.periods import Coverage, Series, series_in
 from market.events import Event, SeriesBegun, Submitted
 from market.files.days import DAY_S
 from market.files.schema import Rows
-from market.kinds import deciding_word
+from market.kinds import deciding_word, weather_of
 
 _VALUES = {"availability": "mw", "ratings": "limit_mw", "reserves": "mw"}
 _LEAST_CHANGES = 3
@@ -46,13 +46,18 @@ def _is_series(
     coverage: Coverage, series: Series, days: int, *, filled: float, varies: bool
 ) -> bool:
     """`filled` is the share of its days' periods that have a row."""
-    units, is_dense = coverage.register.units, filled >= 1 / 3
+    units, is_dense = coverage.register.units, filled >= 1 / 4
     unit = units.position.get(series.name or "")
     match series.table:
         case "availability" if unit is not None and coverage.register.weather[unit]:
             return days > 1 or (days > 0 and is_dense)
         case "availability" if unit is not None and deciding_word(coverage.register.kinds[unit]):
             return days > 1 and filled > 0.9 and varies
+        case "availability" if unit is not None and (
+            units["kind"][unit] or weather_of(series.name)
+        ):
+            # Its kind is unknown, or it has none and is named like a wind or solar farm.
+            return is_dense
         case "availability" | "ratings":
             return is_dense and varies
         case "reserves":

@@ -13,7 +13,7 @@ from market.files.grid import read_pages, required_grid
 from market.files.headers import folded, table_named, vocabulary
 from market.files.page import Page
 from market.files.reading import read_table
-from market.files.schema import REGISTERED, SETTINGS, SUBMITTED, TABLES, TableSpec
+from market.files.schema import DEMAND, REGISTERED, SETTINGS, SUBMITTED, TABLES, TableSpec
 from market.files.series.case import entry_for, overlaid, read_series
 from market.files.series.entry import Entry, entries_of
 from market.files.sheet import Sheet
@@ -68,7 +68,11 @@ def read_case(path: Path) -> Case:
         "line": sheets["lines"]["line"] + sheets["links"]["link"],
     }
     market = Destination(subjects, settings)
-    _read_tables(sheets, places, SUBMITTED, market, faults)
+    _read_tables(sheets, places, [DEMAND.name], market, faults)
+    market = replace(market, hours=sheets[DEMAND.name].hours)
+    _read_tables(
+        sheets, places, [name for name in SUBMITTED if name != DEMAND.name], market, faults
+    )
     series, found = read_series(path, entries, market)
     faults += found
     for name in SUBMITTED:

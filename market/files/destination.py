@@ -6,6 +6,7 @@ from datetime import date
 from functools import cached_property
 
 from market.files.days import Calendar
+from market.files.timed.hours import Hours
 from market.settings import Settings
 
 Subjects = Mapping[str, Collection[str]]
@@ -18,6 +19,8 @@ class Destination:
     settings: Settings = field(default_factory=Settings)
     day: date | None = None
     """The one that the user named for the table."""
+    hours: Hours | None = None
+    """How its demand numbers hours, which its other tables are taken to do too."""
 
     @cached_property
     def calendar(self) -> Calendar:

@@ -27,6 +27,8 @@ class Grid:
     header: list[str]
     row_numbers: Sequence[int]
     columns: list[list[Cell]]
+    titles: str = ""
+    """What stands above the header, comments included."""
 
     def error(self, heading: str, fault: str) -> InputError:
         return InputError(f"{self.page.source}, row {self.header_row}, {heading}: {fault}")
@@ -74,7 +76,9 @@ def grid_of(page: Page, known: Collection[str]) -> Grid | None:
     while not header[-1] and header[1:]:
         header.pop()
     row_numbers = array("q")
-    grid = Grid(page, header_row, header, row_numbers, [[] for _ in header])
+    above = (" ".join(map(heading_of, cells)) for number, cells in early if number < header_row)
+    titles = "\n".join([page.comments.replace('""', '"'), *above])
+    grid = Grid(page, header_row, header, row_numbers, [[] for _ in header], titles)
     body = chain((row for row in early if row[0] > header_row), page.rows)
     rows, shared = _within_header(grid, body, len(found[1])), dict[Cell, Cell]()
     while batch := list(islice(rows, _BATCH_ROWS)):

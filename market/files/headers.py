@@ -9,7 +9,7 @@ from itertools import pairwise
 from market.files.limits import MOST_CELL_CHARACTERS
 from market.files.page import Cell, Row, text_of
 from market.files.schema import SETTINGS, TABLES, TableSpec
-from market.files.zones import split_zone
+from market.files.zones import spaced, split_zone
 
 MOST_TITLE_ROWS = 50
 _LEADING_CELLS = 40
@@ -18,11 +18,12 @@ _BRACKETED = re.compile(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]")
 _TIME_WORDS = {
     *("time", "timestamp", "datetime", "date", "day", "hour", "period", "mtu", "snapshot", "ts"),
     *("interval", "start", "begin", "beginning", "from", "end", "ending", "to", "until"),
+    *("stop", "finish", "he"),
     *("fecha", "dia", "hora", "periodo", "instante", "inicio", "desde", "fin", "hasta", "tiempo"),
     *("datum", "uhrzeit", "zeit", "zeitstempel", "anfang", "beginn", "von", "ende", "bis"),
 }
-_BESIDE_TIME_WORDS = {"stamp", "local", "at", "of", "data", "number", "settlement", "delivery", "y"}
-_ENERGY = re.compile(r"(?<![a-z/])[kmg]wh(?![a-z])", re.IGNORECASE)
+_BESIDE_TIME_WORDS = {"stamp", "local", "at", "of", "data", "number", "y"}
+_BESIDE_TIME_WORDS |= {"settlement", "delivery", "planned", "valid", "outage", "effective"}
 _DATE = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}")
 
 
@@ -71,7 +72,7 @@ def split_heading(heading: str, known: Collection[str]) -> tuple[str, str]:
 
 
 def words_of(heading: str) -> set[str]:
-    return set(re.findall("[a-z]+", folded(heading)))
+    return set(re.findall("[a-z]+", folded(spaced(heading))))
 
 
 def is_time_heading(heading: str) -> bool:
@@ -83,13 +84,17 @@ def is_time_heading(heading: str) -> bool:
     rest = re.sub(r"[(\[].*", "", rest)
     words = words_of(rest)
     if not words:
-        return zone.upper() == "UTC"
+        return zone.upper() in ("UTC", "GMT")
     is_numbered = any(map(str.isdigit, rest))
     return not is_numbered and set() < words - _BESIDE_TIME_WORDS <= _TIME_WORDS
 
 
-def is_energy_heading(heading: str) -> bool:
-    return bool(_ENERGY.search(heading))
+def is_hour_heading(heading: str) -> bool:
+    """
+    >>> [is_hour_heading(heading) for heading in ("Hour", "H7", "Hora 7", "period", "P7", "7")]
+    [True, True, True, False, False, False]
+    """
+    return bool(words_of(heading) & {"hour", "hora", "h", "hr", "he"})
 
 
 def period_named(heading: str) -> int | None:

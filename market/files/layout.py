@@ -12,16 +12,29 @@ import numpy as np
 from clearing.arrays import Indices
 from market.errors import log, refuse, suggestion
 from market.files.grid import Grid
-from market.files.headers import folded, is_time_heading, period_named, split_heading, vocabulary
+from market.files.headers import (
+    folded,
+    is_time_heading,
+    period_named,
+    split_heading,
+    vocabulary,
+    words_of,
+)
 from market.files.limits import MOST_ROWS, require_within
 from market.files.measures import currencies_differ, currency_in, is_unit_of, unit_in_words
 from market.files.numbers import Notation
-from market.files.page import Cell
+from market.files.page import Cell, text_of
+from market.files.power import MW, unit_in
 from market.files.schema import DEMAND, OUTAGES, RATINGS, SUBMITTED, Kind, TableSpec
 
 TOTAL = re.compile(r"(grand |sub)?total(s|es| general)?:?|suma?", re.IGNORECASE)
-REMARK = re.compile(r"(note|nota|comment|comentario|remark)s?|observaci[oó]n(es)?", re.IGNORECASE)
+REMARK = re.compile(
+    r"(note|nota|comment|comentario|remark|reason|motivo|description)s?|observaci[oó]n(es)?",
+    re.IGNORECASE,
+)
 _POWER_OR_ENERGY = re.compile(r" ?[(\[]MWh?[)\]]$", re.IGNORECASE)
+_SPAN_WORDS = {"from", "to", "start", "begin", "end", "until", "stop", "finish", "duration", "days"}
+_HAVE_SPANS = "availability", "outages", "ratings", "contracts"
 _A_LIMIT = re.compile(r"mw|mva|limit|capaci|rating|derat|ntc")
 _MOST_WARNINGS = 30
 
@@ -158,6 +171,11 @@ def _spread(
         return "", {}
     for heading in filter(TOTAL.fullmatch, headed.values()):
         raise grid.error(heading, f"it looks like a sum, not a {spec.key}. Delete the column.")
+    for heading in headed.values():
+        if (unit := unit_in(heading) or MW).mw != 1 and (unit.is_energy or heading[-1] in ")]"):
+            raise grid.error(
+                heading, "values are in MW or MWh. Convert the column, and its header."
+            )
     named = {i: heading for i, heading in headed.items() if not REMARK.fullmatch(heading)}
     return spec.key, {i: subject_in(heading) for i, heading in named.items()}
 
@@ -196,6 +214,8 @@ def _refuse_if_meaningful(grid: Grid, spec: TableSpec, ignored: list[int]) -> No
             continue
         if "period" not in spec.known and is_time_heading(heading):
             fault = f"a row of {spec.name} holds for a whole day. Give its date in a column day."
+        elif spec.name in _HAVE_SPANS and _tells_a_span(heading, grid.columns[index]):
+            fault = "it seems to say when the row holds. Give dates or times, headed from and to."
         elif spec == OUTAGES and _A_LIMIT.search(folded(heading)):
             fault = "an outage takes the whole line out. To derate it, head the column limit_mw."
         elif spec == RATINGS and vocabulary(OUTAGES).get(folded(heading)) == "in_service":
@@ -203,6 +223,11 @@ def _refuse_if_meaningful(grid: Grid, spec: TableSpec, ignored: list[int]) -> No
         else:
             continue
         raise grid.error(heading, fault)
+
+
+def _tells_a_span(heading: str, cells: list[Cell]) -> bool:
+    words, first = words_of(heading), next(text_of(cell) for cell in cells if cell != "")
+    return bool(words & _SPAN_WORDS) and not words & {"bus", "node"} and first[:1].isdigit()
 
 
 def _warn_of_ignored(grid: Grid, spec: TableSpec, ignored: list[int]) -> None:

@@ -9,6 +9,7 @@ from market.files.destination import Destination
 from market.files.grid import Grid
 from market.files.headers import folded, table_named
 from market.files.layout import column_places, subject_in
+from market.files.power import MW, unit_in, with_units_in_header
 from market.files.recognition import SUBMITTED_NAMES, recognise
 from market.files.schema import AVAILABILITY, BIDS, DEMAND, OFFERS, OUTAGES, RATINGS, TableSpec
 from market.files.series.advice import needs_an_entry
@@ -19,6 +20,7 @@ from market.files.series.publishers import UNKNOWN, publisher_of
 from market.files.sheet import Sheet
 from market.files.timed.columns import TimeColumns, any_time_columns, time_columns
 from market.files.timed.counted import in_market_periods, overlong_days
+from market.files.timed.hours import hour_numbering, with_times_spelt_out
 from market.files.timed.table import by_period
 from market.files.timed.timeline import read_timeline
 from market.files.timed.transposed import with_times_in_rows
@@ -51,6 +53,7 @@ def read_entry(grids: list[Grid], entry: Entry, market: Destination) -> Read:
     if others and fitting:
         log.warning(f"{grid.page.source} is read, and not the file's other sheets.")
     spec = entry.spec or _table_of(entry.name, market)
+    grid = with_units_in_header(grid)
     if spec.name in VALUE_OF and (entry.picks or not _is_ours(grid, entry, spec, market)):
         return pick_series(grid, entry, spec, market)
     if entry.picks:
@@ -71,16 +74,21 @@ def read_table(
         raise InputError(f"{grid.page.source}: a scale is for one series. Name its column too.")
     if publisher_of(grid) != UNKNOWN:
         _require_ours(grid, foreign_times(grid, entry), spec, market, is_published=True)
-    grid = with_times_in_rows(grid)
+    hours = hour_numbering(grid := with_units_in_header(grid), market.calendar, market.hours)
+    grid = with_times_in_rows(with_times_spelt_out(grid, hours))
     times = _own_times(grid, entry)
     _require_ours(grid, times, spec, market)
     values = grid.without(times.places) if times else grid
     if spec is None or (spec == OUTAGES and "limit_mw" in column_places(values, RATINGS)):
         spec = recognise(values, market.subjects, is_timed=times is not None)
+    if unit_in(grid.titles) not in (None, MW) and not any(map(unit_in, grid.header)):
+        log.warning(f"{grid.page.source}: its title's unit is not read. Put it in the headings.")
     if times is None or "period" not in spec.known:
         sheet, faults = typed(grid, spec)
         faults += [*capped(overlong_days(sheet), sheet.source), *total_faults(sheet, market)]
-        return in_market_periods(replace(sheet, grid_rows=None), market.calendar), faults
+        return in_market_periods(
+            replace(sheet, grid_rows=None, hours=hours), market.calendar
+        ), faults
 
     places = column_places(values, spec)
     subjects = (values.columns[places[n]] for n in (*spec.subject_columns, "step") if n in places)
@@ -96,7 +104,7 @@ def read_table(
     del grid, values
     faults += total_faults(sheet, market)
     sheet, more = by_period(sheet, timeline, market.calendar)
-    return replace(sheet, is_partial=sheet.is_partial or bool(more)), faults + more
+    return replace(sheet, hours=hours, is_partial=sheet.is_partial or bool(more)), faults + more
 
 
 def _own_times(grid: Grid, entry: Entry) -> TimeColumns | None:
@@ -153,6 +161,9 @@ def _require_ours(
     if "load" in ours and len(others) == 1:
         return
     places = value_columns(grid, times.places)
+    if not places and "unit" in column_places(grid):
+        fault = "a unit's outage is an availability. Add a column mw of 0, in a table of that name."
+        raise grid.error("unit", fault)
     guess = suggestion(subject_in(grid.header[places[0]]), names) if len(places) == 1 else ""
     fault = f"no column is mw, or has the name of a unit or a load. {guess}"
     raise needs_an_entry(grid, times.places, fault if guess.endswith("?") else "")

@@ -14,6 +14,7 @@ from clearing.arrays import Indices
 from market.errors import InputError
 from market.files.layout import Headings
 from market.files.schema import Rows, TableSpec, column_of
+from market.files.timed.hours import Hours
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class Sheet:
     """Some or all of its rows could not be read, and are left out."""
     is_timed: bool = False
     """Its days and periods follow from the clock, so it may begin and end within any day."""
+    has_windows: bool = False
+    """Its rows were spans apart, as of maintenance."""
+    hours: Hours | None = None
+    """How its file numbered hours, if it did."""
     grid_rows: Indices | None = None
     """Each row's place in its grid, until its times have been read from there."""
     parts: Sequence[tuple[int, "Sheet"]] = ()

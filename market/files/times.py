@@ -18,7 +18,7 @@ _SPELLINGS = [
         r"(?:(?P<date>.+?)(?:T|,? |_))?(?P<hour>\d\d?):(?P<minute>[0-5]\d)"
         rf"(?::(?P<second>[0-5]\d(?:[.,]\d+)?))?{_HALF}?{_ZONE}",
         rf"(?:(?P<date>.+?),? )?(?P<hour>\d\d?){_HALF}{_ZONE}",
-        r"(?P<date>\d{4}-\d\d-\d\d(?=[T ])|(?:19|20)\d{6}(?=[T ]|\d{4}))[T ]?(?P<hour>\d\d)"
+        r"(?P<date>\d{4}-\d\d-\d\d(?=[T ])|(?:19|20)\d{6}(?=[T ]|\d\d))[T ]?(?P<hour>\d\d)"
         rf"(?:(?P<minute>[0-5]\d)(?P<second>[0-5]\d)?)?{_ZONE}",
     )
 ]

@@ -78,13 +78,24 @@ _IN_A_HEADING = re.compile(
 )
 
 
+def spaced(heading: str) -> str:
+    """With its words apart.
+
+    >>> spaced("DateTimeUTC"), spaced("timeutc")
+    ('Date Time UTC', 'time utc')
+    """
+    return re.sub(r"(?<=[a-z])(?=[A-Z]|utc$)", " ", heading)
+
+
 def split_zone(heading: str) -> tuple[str, str]:
     """A heading without the zone that it names, and that zone.
 
     >>> split_zone("cet_cest_timestamp"), split_zone("Time (UTC+1)")
     (('_timestamp', 'CET/CEST'), ('Time ()', 'UTC+1'))
     """
+    heading = spaced(heading)
     if not (found := _IN_A_HEADING.search(heading)):
         return heading, ""
     pair = re.sub("[_ ]", "/", found[0].upper())
-    return heading.replace(found[0], "", 1), pair if pair in _PREVAILING else found[0]
+    rest = heading[: found.start()] + heading[found.end() :]
+    return rest, pair if pair in _PREVAILING else found[0]

@@ -107,7 +107,7 @@ def test_an_override_for_a_while_stays_silent(tables):
         (
             'timezone = "Europe/Berlin"',
             hourly("mw", ["2026-10-25", ""]),
-            "the demand of the system runs to period 24, and the day has 25",
+            "demand for the system end at period 24, and the day has 25",
         ),
     ],
 )
@@ -124,9 +124,39 @@ def test_a_standing_day_that_was_meant_for_other_periods(count, is_said):
     assert [f"has {count} periods" in w for w in Market.check(case).warnings] == [True] * is_said
 
 
+@pytest.mark.parametrize("unit", ["Sun 1,", "U,helio"])
+def test_a_series_whose_unit_has_no_known_kind(unit):
+    name = unit.partition(",")[0]
+    day = hourly(name, [""], range(9, 17), lambda _: 50)
+    _, [[cleared]] = told(1, units=f"{UNITS} / {unit},100,0", availability=day)
+    assert f"{name} has no availability in periods 1-8, 17-24" in cleared
+
+
+def test_an_offer_for_nearly_all_of_the_day():
+    offers = hourly("unit,mw,price", DAYS[:1], range(1, 24), lambda _: "Gas,900,60")
+    _, [[cleared]] = told(1, offers=offers)
+    assert "Gas has no offer in period 24, so the cost curve is offered" in cleared
+
+
+def test_a_contract_by_the_hour_in_a_market_of_quarters():
+    contract = hourly(
+        "contract,kind,unit,load,mw,price", [""], cells=lambda _: "C,cfd,Gas,demand,5,9"
+    )
+    _, [[cleared]] = told(
+        1, "period_minutes = 15", demand=f"time,mw / {DAYS[0]},5", contracts=contract
+    )
+    assert "contracts for C end at period 24, and the day has 96" in cleared
+
+
+def test_a_span_that_is_submitted_over_a_weather_series(cli):
+    cli(f"init {write_case(units=SUNNY, demand=hourly('mw'), availability=hourly('Sun'))}")
+    span = write("span.csv", f"unit,from,to,mw,reason / Sun,{DAYS[0]},{DAYS[0]},80,inverter")
+    assert "replace the series of Sun, even where that is lower" in cli(f"submit {span}").stderr
+
+
 def test_standing_rows_beyond_the_day_are_said():
     _, [[cleared]] = told(1, availability=hourly("Gas", [""], range(1, 97)))
-    assert "the availability of Gas runs to period 96, and the day has 24" in cleared
+    assert "availability for Gas end at period 96, and the day has 24" in cleared
 
 
 def test_a_day_with_a_gap_in_its_demand_waits_for_it(cli):

@@ -7,6 +7,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from market import InputError, Market
+from market.files.case import read_case
 from market.files.destination import Destination
 from market.files.reading import read_submissions
 from market.files.series.entry import Entry
@@ -22,7 +23,7 @@ HOURS = "".join(f" / {hour},300" for hour in range(1, 25))
 
 @pytest.fixture
 def read(tmp_path):
-    def sheet(table, minutes=60, zone="Europe/Berlin", day=None, **keys):
+    def sheet(table, /, minutes=60, zone="Europe/Berlin", day=None, **keys):
         path = table if not isinstance(table, str) else write(tmp_path / "table.csv", table)
         market = Destination(SUBJECTS, Settings(period_minutes=minutes, timezone=zone), day)
         [read] = read_submissions(path, market, Entry(**keys))
@@ -70,6 +71,15 @@ def test_every_spelling_of_a_time(read, spelling):
         "day,from,to,mw / 2026-01-31,09:00,10:00,5",
         "Date (UTC),Hour,mw / 2026-01-31,9,5",
         "Date (dd/mm/yyyy),Hour (1-24),mw / 31/01/2026,10,5",
+        "DateTimeUTC,mw / 2026-01-31 08:00,5",
+        "IntervalEnding,mw / 2026-01-31 10:00,5",
+        "timestamp (end of interval),mw / 2026-01-31 10:00,5",
+        "timestamp_est,mw / 2026-01-31 03:00,5",
+        "GMT,mw / 2026013108,5",
+        "# All times in UTC / time,mw / 2026-01-31 08:00,5",
+        "time,mw / UTC,MW / 2026-01-31 08:00,5",
+        "date,hour,timezone,mw / 2026-01-31,9,UTC,5",
+        "valid_from,valid_to,mw / 2026-01-31 09:00,2026-01-31 10:00,5",
         "Date,2026-01-30 / time,mw / 2026-01-31 09:00,5",
     ],
 )
@@ -197,9 +207,14 @@ def test_one_units_last_day_may_be_anothers_first(read):
     assert len(read("unit,from,to,mw / " + " / ".join(single_days))) == 3 * 24
 
 
-def test_dates_that_run_on_end_where_the_next_begins(read):
+def test_dates_that_run_on_end_where_the_next_begins(read, caplog):
     rows = (f"2026-01-0{n},2026-01-0{n + 1},240" for n in (1, 2, 3))
     assert read("from,to,mwh / " + " / ".join(rows))["mw"] == [10] * 72
+    assert "rows 2-4 run on from one another" in caplog.text
+    spans = "A,2026-01-01,2026-01-02,0 / A,2026-01-02,2026-01-03,5 / A,2026-02-01,2026-02-02,0"
+    assert len(read(f"unit,from,to,mw / {spans}")) == 24 + 24 + 48
+    smard = "Datum von;Datum bis;Netzlast [MWh] / 02.03.2026;03.03.2026;24.000,00"
+    assert read(smard, table="demand")["mw"] == [1000] * 24
 
 
 def test_a_workbooks_dates_and_times(read, tmp_path):
@@ -266,6 +281,9 @@ def test_an_orders_time_in_an_iso_cell(cli, cell):
         ("line,period,limit_mw,in_service / L,1,5,0", "in_service"),
         (f"unit,from,to,mw / A,{DAY},{DAY},", "row 2, mw: the cell is blank"),
         (f"load,time,mw / X,{DAY},5 / Total,,5", "Total looks like a footer"),
+        (f"line,time,duration_h / L,{DAY} 09:00,4", "duration_h"),
+        (f"unit,from,to / A,{DAY},{DAY}", "a unit's outage is an availability"),
+        (f"time,A,B (kW) / {DAY} 09:00,1,2", "values are in MW or MWh"),
         ("unit,mwh / A,5", "nothing says how long this energy takes"),
         (f"time,X,Y,All / {DAY} 00:00,1,2,3 / {DAY} 01:00,2,5,7", "All is the total of the other"),
         (f"time,value / {DAY} 00:00,1", 'Its columns are "time", "value"'),
@@ -277,6 +295,72 @@ def test_what_could_be_misread_is_refused_once(read, table, cause):
         read(table)
     [fault] = refusal.value.faults
     assert cause in str(fault)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        quarters("time,LoadMWh", 25, 25),
+        quarters("time,Load (MW·h)", 25, 25),
+        quarters("time,LoadkW", 1e5, 1e5),
+        quarters("time,Load (W)", 1e8, 1e8),
+        quarters("time,value,unit", "25000,kWh", "25000,kWh"),
+        "# Values in MWh / " + quarters("time,value", 25, 25),
+    ],
+)
+def test_a_series_unit_wherever_it_is_said(read, table):
+    assert read(table, minutes=15, table="demand", name="X")["mw"] == [100, 100]
+
+
+@pytest.mark.parametrize(
+    ("heading", "keys", "cause"),
+    [
+        ("Price (ct/kWh)", {"table": "prices"}, "prices are per MWh"),
+        ("unavailable mw", {"name": "A"}, "this is what is out"),
+    ],
+)
+def test_a_series_of_something_else_is_refused(read, heading, keys, cause):
+    with pytest.raises(InputError, match=cause):
+        read(f"time,{heading} / {DAY},5", **keys)
+
+
+def test_a_day_that_closes_with_midnight(read):
+    rows = (f"{DAY},{hour % 24:02}:00,{hour}" for hour in range(1, 25))
+    assert read("date,time,mw / " + " / ".join(rows))["mw"] == list(range(1, 25))
+
+
+@pytest.mark.parametrize(
+    ("day", "hours"),
+    [("2026-03-08", [1, 2, *range(4, 25)]), ("2026-11-01", [1, 2, *range(2, 25)])],
+)
+def test_hours_ending_on_the_clock(read, day, hours):
+    rows = (f"{day},{hour},{n}" for n, hour in enumerate(hours, start=1))
+    sheet = read("Date,HE,mw / " + " / ".join(rows), zone="America/Chicago")
+    assert sheet["mw"] == sheet["period"] == list(range(1, len(hours) + 1))
+
+
+def test_a_date_in_three_columns_and_dates_that_fill_their_day(read):
+    table = "Year,Month,Day,Hour,Minute,A / 2026,1,31,0,0,4 / 2026,1,31,0,30,6"
+    assert read(table).rows == {"unit": ["A"], "day": [DAY], "period": [1], "mw": [5]}
+    assert read(f"date,mwh / {DAY},240")["mw"] == read(f"date,A / {DAY},10")["mw"] == [10] * 24
+
+
+@pytest.mark.parametrize(
+    ("demand_hours", "minutes", "out"), [(range(24), 60, [10]), (range(1, 97), 15, [9])]
+)
+def test_a_cases_hours_are_numbered_as_its_demands_are(tmp_path, demand_hours, minutes, out):
+    demand = "hora,mw" + "".join(f" / {hour},5" for hour in demand_hours)
+    tables = {"units": GAS, "demand": demand, "availability": "unit,hora,mw / Gas,9,0"}
+    case = read_case(write_case(tmp_path, f"period_minutes = {minutes}", **tables))
+    assert case.sheets["availability"]["period"] == out
+
+
+@pytest.mark.parametrize(
+    "notes", ["timestamp / A,5,9,2025-12-31 09:12:44", "time / A,5,9,15 min", "from,to / A,5,9,0,5"]
+)
+def test_what_only_looks_like_a_time_is_ignored_with_a_warning(read, caplog, notes):
+    assert read(f"unit,mw,price,{notes}").rows == {"unit": ["A"], "mw": [5], "price": [9]}
+    assert "is ignored" in caplog.text
 
 
 def test_a_header_alone_is_a_table_without_rows(read):
@@ -360,3 +444,5 @@ def test_limits_in_a_table_of_outages_are_ratings(cli):
     assert [row["mw"] for row in flows][1:3] == pytest.approx([60, 80])
     write_town(outages="line,period,mw / NS,2,60")
     assert "an outage takes the whole line out" in cli.refused("run town")
+    write_town(outages="line,from_period,to_period / NS,2,3")
+    assert "it seems to say when the row holds" in cli.refused("run town")

@@ -29,7 +29,7 @@ TABLE_ALIASES = {
 
 COLUMN_ALIASES = {
     "day": "date dia fecha",
-    "period": "hour hour_ending hora periodo",
+    "period": "hour hour_ending he hora periodo",
     "unit": "unidad generador central",
     "load": "carga consumidor",
     "line": "linea rama",

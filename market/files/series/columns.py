@@ -6,7 +6,7 @@ from itertools import islice
 
 from market.errors import InputError, listed, suggestion
 from market.files.grid import Grid
-from market.files.headers import folded
+from market.files.headers import folded, words_of
 from market.files.page import Cell
 
 MISSING = {"", "-", "--", "–", "n/a", "n/e", "na", "nan", "null", "none", "#n/a", "n.a.", "n.d."}
@@ -30,7 +30,8 @@ def holds_numbers(cells: Iterable[Cell]) -> bool:
 
 def value_columns(grid: Grid, times: Collection[int]) -> list[int]:
     others = (place for place, heading in enumerate(grid.header) if heading and place not in times)
-    return [place for place in others if holds_numbers(grid.columns[place])]
+    numbered = (place for place in others if not words_of(grid.header[place]) & {"id", "ptid"})
+    return [place for place in numbered if holds_numbers(grid.columns[place])]
 
 
 def shown_columns(grid: Grid) -> str:

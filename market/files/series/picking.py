@@ -12,7 +12,7 @@ from market.files.alike import rows_alike
 from market.files.days import Calendar
 from market.files.destination import Destination
 from market.files.grid import Grid
-from market.files.headers import folded, is_energy_heading, vocabulary
+from market.files.headers import folded, vocabulary
 from market.files.layout import Layout
 from market.files.measures import currency_in
 from market.files.numbers import Notation
@@ -23,28 +23,28 @@ from market.files.series.columns import column_named, is_missing, shown_columns,
 from market.files.series.entry import Entry
 from market.files.series.parts import added_up, label_column, rows_wanted, several_series
 from market.files.series.publishers import Publisher, publisher_of, said_of
+from market.files.series.values import heading_with_unit, require_availability, scaled, signed
 from market.files.sheet import Sheet
 from market.files.timed.columns import TimeColumns, any_time_columns
 from market.files.timed.counted import in_market_periods
-from market.files.timed.energy import DECIMALS
+from market.files.timed.hours import hour_numbering, with_times_spelt_out
 from market.files.timed.moments import NEVER
 from market.files.timed.stamps import TimeHints
 from market.files.timed.table import by_period
 from market.files.timed.timeline import Timeline, read_timeline
 from market.files.typed import typed_layout
-from market.files.zones import zone_named
+from market.files.zones import split_zone, zone_named
 
 VALUE_OF = {DEMAND.name: "mw", AVAILABILITY.name: "mw", RATINGS.name: "limit_mw"}
 VALUE_OF |= {PRICES.name: "price"}
 """The tables that one column can feed, and the column that it becomes."""
-_POWER = re.compile(r"(?<![a-z])([kmg]?)wh?(?![a-z])", re.IGNORECASE)
-_MW_IN = {"k": 1e-3, "m": 1.0, "g": 1e3}
 
 
 def pick_series(
     grid: Grid, entry: Entry, spec: TableSpec, market: Destination
 ) -> tuple[Sheet, list[InputError]]:
-    publisher, times = publisher_of(grid), foreign_times(grid, entry)
+    publisher, hours = publisher_of(grid), hour_numbering(grid, market.calendar, market.hours)
+    times = foreign_times(grid := with_times_spelt_out(grid, hours), entry)
     when = times.places if times else {_period_column(grid)}
     value = _value_column(grid, entry, when)
     others = [place for place in range(len(grid.header)) if place not in (*when, value)]
@@ -63,7 +63,8 @@ def pick_series(
         )
 
     name = VALUE_OF[spec.name]
-    heading = _heading(grid, value, publisher)
+    require_availability(grid, value, spec)
+    heading = heading_with_unit(grid, value, publisher)
     cells = {name: grid.columns[value]}
     cells |= {} if label is None else {spec.key: grid.columns[label]}
     cells |= {} if times else {"period": grid.columns[min(when)]}
@@ -73,13 +74,12 @@ def pick_series(
     )
     currency = currency_in(heading) if spec == PRICES else ""
     layout = Layout(grid.row_numbers, None, cells, headings, currency, notation)
-    # A row of units may stand below the header.
-    missing = {*filter(is_missing, set(cells[name])), *filter(_is_a_unit, cells[name][:1])}
+    missing = set(filter(is_missing, set(cells[name])))
     layout = layout.keeping([cell not in missing for cell in cells[name]])
     if not layout.row_numbers:
         raise grid.error(grid.header[value], "the column has no values. Choose another.")
-    sheet, faults = typed_layout(grid.page, _signed(spec, name), layout)
-    sheet = _scaled(replace(sheet, spec=spec), name, entry)
+    sheet, faults = typed_layout(grid.page, signed(spec, name), layout)
+    sheet = scaled(replace(sheet, spec=spec, hours=hours), name, entry.scale)
 
     if times is None:
         sheet = in_market_periods(sheet, market.calendar)
@@ -107,8 +107,14 @@ def foreign_times(grid: Grid, entry: Entry) -> TimeColumns | None:
 
 def time_hints(grid: Grid, entry: Entry, market: Destination) -> TimeHints:
     day_first = publisher_of(grid).day_first if entry.day_first is None else entry.day_first
-    zone = zone_named(entry.timezone) if entry.timezone else None
-    return TimeHints(zone=zone, day_first=day_first, day=market.day)
+    in_title = re.search(r"(?i)\b(?:all times|times|time ?zone)\b.{0,30}", grid.titles)
+    name = entry.timezone or (split_zone(in_title[0])[1] if in_title else "")
+    return TimeHints(
+        zone=zone_named(name) if name else None,
+        day_first=day_first,
+        ends_before_date=publisher_of(grid).name == "SMARD",
+        day=market.day,
+    )
 
 
 def _period_column(grid: Grid) -> int:
@@ -144,46 +150,6 @@ def _notation(grid: Grid, places: list[int], value: int, publisher: Publisher) -
     notation = Notation.of((cell for cell in cells if isinstance(cell, str)), grid.page.delimiter)
     is_known = notation.witness or not publisher.decimal_mark
     return notation if is_known else Notation(publisher.decimal_mark)
-
-
-def _heading(grid: Grid, value: int, publisher: Publisher) -> str:
-    """With the unit that the file gives the column elsewhere."""
-    heading, below = grid.header[value], str(next(iter(grid.columns[value]), ""))
-    if publisher.mwh_are_mw:
-        return heading.replace("MWh", "MW")
-    unit = said_of(heading, grid) or below
-    return f"{heading} ({unit})" if _is_a_unit(unit) else heading
-
-
-def _is_a_unit(cell: Cell) -> bool:
-    return bool(_POWER.fullmatch(str(cell)))
-
-
-def _signed(spec: TableSpec, name: str) -> TableSpec:
-    columns = (replace(c, least=None) if c.name == name else c for c in spec.columns)
-    return replace(spec, columns=tuple(columns))
-
-
-def _scaled(sheet: Sheet, name: str, entry: Entry) -> Sheet:
-    """`scale` stands in for the factor that a heading's unit implies."""
-    heading = str(sheet.headings[name])
-    unit = None if sheet.spec == PRICES else _POWER.search(heading)
-    implied = _MW_IN.get(unit[1].casefold(), 1.0) if unit else 1.0
-    scale = implied if entry.scale is None else entry.scale
-    if is_energy_heading(heading) and sheet.spec != PRICES and scale / implied in (2, 4, 12):
-        log.warning(
-            f"{sheet.source}, {heading}: energy becomes MW by itself, and is then multiplied by "
-            f"the scale of {scale:g}. If that was meant to do the same, leave it out."
-        )
-    values = np.array(sheet[name], dtype=np.float64)
-    values = values if scale == 1 else (values * scale).round(DECIMALS)
-    if sheet.spec.known[name].least == 0 and (below := np.flatnonzero(values < 0).tolist()):
-        log.warning(
-            f"{sheet.place(below[0], name)}: values below 0 are taken as 0. There are "
-            f"{len(below):,}, and the lowest is {np.nanmin(values):g}."
-        )
-        values[below] = 0.0
-    return replace(sheet, rows=sheet.rows | {name: (values + 0.0).tolist()})
 
 
 def _timeline(

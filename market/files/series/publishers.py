@@ -23,6 +23,8 @@ class Publisher:
     parts_add_up: bool = False
     """Whether the series of a long file are the parts of one system."""
     mwh_are_mw: bool = False
+    unit: str = ""
+    """That of the usual column, if the file does not say."""
 
 
 _SMARD_DE = r"^Datum( von)?;.*(Auflösung|Netzlast|Photovoltaik|Wind O\w+shore|Biomasse|Gesamt)"
@@ -37,7 +39,7 @@ PUBLISHERS = (
         "SMARD", _SMARD_DE, "Netzlast|Photovoltaik", decimal_mark=",", zone="Europe/Berlin"
     ),
     Publisher("SMARD", _SMARD_EN, "grid load|Photovoltaics", zone="Europe/Berlin"),
-    Publisher("Renewables.ninja", r"^time;local_time;", "electricity", time="time"),
+    Publisher("Renewables.ninja", r"^time;local_time;", "electricity", time="time", unit="kW"),
     Publisher("Renewables.ninja", r"^time;national\b", "national", time="time"),
     Publisher("Open Power System Data", r"utc_timestamp;cet_cest_timestamp;", "_load_actual"),
     Publisher(
@@ -81,6 +83,6 @@ def said_of(heading: str, grid: Grid) -> str:
     name = re.escape(heading)
     found = re.search(
         rf'(?<![\w]){name} in ([\w/+-]+)|"{name}": ?"([^"]+)"',
-        grid.page.comments.replace('""', '"'),
+        grid.titles,
     )
     return found[1] or found[2] if found and heading else ""

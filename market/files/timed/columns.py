@@ -1,7 +1,7 @@
 """Finding the columns that say when each row of a grid holds."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from itertools import islice
@@ -9,21 +9,30 @@ from itertools import islice
 from market.errors import listed
 from market.files.dates import is_date
 from market.files.grid import Grid
-from market.files.headers import folded, is_time_heading, split_heading, vocabulary, words_of
-from market.files.page import text_of
-from market.files.schema import DEMAND
+from market.files.headers import (
+    folded,
+    is_time_heading,
+    period_named,
+    split_heading,
+    vocabulary,
+    words_of,
+)
+from market.files.page import Cell, text_of
+from market.files.power import MW, unit_in
+from market.files.schema import DEMAND, SUBMITTED
 from market.files.times import split_interval, split_time
 from market.files.zones import split_zone
 
 _SAMPLE = 30
 _START_WORDS = {"from", "start", "begin", "desde", "inicio", "von"}
-_END_WORDS = {"end", "ending", "ende", "bis", "to", "until", "hasta", "fin"}
+_END_WORDS = {"end", "ending", "ende", "bis", "to", "until", "hasta", "fin", "stop", "finish"}
 _ZONE_HEADINGS = "time_zone", "timezone", "tz", "zona_horaria", "utc_offset"
 _INDEX_HEADINGS = "", "unnamed_0", "index"
 """What pandas leaves above the times of its index."""
 _NUMBER = re.compile(r"[\d.,]+")
+_LIKE_A_TIME = re.compile(r"\d[-/.: ]\w+[-/.: ]\d|\d:\d|^#")
 _COUNT = re.compile(r"\d{1,6}(?:[.,]0+)?")
-_NO_ZONE = re.compile(r"(?i)local.*|start|end|.*(?:yy|aa|jj|hh|iso|hour|hora).*")
+_NO_ZONE = re.compile(r"(?i).*(?:local|start|begin|end|yy|aa|jj|hh|iso|hour|hora|\d-\d).*")
 
 
 class Holds(Enum):
@@ -63,21 +72,47 @@ class TimeColumns:
         return grid.header[self.start[-1] if self.count is None else self.count] or "column 1"
 
 
-def time_columns(grid: Grid, chosen: int | None = None) -> TimeColumns | None:
+def time_columns(grid: Grid) -> TimeColumns | None:
     """Those of one of our own tables. None if it goes by `day` and `period`, or has no time."""
-    held = dict(_contents(grid, any_heading=False))
+    found = _contents(grid, any_heading=False)
+    held = {place: holds for place, holds in found if not _is_a_note(grid, place, holds)}
     names = {place: _name(grid.header[place]) for place in held}
-    if any(name and split_zone(grid.header[place])[1] for place, name in names.items()):
-        return _choose(grid, held, chosen)
+    zoned = (name and split_zone(grid.header[place])[1] for place, name in names.items())
+    if any(zoned) or (held and _zone_column(grid) is not None):
+        return _choose(grid, held, None)
     for place, name in names.items():
-        if name == "period" and held[place] is Holds.COUNTS and not _is_clock_hour(grid, place):
+        if name == "period" and held[place] is Holds.COUNTS:
             _require_periods_throughout(grid, place, [p for p in held if names[p] is None])
             return None
     by_day = (
         names[place] == "day" and (holds is Holds.DATES or folded(grid.header[place]) == "day")
         for place, holds in held.items()
     )
-    return None if all(by_day) else _choose(grid, held, chosen)
+    if all(by_day) and not (Holds.DATES in held.values() and _lasts_all_day(grid, held)):
+        return None
+    return _choose(grid, held, None)
+
+
+def _is_a_note(grid: Grid, place: int, holds: Holds) -> bool:
+    """Such as when an offer was sent, or a `from` that names a party."""
+    if holds in (Holds.DATES, Holds.COUNTS):
+        return False
+    sample = _sample(grid.columns[place])
+    clocks = [split_interval(text)[0].clock for text in sample]
+    if sample and all(clock and round(clock.total_seconds() / 60) % 5 for clock in clocks):
+        return folded(grid.header[place]) not in (*_START_WORDS, *_END_WORDS)
+    is_unlike = not any(holds_of(text) is holds or _LIKE_A_TIME.search(text) for text in sample)
+    is_counted = folded(grid.header[place]) == "time" and all(map(_COUNT.fullmatch, sample))
+    return bool(sample) and is_unlike and not is_counted and not any(map(is_date, sample))
+
+
+def _lasts_all_day(grid: Grid, times: Collection[int]) -> bool:
+    """Whether dates go with energy, or with a column for each name, and so are times."""
+    known, others = vocabulary(*SUBMITTED.values()), grid.without(times).header
+    if any(split_heading(heading, known)[0] in known for heading in others):
+        is_budget = any(known.get(folded(heading)) == "energy_mwh" for heading in others)
+        return not is_budget and any((unit_in(heading) or MW).is_energy for heading in others)
+    return not any(map(period_named, others))
 
 
 def any_time_columns(grid: Grid, chosen: int | None = None) -> TimeColumns | None:
@@ -93,7 +128,7 @@ def _contents(grid: Grid, *, any_heading: bool) -> Iterator[tuple[int, Holds]]:
         is_named = is_time_heading(heading)
         if not (is_named or any_heading or (place == 0 and folded(heading) in _INDEX_HEADINGS)):
             continue
-        sample = [text_of(cell) for cell in islice(dict.fromkeys(cells), _SAMPLE) if cell != ""]
+        sample = _sample(cells)
         found = {holds_of(text) for text in sample if is_named or not _NUMBER.fullmatch(text)}
         if holds := next((holds for holds in Holds if holds in found), None):
             is_counted = words_of(heading) & {"hour", "hora", "period", "periodo", "he"}
@@ -102,6 +137,16 @@ def _contents(grid: Grid, *, any_heading: bool) -> Iterator[tuple[int, Holds]]:
             # Whatever it holds is then refused, and not passed over.
             name = _name(heading) or ""
             yield place, {"day": Holds.DATES, "period": Holds.COUNTS}.get(name, Holds.MOMENTS)
+
+
+def _sample(cells: list[Cell]) -> list[str]:
+    return [text_of(cell) for cell in islice(dict.fromkeys(cells), _SAMPLE) if cell != ""]
+
+
+def _zone_column(grid: Grid) -> int | None:
+    return next(
+        (p for p, heading in enumerate(grid.header) if folded(heading) in _ZONE_HEADINGS), None
+    )
 
 
 def _name(heading: str) -> str | None:
@@ -118,20 +163,6 @@ def holds_of(text: str) -> Holds | None:
     return Holds.COUNTS if _COUNT.fullmatch(text) else None
 
 
-def _is_clock_hour(grid: Grid, place: int) -> bool:
-    """Hours that are numbered from 0 are those that the clock shows."""
-    numbers = {text_of(cell) for cell in set(grid.columns[place])}
-    return is_hour_heading(grid.header[place]) and "0" in numbers and "24" not in numbers
-
-
-def is_hour_heading(heading: str) -> bool:
-    """
-    >>> [is_hour_heading(heading) for heading in ("Hour", "H7", "Hora 7", "period", "P7", "7")]
-    [True, True, True, False, False, False]
-    """
-    return bool(words_of(heading) & {"hour", "hora", "h", "hr", "he"})
-
-
 def _require_periods_throughout(grid: Grid, period: int, others: list[int]) -> None:
     """Beside a period, a time is only a label. Without one, it would be lost."""
     for place in others:
@@ -139,10 +170,8 @@ def _require_periods_throughout(grid: Grid, period: int, others: list[int]) -> N
         for number, _, _ in (row for row in rows if row[1] == "" and row[2] != ""):
             fault = f"row {number} has a time, and others have a period. Use one or the other."
             raise grid.error(grid.header[place], fault)
-        has_day = "day" in map(_name, grid.header)
-        if not has_day and any(
-            is_date(split_time(text_of(cell)).date) for cell in grid.columns[place][:1]
-        ):
+        dates = {split_time(text).date for text in _sample(grid.columns[place])}
+        if "day" not in map(_name, grid.header) and len(set(filter(is_date, dates))) > 1:
             fault = (
                 f"beside {grid.header[period]}, dates go in a column day. Keep one or the other."
             )
@@ -171,11 +200,10 @@ def _choose(grid: Grid, held: dict[int, Holds], chosen: int | None) -> TimeColum
         raise grid.error(best.heading(grid), "nothing says from when. Add a column from.")
     end = next((e.start for e in ends if e.zone in (best.zone, "") and not best.marks_ends), ())
     if not end and best.count is None and words_of(best.heading(grid)) <= {"from", "desde"}:
-        raise grid.error(best.heading(grid), "nothing says until when. Add a column to.")
+        raise grid.error(best.heading(grid), "nothing says until when. Give dates in a column to.")
     # An end that shares the start's date may lie past its midnight.
     end = tuple(place for place in end if place not in best.start)
-    zones = (p for p, heading in enumerate(grid.header) if folded(heading) in _ZONE_HEADINGS)
-    zone_column = next(zones, None)
+    zone_column = _zone_column(grid)
     return replace(
         best,
         end=end if best.count is None else (),
@@ -191,6 +219,8 @@ def _options(grid: Grid, held: dict[int, Holds]) -> Iterator[TimeColumns]:
         headings = [grid.header[place] for place in (*start, count) if place is not None]
         zone = next(filter(None, map(_zone_of, reversed(headings))), "")
         is_end = count is None and any(words_of(heading) & _END_WORDS for heading in headings)
+        # An interval is the same, whichever of its ends the heading speaks of.
+        is_end &= not any(split_interval(text_of(c))[1] for c in grid.columns[start[-1]][:1])
         return TimeColumns(start, count=count, zone=zone, marks_ends=is_end)
 
     moments, dates, clocks, counts = ([p for p in held if held[p] is holds] for holds in Holds)
@@ -209,8 +239,6 @@ def _options(grid: Grid, held: dict[int, Holds]) -> Iterator[TimeColumns]:
             yield option(date_place, count=counts[0])
         elif not has_start and (not moments or words_of(grid.header[date_place]) & _START_WORDS):
             yield option(date_place)
-    if not (moments or dates or clocks):
-        yield from (option(count=place) for place in counts if _is_clock_hour(grid, place))
 
 
 def _zone_of(heading: str) -> str:

@@ -9,12 +9,12 @@ import numpy as np
 from clearing.arrays import Flags, Indices
 from market.errors import Faults, log
 from market.files.days import DAY_S, HOUR_S, Calendar, enumerated
+from market.files.headers import is_hour_heading
 from market.files.limits import MOST_PERIODS
 from market.files.sheet import Sheet
-from market.files.timed.columns import is_hour_heading
 from market.files.timed.energy import in_mw
+from market.files.timed.hours import Hours
 
-_LONGEST_DAY_H = 25
 _BLANK = 0
 
 
@@ -24,11 +24,11 @@ def in_market_periods(sheet: Sheet, calendar: Calendar) -> Sheet:
     heading = sheet.headings.get("period", "")
     headings = {heading} if isinstance(heading, str) else set(heading)
     are_hours = per_hour > 1 and all(map(is_hour_heading, headings))
-    if are_hours and _LONGEST_DAY_H < period.max(initial=0) <= _LONGEST_DAY_H * per_hour:
+    if are_hours and sheet.hours is Hours.PERIODS:
         are_hours = False
         log.warning(
-            f"{sheet.place(int(period.argmax()), 'period')}: a day has no hour {period.max()}, so "
-            f"the numbers are taken as periods of {calendar.period_s // 60} minutes."
+            f"{sheet.source}: hours run past a day here or in the demand, so they are taken as "
+            f"periods of {calendar.period_s // 60} minutes. If they are, head them period."
         )
     sheet = in_mw(sheet, np.where(period == _BLANK, np.nan, 1 if are_hours else 1 / per_hour))
     if not are_hours:

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from clearing.arrays import Floats
-from market.files.headers import is_energy_heading
+from market.files.power import unit_in
 from market.files.sheet import Sheet
 
 DECIMALS = 9
@@ -18,7 +18,7 @@ def in_mw(sheet: Sheet, length_h: Floats) -> Sheet:
     for name in (name for name in rows if sheet.spec.known[name].unit == "MW"):
         heading = sheet.headings.get(name, "")
         headings = [heading] if isinstance(heading, str) else heading
-        if not (of_energy := set(filter(is_energy_heading, set(headings)))):
+        if not (of_energy := set(filter(_is_energy, set(headings)))):
             continue
         values = np.array(rows[name], dtype=np.float64)
         is_energy = np.array([own in of_energy for own in headings]) & ~np.isnan(values)
@@ -29,3 +29,8 @@ def in_mw(sheet: Sheet, length_h: Floats) -> Sheet:
         cells[is_energy] = (values / length_h)[is_energy].round(DECIMALS).tolist()
         rows[name] = cells.tolist()
     return replace(sheet, rows=rows)
+
+
+def _is_energy(heading: str) -> bool:
+    unit = unit_in(heading)
+    return unit is not None and unit.is_energy

@@ -43,6 +43,8 @@ class Lengths:
     def _fill(self, start_s: Indices, end_s: Indices, rows: Indices) -> bool:
         moments_s, which = np.unique(start_s[rows], return_inverse=True)
         others_s = coarse_ends_s(moments_s, self.zones, self.sign)
+        if others_s is not None and len(moments_s) < _SHORTEST_RUN and not self.are_days:
+            self._say(int(np.abs(others_s - moments_s).min()))
         if others_s is None and not self.are_days:
             lengths_s = fine_lengths_s(self.sign * moments_s[:: self.sign])
             if lengths_s is not None:
@@ -61,11 +63,14 @@ class Lengths:
         lengths_s = fine_lengths_s(np.unique(all_s))
         length_s = self.calendar.period_s if lengths_s is None else int(np.median(lengths_s))
         end_s[rows] = start_s[rows] + self.sign * length_s
-        if lengths_s is None and (self.calendar.period_s < HOUR_S or len(np.unique(all_s)) > 2):
-            log.warning(
-                f"{self.where}: the times are not regular, so each row is taken to last "
-                f"{length_s // 60} minutes. For longer spans, give the columns from and to."
-            )
+        if lengths_s is None and (self.calendar.period_s < HOUR_S or len(np.unique(all_s)) > 1):
+            self._say(length_s)
+
+    def _say(self, length_s: int) -> None:
+        log.warning(
+            f"{self.where}: the times show no regular step, and each row is taken to last "
+            f"{length_s // 60:,} minutes. For other spans, give the columns from and to."
+        )
 
 
 def fine_lengths_s(starts_s: Indices) -> Indices | None:

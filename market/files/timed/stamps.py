@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta, tzinfo
+from itertools import groupby
 
 from clearing.arrays import Indices
 from market.errors import InputError, log
@@ -16,6 +17,7 @@ from market.files.zones import SUMMER_TIME_OF, zone_named
 
 ANY_DAY = date(2001, 1, 1)
 """Stands in for the date of a table whose times hold on every day."""
+_HOUR = timedelta(hours=1)
 _CLOSED_UP = re.compile(r"(.*\d:\d\d)-(\d\d?:\d\d)")
 _DOTTED = re.compile(r"\d\d?\.\d\d?\.\d+")
 
@@ -28,6 +30,8 @@ class TimeHints:
 
     zone: tzinfo | None = None
     day_first: bool | None = None
+    ends_before_date: bool = False
+    """Whether an end that is only a date is always the start of that day."""
     day: date | None = None
     """That of times without a date."""
 
@@ -44,6 +48,19 @@ def read_spans(grid: Grid, times: TimeColumns, rows: Indices) -> list[Span | Val
             spans.append(_span(start, end, "".join(zone) or times.zone, count))
         except ValueError as fault:
             spans.append(fault)
+    return _with_closing_midnights(spans)
+
+
+def _with_closing_midnights(
+    spans: list[Span | ValueError | None],
+) -> list[Span | ValueError | None]:
+    """In a day that runs 01:00 to 23:00 and then 00:00, that is 24:00."""
+    moments = [(place, s[0]) for place, s in enumerate(spans) if isinstance(s, tuple) and not s[1]]
+    for _, own in groupby(moments, key=lambda moment: moment[1].date):
+        *others, (place, last) = own
+        clocks = [stamp.clock or timedelta() for _, stamp in others]
+        if last.clock == timedelta() and clocks and clocks[0] <= _HOUR and clocks[-1] >= 23 * _HOUR:
+            spans[place] = last._replace(clock=24 * _HOUR), None
     return spans
 
 

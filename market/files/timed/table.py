@@ -33,4 +33,6 @@ def by_period(
     )
     if timeline.is_standing:
         sheet.rows.pop("day", None)
-    return replace(sheet, is_timed=not timeline.is_standing), faults + overlaps
+    return replace(
+        sheet, is_timed=not timeline.is_standing, has_windows=timeline.has_windows
+    ), faults + overlaps

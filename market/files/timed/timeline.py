@@ -6,13 +6,14 @@ from datetime import timedelta, tzinfo
 
 import numpy as np
 
-from clearing.arrays import Indices
-from market.errors import log
+from clearing.arrays import Flags, Indices
+from market.errors import log, numbered
 from market.files.alike import first_alike
 from market.files.days import DAY_S, HOUR_S, Calendar
 from market.files.grid import Grid
+from market.files.headers import is_hour_heading
 from market.files.page import text_of
-from market.files.timed.columns import TimeColumns, is_hour_heading
+from market.files.timed.columns import TimeColumns
 from market.files.timed.lengths import Lengths
 from market.files.timed.moments import NEVER, STANDARD_TIME_CURE, Local, StampReader, end_after
 from market.files.timed.repeated_hour import second_time_round
@@ -51,6 +52,8 @@ class _Times:
 
     start_s: Indices
     end_s: Indices
+    last_day_s: Indices
+    """Where the last day begins, if the end is only a date."""
     fault: Indices
     reasons: list[str] = field(default_factory=lambda: [""])
     zones: dict[tzinfo, None] = field(default_factory=dict)
@@ -88,7 +91,6 @@ def read_timeline(
         reader_for(grid, columns, sound, hints, calendar.zone),
         str(hints.day or ANY_DAY) if is_undated else "",
         are_ends=are_ends,
-        includes_last_day=not runs_on,
     )
     times = reading.times(spans, _counts(grid, columns, first_rows, calendar))
     is_second = np.zeros(len(which), dtype=np.int8)
@@ -98,6 +100,16 @@ def read_timeline(
             times.start_s[which[rows], 0], comes_twice[rows], has_steps
         )
     start_s, end_s = times.start_s[which, is_second], times.end_s[which, is_second]
+    if (times.last_day_s != NEVER).any():
+        last_day_s = times.last_day_s[which]
+        ends_before = _ending_before(start_s, last_day_s, series, always=hints.ends_before_date)
+        end_s[ends_before] = last_day_s[ends_before]
+        if ends_before.any() and not hints.ends_before_date:
+            rows = np.asarray(grid.row_numbers)[ends_before].tolist()
+            log.warning(
+                f"{where}: {numbered('row', rows)} run on from one another, so each is taken to "
+                "end as its last date begins. To include that day, end on the day after."
+            )
     if ((end_s == NEVER) & (start_s != NEVER)).any():
         are_days = all(start.clock is None for start, _ in sound)
         zones = [*dict.fromkeys([calendar.zone, *times.zones])]
@@ -114,6 +126,20 @@ def read_timeline(
     )
 
 
+def _ending_before(
+    start_s: Indices, last_day_s: Indices, series: Sequence[Indices], *, always: bool
+) -> Flags:
+    """The rows whose last date is the first of another of their series, and those others."""
+    is_longer = last_day_s > start_s
+    if always:
+        return is_longer
+    runs_on = np.zeros(len(start_s), dtype=bool)
+    for rows in (rows[is_longer[rows]] for rows in series):
+        first_s, last_s = start_s[rows], last_day_s[rows]
+        runs_on[rows] = np.isin(last_s, first_s) | np.isin(first_s, last_s)
+    return runs_on
+
+
 def _run_on(spans: list[Span]) -> bool:
     """Whether most of one subject's spans end where another begins."""
     starts = {(start.date, start.clock) for start, _ in spans}
@@ -124,14 +150,14 @@ def _run_on(spans: list[Span]) -> bool:
 def _counts(
     grid: Grid, columns: TimeColumns, rows: Indices, calendar: Calendar
 ) -> list[tuple[int, int]] | None:
-    """Each row's interval of its day, from 1, and that interval's length. 0: a clock's hour."""
+    """Each row's interval of its day, from 1, and that interval's length."""
     if columns.count is None:
         return None
     texts = [text_of(grid.columns[columns.count][row]) for row in rows.tolist()]
     numbers = [int(text) if text.isdecimal() and len(text) < 4 else -1 for text in texts]
     last = max(numbers, default=0)
-    if is_hour_heading(grid.header[columns.count]):
-        length_s = 0 if 0 in numbers and last < 24 else HOUR_S
+    if is_hour_heading(grid.header[columns.count]) and last <= 25:
+        length_s = HOUR_S
     else:
         fill_a_day = (s for s in _INTERVALS_S if abs(last * s - DAY_S) <= HOUR_S)
         length_s = next(fill_a_day, calendar.period_s)
@@ -144,14 +170,14 @@ class _Reading:
     day: str
     """That of every time, if none has its own."""
     are_ends: bool
-    includes_last_day: bool
-    """Whether an end that is only a date lies after that day, or before it."""
 
     def times(
         self, spans: Sequence[Span | ValueError | None], counts: list[tuple[int, int]] | None
     ) -> _Times:
         start_s, end_s = np.full((2, len(spans), 2), NEVER)
-        times = _Times(start_s, end_s, np.zeros(len(spans), dtype=np.int64))
+        times = _Times(
+            start_s, end_s, np.full(len(spans), NEVER), np.zeros(len(spans), dtype=np.int64)
+        )
         for place, span in enumerate(spans):
             try:
                 if isinstance(span, ValueError):
@@ -161,6 +187,10 @@ class _Reading:
                     times.zones[start.zone] = None
                     found = _counted(start, *counts[place]) if counts else self._of(start, end)
                     start_s[place], end_s[place] = zip(found[0], found[-1], strict=True)
+                    if end and span[1] and span[1].clock is None:
+                        times.last_day_s[place] = Local(
+                            end.shown - _DAY, end.zone
+                        ).ending_moments_s()[0]
             except ValueError as fault:
                 times.fault[place] = len(times.reasons)
                 times.reasons.append(str(fault))
@@ -176,7 +206,7 @@ class _Reading:
         end = self.stamps.local(last._replace(date=last.date or day))
         # An end without a date may lie past midnight, but not within the hour that comes twice.
         wraps = not last.date and end.shown <= start.shown and len(start.moments_s()) < 2
-        if wraps or (last.clock is None and self.includes_last_day):
+        if wraps or last.clock is None:
             end = Local(end.shown + _DAY, end.zone)
         return start, end
 
@@ -196,13 +226,8 @@ class _Reading:
 
 
 def _counted(day: Local, number: int, length_s: int) -> list[tuple[int, int]]:
-    if number < (1 if length_s else 0):
+    if number < 1:
         raise ValueError("it is not the number of an hour or a period. Count them from 1.")
-    if not length_s:
-        hour = Local(day.shown + timedelta(hours=number), day.zone)
-        if not (moments_s := hour.moments_s()):
-            raise hour.skipped()
-        return [(moment_s, moment_s + HOUR_S) for moment_s in moments_s]
     calendar = Calendar(day.zone, length_s)
     if number > (count := calendar.period_count(day.shown.date())):
         raise ValueError(f"{day.shown.date()} has only {count} in {day.zone}. {STANDARD_TIME_CURE}")
