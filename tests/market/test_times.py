@@ -350,9 +350,9 @@ def test_a_date_in_three_columns_and_dates_that_fill_their_day(read):
 )
 def test_a_cases_hours_are_numbered_as_its_demands_are(tmp_path, demand_hours, minutes, out):
     demand = "hora,mw" + "".join(f" / {hour},5" for hour in demand_hours)
-    tables = {"units": GAS, "demand": demand, "availability": "unit,hora,mw / Gas,9,0"}
+    tables = {"units": GAS, "demand": demand, "availability": "unit,hora,mw / Gas,,500 / Gas,9,0"}
     case = read_case(write_case(tmp_path, f"period_minutes = {minutes}", **tables))
-    assert case.sheets["availability"]["period"] == out
+    assert case.sheets["availability"]["period"] == [None, *out]
 
 
 @pytest.mark.parametrize(

@@ -29,7 +29,7 @@ def hour_numbering(grid: Grid, calendar: Calendar, usual: Hours | None) -> Hours
         return None
     counts = Counter[int | None]()
     for cell, count in Counter(grid.columns[place]).items():
-        counts[_whole(cell)] += count
+        counts.update({} if cell == "" else {_whole(cell): count})
     last, per_hour = max(filter(None, counts), default=0), HOUR_S // calendar.period_s
     if _LONGEST_DAY_H < last <= _LONGEST_DAY_H * per_hour or usual is Hours.PERIODS:
         return Hours.PERIODS
@@ -59,14 +59,17 @@ def with_times_spelt_out(grid: Grid, hours: Hours | None) -> Grid:
             spent.append(names["minute"])
         else:
             spelt = {cell: f"{hour}:00 - {hour + 1}:00" for cell, hour in first.items()}
-            columns[place] = [spelt[cell] for cell in columns[place]]
+            columns[place] = [cell if cell == "" else spelt[cell] for cell in columns[place]]
     return replace(grid, columns=columns).without(spent)
 
 
 def _hour_column(grid: Grid) -> int | None:
     for place, heading in enumerate(grid.header):
         is_named = is_hour_heading(heading) and is_time_heading(heading)
-        if is_named and any(_whole(cell) is not None for cell in grid.columns[place][:50]):
+        if (
+            is_named
+            and _whole(next((cell for cell in grid.columns[place] if cell != ""), "")) is not None
+        ):
             return place
     return None
 
