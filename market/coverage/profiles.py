@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from operator import ne
 
 from market.coverage.periods import Coverage, Series, series_in
@@ -19,7 +20,7 @@ def series_begun(
     coverage: Coverage, events: Sequence[Event], known: Iterable[Series] = ()
 ) -> list[SeriesBegun]:
     """An event that names the time series among these submissions, if any is not `known` yet."""
-    changes, periods, days = _changes(events), Counter[Series](), Counter[Series]()
+    changes, periods, days = _changes(events, coverage), Counter[Series](), Counter[Series]()
     a_day = DAY_S // coverage.calendar.period_s
     for day, given in coverage.given.items():
         for series, own in given.items():
@@ -71,10 +72,13 @@ def _is_series(
     return False
 
 
-def _changes(events: Sequence[Event]) -> Counter[Series]:
-    """How often each series' value differs from the one before."""
+def _changes(events: Sequence[Event], coverage: Coverage) -> Counter[Series]:
+    """How often each series' value differs from the one before. It says nothing of the weather."""
     changes, latest = Counter[Series](), dict[Series, float]()
+    farms = set(compress(coverage.register.units.names, coverage.register.follows_weather))
     for event in (e for e in events if isinstance(e, Submitted) and e.table in _VALUES):
+        if event.table == "availability" and farms.issuperset(series_in(event)):
+            continue
         by_name: dict[str | None, list[float]] = {}
         for name, value in zip(series_in(event), event.rows[_VALUES[event.table]], strict=True):
             by_name.setdefault(name, []).append(value)

@@ -25,7 +25,31 @@ def delimited_page(text: str, source: str, name: str, known: Collection[str]) ->
     text = "\n" * comments.count("\n") + text[len(comments) :] if comments else text
     delimiter = max(_DELIMITERS, key=lambda mark: _best_likeness(text, source, mark, known))
     rows = _rows(text, source, delimiter)
-    return Page(source=source, name=name, rows=rows, delimiter=delimiter, comments=comments)
+    return Page(
+        source=source, name=name, rows=rows, delimiter=delimiter, text=text, comments=comments
+    )
+
+
+def plain_blocks(page: Page, header_row: int, width: int) -> Iterator[list[list[str]] | None]:
+    """A short cut to the columns below the header, a block of rows at a time.
+
+    It ends with None if a cell is quoted, or a row is blank or of another width.
+    """
+    text, mark = page.text, page.delimiter
+    above = re.match(rf"(?:.*\n){{{header_row}}}", text)
+    if mark is None or above is None or '"' in text or width > MOST_COLUMNS:
+        yield None
+        return
+    for found in _BLOCK.finditer(text, above.end()):
+        lines = found[0].removesuffix("\n") + "\n"
+        # Each line's end becomes a cell of its own, which shows whether the rows are in step.
+        cells = lines.replace("\n", f"{mark}\n{mark}").split(mark)[:-1]
+        *columns, ends = (cells[place :: width + 1] for place in range(width + 1))
+        is_in_step = len(cells) == len(ends) * (width + 1) and set(ends) == {"\n"}
+        if not is_in_step or len(ends) != lines.count("\n") or not all(map(str.strip, columns[0])):
+            yield None
+            return
+        yield columns
 
 
 def _comments(text: str, known: Collection[str]) -> str:

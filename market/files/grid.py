@@ -1,13 +1,15 @@
 """A page as a header and the columns below it, whatever stands above or between its rows."""
 
+import re
 from array import array
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain, compress, islice, zip_longest
 from pathlib import Path
+from typing import Any
 
 from market.errors import InputError, listed, log
-from market.files.delimited import delimited_page
+from market.files.delimited import delimited_page, plain_blocks
 from market.files.headers import MOST_TITLE_ROWS, find_header, heading_of
 from market.files.limits import MOST_CELLS, require_within
 from market.files.page import Cell, Page, Row, text_of
@@ -18,6 +20,10 @@ _BATCH_ROWS = 100
 """Too few to wake the garbage collector, which would walk the growing columns again and again."""
 _MOST_SHARED = 200_000
 """Past so many different cells, remembering them takes more room than it saves."""
+_MEASUREMENT = re.compile(r" *-?\d+[.,]\d+ *")
+
+Block = Sequence[Sequence[Any]]
+"""Some rows' cells, by column."""
 
 
 @dataclass(frozen=True)
@@ -75,25 +81,48 @@ def grid_of(page: Page, known: Collection[str]) -> Grid | None:
     header_row, header = found[0], list(map(heading_of, found[1]))
     while not header[-1] and header[1:]:
         header.pop()
-    row_numbers = array("q")
     above = (" ".join(map(heading_of, cells)) for number, cells in early if number < header_row)
     titles = "\n".join([page.comments.replace('""', '"'), *above])
-    grid = Grid(page, header_row, header, row_numbers, [[] for _ in header], titles)
+    grid = Grid(replace(page, rows=iter(()), text=""), header_row, header, [], [], titles)
+    if (columns := _columns(grid, plain_blocks(page, header_row, len(header)))) is not None:
+        first = header_row + 1
+        return replace(grid, row_numbers=range(first, first + len(columns[0])), columns=columns)
     body = chain((row for row in early if row[0] > header_row), page.rows)
-    rows, shared = _within_header(grid, body, len(found[1])), dict[Cell, Cell]()
+    row_numbers = array("q")
+    columns = _columns(grid, _blocks(_within_header(grid, body, len(found[1])), grid, row_numbers))
+    return replace(grid, row_numbers=row_numbers, columns=columns or [])
+
+
+def _blocks(rows: Iterator[Row], grid: Grid, numbers: "array[int]") -> Iterator[Block]:
+    """A few rows at a time. Their numbers are added to `numbers`."""
     while batch := list(islice(rows, _BATCH_ROWS)):
-        numbers, cells = zip(*batch, strict=True)
-        row_numbers.extend(numbers)
-        require_within(len(grid.row_numbers) * len(header), MOST_CELLS, "cells", page.source)
+        own_numbers, cells = zip(*batch, strict=True)
+        numbers.extend(own_numbers)
         # The header leads, so that short rows are filled to its width.
-        across = zip_longest(header, *cells, fillvalue="")
-        for column, more in zip(grid.columns, across, strict=True):
-            # A workbook's cells come trimmed. The repeats of a cell share one object.
-            trimmed = list(map(str.strip, more[1:])) if page.delimiter else more[1:]
-            column.extend(map(shared.setdefault, trimmed, trimmed))
+        yield [column[1:] for column in zip_longest(grid.header, *cells, fillvalue="")]
+
+
+def _columns(grid: Grid, blocks: Iterable[Block | None]) -> list[list[Cell]] | None:
+    """With their cells trimmed. None if a block is."""
+    columns: list[list[Cell]] = [[] for _ in grid.header]
+    shared, is_shared = dict[Cell, Cell](), list[bool]()
+    for block in blocks:
+        if block is None:
+            return None
+        is_shared = is_shared or list(map(_repeats, block))
+        for column, cells, shares in zip(columns, block, is_shared, strict=True):
+            # A workbook's cells come trimmed.
+            trimmed = list(map(str.strip, cells)) if grid.page.delimiter else cells
+            column.extend(map(shared.setdefault, trimmed, trimmed) if shares else trimmed)
+        require_within(len(columns[0]) * len(columns), MOST_CELLS, "cells", grid.page.source)
         if len(shared) > _MOST_SHARED:
             shared.clear()
-    return grid
+    return columns
+
+
+def _repeats(cells: Sequence[Cell]) -> bool:
+    """Whether a column's equal cells are worth sharing one object, which measurements are not."""
+    return not _MEASUREMENT.fullmatch(str(cells[0])) or 2 * len(set(cells)) < len(cells)
 
 
 def _within_header(grid: Grid, rows: Iterator[Row], saved_width: int) -> Iterator[Row]:

@@ -20,7 +20,8 @@ def _number_pattern(decimal: str, grouping: str) -> re.Pattern[str]:
 
 
 _NUMBER = {".": _number_pattern(".", ","), ",": _number_pattern(",", ".")}
-_PLAIN = {mark: re.compile(rf"-?\d{{1,20}}(?:[{mark}]\d{{1,20}})?") for mark in _NUMBER}
+_PLAIN = {mark: re.compile(rf"(?:-?\d{{1,20}}+(?:[{mark}]\d{{1,20}}+)?+\n)*+") for mark in _NUMBER}
+"""Bare numbers, each on a line of its own."""
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,10 @@ class Notation:
 
     def read_plain(self, cells: Sequence[str]) -> list[float] | None:
         """All of the cells at once, if they are nothing but digits and decimal marks."""
-        if self.mark in self.undecided_marks or not all(map(_PLAIN[self.mark].fullmatch, cells)):
+        if self.mark in self.undecided_marks:
+            return None
+        lines = "\n".join(cells) + "\n"
+        if lines.count("\n") != len(cells) or not _PLAIN[self.mark].fullmatch(lines):
             return None
         pointed = cells if self.mark == "." else (cell.replace(",", ".") for cell in cells)
         return list(map(float, pointed))

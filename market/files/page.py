@@ -33,6 +33,8 @@ class Page:
     """Those that are not empty. They are read on demand, once."""
     delimiter: str | None = None
     """None in a workbook."""
+    text: str = ""
+    """All of a text file, for what can be read without going row by row."""
     comments: str = ""
     """The lines that a text file begins with, if they are marked as comments."""
     epoch: date = EPOCH_1900

@@ -123,6 +123,25 @@ def test_a_wide_table_is_its_long_one(saved, wide, long):
     assert (left.spec, left.rows) == (right.spec, right.rows)
 
 
+@pytest.mark.parametrize(
+    ("body", "rows"),
+    [
+        ("1,5\n2,6", [2, 3]),
+        ("1,5\n,\n\n2,6\n", [2, 5]),
+        ("1,5,\n2,6\n\n", [2, 3]),
+        ('1,"5"\n2,6', [2, 3]),
+    ],
+)
+def test_rows_keep_their_numbers_whether_or_not_they_are_plain(saved, body, rows):
+    sheet = read_submission(saved(f"period,mw\n{body}"))
+    assert (list(sheet.row_numbers), sheet["mw"]) == (rows, [5, 6])
+
+
+def test_a_short_row_and_a_long_one_do_not_pass_for_two_plain_ones(saved):
+    with pytest.raises(InputError, match="row 3, column 3: the row has more cells"):
+        read_submission(saved("period,mw / 1 / 2,6,7"))
+
+
 def test_the_name_of_a_file_decides_between_loads_and_units(saved):
     [sheet] = read_submissions(saved("period,7 / 1,5", "Disponibilidad.csv"), SUBJECTS)
     assert (sheet.spec.name, sheet["unit"]) == ("availability", ["7"])
