@@ -1,6 +1,7 @@
 """The docs' examples run, and their reference tables match the code."""
 
 import re
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -12,6 +13,8 @@ from db.layouts import TIME_COLUMNS
 from docs.write_tables import PAGE, render
 from market.cli.app import app
 from market.events import KINDS
+from market.files.series.entry import entries_of
+from market.kinds import Weather, weather_of
 from market.results.published import RESULT_COLUMNS
 from market.settings import OPTION_NAMES
 from market.simulation.study import read_study
@@ -81,3 +84,16 @@ def test_links_lead_somewhere(path):
 def anchors(path):
     headings = re.findall(r"^#+ (.*)", path.read_text(encoding="utf-8"), re.MULTILINE)
     return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
+def test_the_example_entries_are_valid():
+    entries, faults = entries_of(tomllib.loads(blocks("series.md", "toml")[0])["series"], "manual")
+    assert (len(entries), faults) == (3, [])
+
+
+def test_the_words_that_the_manual_gives_for_kinds():
+    rows = re.findall(r"\| (.*) \| (.*) \|", page("series.md").partition("## Kinds")[2])[1:-1]
+    assert {weather for weather, _ in rows} == set(Weather)
+    assert [
+        w for weather, words in rows for w in words.split(", ") if weather_of(w) != weather
+    ] == []
