@@ -18,7 +18,7 @@ _BRACKETED = re.compile(r"([^(\[]+)[(\[]([^()\[\]]*)[)\]]")
 _TIME_WORDS = {
     *("time", "timestamp", "datetime", "date", "day", "hour", "period", "mtu", "snapshot", "ts"),
     *("interval", "start", "begin", "beginning", "from", "end", "ending", "to", "until"),
-    *("stop", "finish", "he"),
+    *("stop", "finish"),
     *("fecha", "dia", "hora", "periodo", "instante", "inicio", "desde", "fin", "hasta", "tiempo"),
     *("datum", "uhrzeit", "zeit", "zeitstempel", "anfang", "beginn", "von", "ende", "bis"),
 }
@@ -94,7 +94,7 @@ def is_hour_heading(heading: str) -> bool:
     >>> [is_hour_heading(heading) for heading in ("Hour", "H7", "Hora 7", "period", "P7", "7")]
     [True, True, True, False, False, False]
     """
-    return bool(words_of(heading) & {"hour", "hora", "h", "hr", "he"})
+    return bool(words_of(heading) & {"hour", "hora", "h", "hr"})
 
 
 def period_named(heading: str) -> int | None:

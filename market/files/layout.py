@@ -131,7 +131,7 @@ def _units(grid: Grid, spec: TableSpec, place: dict[str, int]) -> dict[str, str]
     for name, index in place.items():
         heading, column = grid.header[index], spec.known[name]
         unit = split_heading(heading, vocabulary(spec))[1]
-        is_energy = unit.casefold() == "mwh" and column.unit == "MW" and "period" in spec.known
+        is_energy = unit.casefold() == "mwh" and column.unit == "MW" and spec.name in SUBMITTED
         if unit and column.kind is Kind.NUMBER and not is_energy:
             if not is_unit_of(unit, column):
                 fault = f"{name} is in {unit_in_words(column)}. Convert the column, and its header."

@@ -20,7 +20,7 @@ from market.files.series.publishers import UNKNOWN, publisher_of
 from market.files.sheet import Sheet
 from market.files.timed.columns import TimeColumns, any_time_columns, time_columns
 from market.files.timed.counted import in_market_periods, overlong_days
-from market.files.timed.hours import hour_numbering, with_times_spelt_out
+from market.files.timed.hours import hour_numbering, with_hours_headed, with_times_spelt_out
 from market.files.timed.table import by_period
 from market.files.timed.timeline import read_timeline
 from market.files.timed.transposed import with_times_in_rows
@@ -53,7 +53,7 @@ def read_entry(grids: list[Grid], entry: Entry, market: Destination) -> Read:
     if others and fitting:
         log.warning(f"{grid.page.source} is read, and not the file's other sheets.")
     spec = entry.spec or _table_of(entry.name, market)
-    grid = with_units_in_header(grid)
+    grid = with_hours_headed(with_units_in_header(grid))
     if spec.name in VALUE_OF and (entry.picks or not _is_ours(grid, entry, spec, market)):
         return pick_series(grid, entry, spec, market)
     if entry.picks:
@@ -74,7 +74,8 @@ def read_table(
         raise InputError(f"{grid.page.source}: a scale is for one series. Name its column too.")
     if publisher_of(grid) != UNKNOWN:
         _require_ours(grid, foreign_times(grid, entry), spec, market, is_published=True)
-    hours = hour_numbering(grid := with_units_in_header(grid), market.calendar, market.hours)
+    grid = with_hours_headed(with_units_in_header(grid))
+    hours = hour_numbering(grid, market.calendar, market.hours)
     grid = with_times_in_rows(with_times_spelt_out(grid, hours))
     times = _own_times(grid, entry)
     _require_ours(grid, times, spec, market)

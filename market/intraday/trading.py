@@ -54,7 +54,8 @@ def place_files(
     if not files:
         raise InputError("Name a file of orders.")
     with _all_or_nothing("placed"):
-        return _place(ledger, register, [for_day(read_orders(path), day) for path in files], day)
+        sheets = (read_orders(path, register.settings.period_minutes) for path in files)
+        return _place(ledger, register, [for_day(sheet, day) for sheet in sheets], day)
 
 
 def cancel(

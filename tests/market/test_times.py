@@ -363,6 +363,22 @@ def test_what_only_looks_like_a_time_is_ignored_with_a_warning(read, caplog, not
     assert "is ignored" in caplog.text
 
 
+@pytest.mark.parametrize("when", ["period / 1", f"time / {DAY} 00:00"])
+def test_a_load_may_be_named_like_a_time(tmp_path, when):
+    demand = when.replace(" / ", ",HE,FIN,TZ / ") + ",0,9000,7"
+    loads = read_case(write_case(tmp_path, units=GAS, demand=demand)).sheets["demand"]
+    assert dict(zip(loads["load"], loads["mw"], strict=True)) == {"HE": 0, "FIN": 9000, "TZ": 7}
+
+
+def test_orders_are_not_read_by_the_hour_or_in_mwh(cli):
+    cli(f"init {write_case(settings='period_minutes = 15', units=GAS, demand='hour,mw' + HOURS)}")
+    cli("clear")
+    write("orders.csv", "resource,side,hour,mw,price / Gas,sell,20,1,30")
+    assert "the numbers are taken as periods" in cli("place orders.csv").stderr
+    write("orders.csv", "resource,side,period,mw (MWh),price / Gas,sell,20,1,30")
+    assert "mw is in MW" in cli.refused("place orders.csv")
+
+
 def test_a_header_alone_is_a_table_without_rows(read):
     assert [len(read(header)) for header in ("time,A,B", "unit,from,to,mw")] == [0, 0]
 

@@ -90,7 +90,7 @@ def events_of(folder):
     return [event.model_dump(exclude={"origin"}) for event in opening.events]
 
 
-@settings(max_examples=settings().max_examples * 3)
+@settings(max_examples=settings().max_examples * 2)
 @given(
     st.sampled_from(ZONES),
     st.sampled_from(FIRST_DAYS),

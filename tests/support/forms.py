@@ -103,6 +103,8 @@ class Form:
 
     def _name(self, spec, column=None):
         aliases = spec.aliases_of(column) if column else spec.aliases
+        # Energy is no other name for power, but converted to it.
+        aliases = [alias for alias in aliases if not alias.endswith("mwh")]
         name = aliases[-1] if self.uses_aliases and aliases else column or spec.name
         return f" {name.upper().replace('_', ' ')} " if self.shouts else name
 

@@ -29,7 +29,7 @@ TABLE_ALIASES = {
 
 COLUMN_ALIASES = {
     "day": "date dia fecha",
-    "period": "hour hour_ending he hora periodo",
+    "period": "hour hour_ending hora periodo",
     "unit": "unidad generador central",
     "load": "carga consumidor",
     "line": "linea rama",
@@ -41,9 +41,10 @@ COLUMN_ALIASES = {
     "participant": "participante agente propietario empresa",
     "kind": "tipo tecnologia",
     "step": "tramo bloque escalon segmento",
-    "mw": "mwh potencia potencia_mw cantidad",
-    "demand.mw": "demand demand_mw demand_mwh load_mw load_mwh demanda demanda_mwh demanda_mw",
-    "availability.mw": "disponibilidad disponible",
+    "mw": "potencia potencia_mw cantidad",
+    **dict.fromkeys(("offers.mw", "bids.mw", "contracts.mw", "scenarios.mw"), "mwh"),
+    "demand.mw": "mwh demand demand_mw demand_mwh load_mw load_mwh demanda demanda_mwh demanda_mw",
+    "availability.mw": "mwh disponibilidad disponible",
     "reserves.mw": "requisito requerimiento",
     "price": "precio",
     "price_end": "precio_final",

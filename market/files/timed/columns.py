@@ -26,7 +26,7 @@ from market.files.zones import split_zone
 _SAMPLE = 30
 _START_WORDS = {"from", "start", "begin", "desde", "inicio", "von"}
 _END_WORDS = {"end", "ending", "ende", "bis", "to", "until", "hasta", "fin", "stop", "finish"}
-_ZONE_HEADINGS = "time_zone", "timezone", "tz", "zona_horaria", "utc_offset"
+_ZONE_HEADINGS = "time_zone", "timezone", "zona_horaria", "utc_offset"
 _INDEX_HEADINGS = "", "unnamed_0", "index"
 """What pandas leaves above the times of its index."""
 _NUMBER = re.compile(r"[\d.,]+")
@@ -117,7 +117,8 @@ def _lasts_all_day(grid: Grid, times: Collection[int]) -> bool:
 
 def any_time_columns(grid: Grid, chosen: int | None = None) -> TimeColumns | None:
     """Those of a file in any layout, however they are headed."""
-    held = dict(_contents(grid, any_heading=False))
+    found = _contents(grid, any_heading=False)
+    held = {p: holds for p, holds in found if p == chosen or not _is_a_note(grid, p, holds)}
     if chosen not in held and (chosen is not None or set(held.values()) <= {Holds.COUNTS}):
         held |= dict(_contents(grid, any_heading=True))
     return _choose(grid, dict(sorted(held.items())), chosen)
@@ -131,7 +132,7 @@ def _contents(grid: Grid, *, any_heading: bool) -> Iterator[tuple[int, Holds]]:
         sample = _sample(cells)
         found = {holds_of(text) for text in sample if is_named or not _NUMBER.fullmatch(text)}
         if holds := next((holds for holds in Holds if holds in found), None):
-            is_counted = words_of(heading) & {"hour", "hora", "period", "periodo", "he"}
+            is_counted = words_of(heading) & {"hour", "hora", "period", "periodo"}
             yield place, Holds.MOMENTS if holds is Holds.COUNTS and not is_counted else holds
         elif is_named and (sample or not cells):
             # Whatever it holds is then refused, and not passed over.
@@ -144,9 +145,10 @@ def _sample(cells: list[Cell]) -> list[str]:
 
 
 def _zone_column(grid: Grid) -> int | None:
-    return next(
-        (p for p, heading in enumerate(grid.header) if folded(heading) in _ZONE_HEADINGS), None
+    named = (
+        place for place, heading in enumerate(grid.header) if folded(heading) in _ZONE_HEADINGS
     )
+    return next(named, None)
 
 
 def _name(heading: str) -> str | None:

@@ -23,6 +23,16 @@ class Hours(Enum):
     """They are no hours, but the market's shorter periods."""
 
 
+def with_hours_headed(grid: Grid) -> Grid:
+    """HE is the hour ending if it follows a date and nothing else tells the time. Else a name."""
+    times = [place for place, heading in enumerate(grid.header) if is_time_heading(heading)]
+    if len(times) != 1 or [*map(folded, grid.header[times[0] : times[0] + 2])] != ["date", "he"]:
+        return grid
+    header = list(grid.header)
+    header[times[0] + 1] = "hour ending"
+    return replace(grid, header=header)
+
+
 def hour_numbering(grid: Grid, calendar: Calendar, usual: Hours | None) -> Hours | None:
     """As a grid's own numbers show it or, where they do not, as is `usual` in its case."""
     if (place := _hour_column(grid)) is None:
@@ -39,7 +49,7 @@ def hour_numbering(grid: Grid, calendar: Calendar, usual: Hours | None) -> Hours
         return Hours.BEGINNING
     # In spring the clock skips hour 3, where a count of the hours stops short of 24.
     is_by_clock = counts[24] >= counts[3] and not counts[0] and len(grid.header) > 2
-    says_ending = words_of(grid.header[place]) & {"ending", "he"}
+    says_ending = "ending" in words_of(grid.header[place])
     return Hours.ENDING if says_ending and is_by_clock else Hours.AS_THEY_PASS
 
 
