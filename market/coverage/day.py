@@ -11,7 +11,7 @@ from market.files.days import DAY_S
 
 _WHOLE_DAYS = {24: 60, 48: 30, 96: 15, 288: 5}
 """The minutes of a period, by the number that fill 24 hours."""
-_ALL_DAY_CURE = "For a row that holds all day, head its date time."
+_ALL_DAY_CURE = "If the row is meant for the whole day, rename its column day to time."
 _FILL_THE_DAY = "demand", "bids", "offers", "reserves", "prices", "ratings", "contracts"
 
 
@@ -59,12 +59,20 @@ def length_warnings(coverage: Coverage, day: date) -> Iterator[str]:
 
 
 def length_cure(count: int, due: int, minutes: int) -> str:
+    return (
+        resolution_cure(count, minutes)
+        or f"Give rows for periods 1 to {due}, or check the timezone."
+    )
+
+
+def resolution_cure(count: int, minutes: int) -> str | None:
+    """For `count` rows that would fill 24 hours if each lasted other than `minutes`."""
     meant = _WHOLE_DAYS.get(count, minutes)
     if meant == 60 != minutes:
         return "If the rows are hours, head their column hour."
     if meant != minutes:
         return f"If the rows last {meant} minutes, give them times, or set period_minutes."
-    return f"Give rows for periods 1 to {due}, or check the timezone."
+    return None
 
 
 def _misfits(coverage: Coverage, day: date, slots: list[int]) -> Iterator[str]:

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from datetime import date
 
 from market.calendar import ONE_DAY
-from market.coverage.day import length_cure, length_warnings, missing_demand
+from market.coverage.day import length_warnings, missing_demand, resolution_cure
 from market.coverage.gaps import expected_series, gaps_on, told
 from market.coverage.periods import Coverage, Series, first_periods, numbers_in
 from market.errors import listed, numbered
 from market.files.days import DAY_S
 
 _MOST_RUNS = 3
+_DAY_BY_DAY_CURE = "To clear them day by day, give the rows days or times."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -135,8 +136,6 @@ def standing_day_warnings(coverage: Coverage) -> Iterator[str]:
     count, minutes = len(coverage.slots(None)), coverage.register.settings.period_minutes
     due = DAY_S // 60 // minutes
     if count > due or (count < due and count in (24, 48)):
-        cure = length_cure(count, due, minutes)
-        if cure.startswith("Give rows"):
-            cure = "To clear them day by day, give the rows days or times."
+        cure = resolution_cure(count, minutes) or _DAY_BY_DAY_CURE
         hours = count * minutes / 60
         yield f"every day has {count:,} periods of {minutes} minutes, or {hours:g} h. {cure}"

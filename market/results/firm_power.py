@@ -7,9 +7,10 @@ import numpy as np
 from clearing.arrays import Floats, without_residue
 from clearing.problem import DayProblem
 from clearing.result import DayResult
-from clearing.uncertainty.auction import scenarios_of
-from market.errors import listed, numbered
+from market.errors import listed
 from market.register import Register
+from market.results.ignored import periods_named
+from market.uncertainty.warnings import balancing_risk
 
 
 def firm_power_warnings(
@@ -39,24 +40,16 @@ def firm_power_warnings(
         ),
     ):
         if mw.any():
-            yield f"{_when(mw)}: {mw.sum() * period_h:,.6g} MWh {what} {_who(mw, names)}. {cause}"
+            when = periods_named(np.asarray(mw.any(axis=0)))
+            yield f"{when}: {mw.sum() * period_h:,.6g} MWh {what} {_who(mw, names)}. {cause}"
 
     if (recourse := result.recourse) is None:
         return
-    scenarios = scenarios_of(problem)
-    for mw, what in (
-        (recourse.spilled_injection_mw, "negative demand would be spilled"),
-        (links.missed_mw(recourse.link_mw) - missed_mw, "a link would fall short of its min_mw"),
+    for what, mw in (
+        ("negative demand would be spilled", recourse.spilled_injection_mw),
+        ("a link would fall short of its min_mw", links.missed_mw(recourse.link_mw) - missed_mw),
     ):
-        if (mwh := without_residue(mw).sum(axis=(1, 2)) * period_h).any():
-            yield (
-                f"{what} in balancing with a probability of {scenarios.probability @ (mwh > 0):.3g}"
-                f": up to {mwh.max():,.6g} MWh, in scenario {scenarios.names[mwh.argmax()]}."
-            )
-
-
-def _when(mw: Floats) -> str:
-    return numbered("period", (np.flatnonzero(mw.any(axis=0)) + 1).tolist())
+        yield from balancing_risk(problem, what, without_residue(mw))
 
 
 def _who(mw: Floats, names: Sequence[str]) -> str:

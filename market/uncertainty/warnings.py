@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from clearing.arrays import Floats
 from clearing.options import NetworkModel
 from clearing.problem import DayProblem
 from clearing.result import DayResult
@@ -32,18 +33,22 @@ def scenario_warnings(
         )
     if options.network is NetworkModel.LOSSES and book.register.network.resistance_pu.any():
         yield f"--design {options.design} leaves out losses, as --network dc does."
-    scenarios = scenarios_of(problem)
     for what, mw in (
         ("load would be shed", recourse.shed_mw),
         ("output other than wind would be spilled", recourse.spilled_mw),
         ("a store would be cut off", np.abs(recourse.storage_mw - result.storage_mw)),
     ):
-        mwh = mw.sum(axis=(1, 2)) * problem.period_h
-        if mwh.any():
-            yield (
-                f"{what} in balancing with a probability of {scenarios.probability @ (mwh > 0):.3g}"
-                f": up to {mwh.max():,.6g} MWh, in scenario {scenarios.names[mwh.argmax()]}."
-            )
+        yield from balancing_risk(problem, what, mw)
+
+
+def balancing_risk(problem: DayProblem, what: str, mw: Floats) -> Iterator[str]:
+    """How likely `what` is and how large, if `mw` (by scenario, subject and period) has any."""
+    if (mwh := mw.sum(axis=(1, 2)) * problem.period_h).any():
+        scenarios = scenarios_of(problem)
+        yield (
+            f"{what} in balancing with a probability of {scenarios.probability @ (mwh > 0):.3g}"
+            f": up to {mwh.max():,.6g} MWh, in scenario {scenarios.names[mwh.argmax()]}."
+        )
 
 
 def _listed(farms: Iterable[str]) -> str:

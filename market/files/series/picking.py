@@ -106,13 +106,14 @@ def foreign_times(grid: Grid, entry: Entry) -> TimeColumns | None:
 
 
 def time_hints(grid: Grid, entry: Entry, market: Destination) -> TimeHints:
-    day_first = publisher_of(grid).day_first if entry.day_first is None else entry.day_first
+    publisher = publisher_of(grid)
+    day_first = publisher.day_first if entry.day_first is None else entry.day_first
     in_title = re.search(r"(?i)\b(?:all times|times|time ?zone)\b.{0,30}", grid.titles)
     name = entry.timezone or (split_zone(in_title[0])[1] if in_title else "")
     return TimeHints(
         zone=zone_named(name) if name else None,
         day_first=day_first,
-        ends_before_date=publisher_of(grid).name == "SMARD",
+        ends_before_date=publisher.ends_before_date,
         day=market.day,
     )
 

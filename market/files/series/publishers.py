@@ -20,6 +20,8 @@ class Publisher:
     time: str = ""
     """A column that is in UTC, though its heading does not say so."""
     marks_ends: bool = False
+    ends_before_date: bool = False
+    """Whether a row that lasts until a date leaves that day out."""
     parts_add_up: bool = False
     """Whether the series of a long file are the parts of one system."""
     mwh_are_mw: bool = False
@@ -36,9 +38,12 @@ PUBLISHERS = (
     Publisher("ENTSO-E", r"^DateTime;ResolutionCode", "Load|Output", time="DateTime"),
     Publisher("ENTSO-E", r"^DateTime ?\(UTC\);ResolutionCode", "Load|Output"),
     Publisher(
-        "SMARD", _SMARD_DE, "Netzlast|Photovoltaik", decimal_mark=",", zone="Europe/Berlin"
+        "SMARD", _SMARD_DE, "Netzlast|Photovoltaik", decimal_mark=",", zone="Europe/Berlin",
+        ends_before_date=True,
     ),
-    Publisher("SMARD", _SMARD_EN, "grid load|Photovoltaics", zone="Europe/Berlin"),
+    Publisher(
+        "SMARD", _SMARD_EN, "grid load|Photovoltaics", zone="Europe/Berlin", ends_before_date=True
+    ),
     Publisher("Renewables.ninja", r"^time;local_time;", "electricity", time="time", unit="kW"),
     Publisher("Renewables.ninja", r"^time;national\b", "national", time="time"),
     Publisher("Open Power System Data", r"utc_timestamp;cet_cest_timestamp;", "_load_actual"),
