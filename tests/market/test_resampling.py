@@ -84,6 +84,19 @@ def test_coarser_rows_are_repeated(read, times, count):
     assert len(read("time,mw / " + " / ".join(f"{time},5" for time in times))) == count
 
 
+@pytest.mark.parametrize(("month", "is_said"), [("02", False), ("06", True)])
+def test_months_that_could_be_single_days_are_said(read, caplog, month, is_said):
+    read(f"unit,time,mw / A,2026-01-01,0 / A,2026-{month}-01,0")
+    assert ("taken to last its whole month" in caplog.text) == is_said
+
+
+@pytest.mark.parametrize(("scale", "mw"), [(None, 50), (4, 200)])
+@pytest.mark.parametrize("heading", ["Output (%)", "percent available"])
+def test_percentages_are_said_unless_scaled(read, caplog, heading, scale, mw):
+    assert read(f"time,{heading} / {DAY} 00:00,50", name="A", scale=scale)["mw"] == [mw]
+    assert ("If they are percentages" in caplog.text) == (scale is None)
+
+
 def test_rows_far_apart_are_no_coarse_series(read, caplog):
     sheet = read("unit,time,mw / " + " / ".join(f"A,2026-01-0{n} 18:00,5" for n in (1, 2, 3)))
     assert sheet["period"] == [19] * 3

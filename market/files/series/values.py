@@ -17,6 +17,7 @@ from market.files.timed.energy import DECIMALS
 
 _WHAT_IS_OUT = re.compile(r"unavail|indisponib|outage|reduction|nichtverf", re.IGNORECASE)
 _NOT_PER_MWH = re.compile(r"/ ?[kg]wh|\b(?:ct?s?|cents?|c€|p) ?/", re.IGNORECASE)
+_PERCENT = re.compile(r"%|per ?cent|\bpct\b|prozent|porcent", re.IGNORECASE)
 
 
 def require_availability(grid: Grid, value: int, spec: TableSpec) -> None:
@@ -56,6 +57,11 @@ def scaled(sheet: Sheet, name: str, scale: float | None) -> Sheet:
     heading = str(sheet.headings[name])
     if sheet.spec == PRICES and scale is None and _NOT_PER_MWH.search(heading):
         raise InputError(f"{sheet.source}, {heading}: prices are per MWh. Give a `scale` to that.")
+    if sheet.spec != PRICES and scale is None and _PERCENT.search(heading) and not unit_in(heading):
+        log.warning(
+            f"{sheet.source}, {heading}: the values are taken as MW. If they are percentages, give "
+            "a `scale`: the MW that 1 % stands for."
+        )
     unit = MW if sheet.spec == PRICES else unit_in(heading) or MW
     if scale is None and unit.mw != 1:
         log.info(f"{sheet.source}, {heading}: the values are multiplied by {unit.mw:g} to make MW.")

@@ -45,6 +45,11 @@ class Lengths:
         others_s = coarse_ends_s(moments_s, self.zones, self.sign)
         if others_s is not None and len(moments_s) < _SHORTEST_RUN and not self.are_days:
             self._say(int(np.abs(others_s - moments_s).min()))
+        elif others_s is not None and _skips_months(moments_s, others_s):
+            log.warning(
+                f"{self.where}: the dates are all the first of a month, so each row is taken to "
+                "last its whole month. For single days, give the columns from and to."
+            )
         if others_s is None and not self.are_days:
             lengths_s = fine_lengths_s(self.sign * moments_s[:: self.sign])
             if lengths_s is not None:
@@ -71,6 +76,12 @@ class Lengths:
             f"{self.where}: the times show no regular step, and each row is taken to last "
             f"{length_s // 60:,} minutes. For other spans, give the columns from and to."
         )
+
+
+def _skips_months(starts_s: Indices, ends_s: Indices) -> bool:
+    """Months with gaps between them could as well be single days."""
+    are_months = (ends_s - starts_s > _WEEK.total_seconds() + DAY_S).all()
+    return bool(are_months and (ends_s[:-1] < starts_s[1:]).any())
 
 
 def fine_lengths_s(starts_s: Indices) -> Indices | None:
