@@ -13,6 +13,7 @@ from market.replay import Gate
 from market.results.ac import ac_figures, ac_tables, ac_warnings
 from market.results.accounts import accounts, opportunity
 from market.results.firm_power import firm_power_warnings
+from market.results.gap import search_warnings
 from market.results.power import market_power
 from market.results.redispatch import redispatch_tables
 from market.results.surplus import surplus
@@ -22,7 +23,6 @@ from market.results.warnings import (
     imbalance_warnings,
     input_warnings,
     limit_warnings,
-    search_warnings,
 )
 from market.settings import ClearingOptions
 from market.settlement.charges import resettle

@@ -87,18 +87,6 @@ def design_warnings(book: Book, problem: DayProblem, result: DayResult) -> Itera
         )
 
 
-def search_warnings(options: ClearingOptions, result: DayResult) -> Iterator[str]:
-    if result.cut_short:
-        yield "the time limit cut the search short, so another run may give another result."
-    elif result.ac is None and (result.gap is None or result.gap > options.gap + 1e-6):
-        proved = "no bound" if result.gap is None else f"only a gap of {result.gap:.2%}"
-        yield (
-            f"{proved} could be proved. The schedule passed the audit. A large day with ramps or "
-            "reserves on a network is searched further only under --time-limit, and bounds are "
-            "loose with losses at negative prices."
-        )
-
-
 def input_warnings(
     book: Book, events: Sequence[Event], problem: DayProblem, options: ClearingOptions
 ) -> Iterator[str]:
