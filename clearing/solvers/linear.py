@@ -6,6 +6,7 @@ import highspy
 import numpy as np
 
 from clearing.arrays import Floats
+from clearing.errors import ClearingError
 from clearing.solvers.program import Program
 
 _IN_TROUBLE = {
@@ -26,9 +27,18 @@ class Vertex:
 
 def quiet_highs(**options: float | str) -> highspy.Highs:
     highs = highspy.Highs()
-    for name, value in {"output_flag": False, **options}.items():
-        highs.setOptionValue(name, value)
+    set_options(highs, output_flag=False, **options)
     return highs
+
+
+def set_options(highs: highspy.Highs, **options: float | str) -> None:
+    """HiGHS rejects an option by its status alone, and would go on to solve without it."""
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            raise ClearingError(
+                f"HiGHS {highs.version()} rejects the option {name} = {value}. "
+                "Install gridclear again with pip, which picks a highspy that it supports."
+            )
 
 
 def load(highs: highspy.Highs, program: Program, cost: Floats, *, integers: bool) -> None:
@@ -86,5 +96,8 @@ class LinearSolver:
 
     def _loosen(self, tolerance: float) -> None:
         """Shedding load to ease a distant line makes duals so large that rounding exceeds ours."""
-        self._highs.setOptionValue("dual_feasibility_tolerance", tolerance)
-        self._highs.setOptionValue("primal_feasibility_tolerance", min(tolerance, 1e-7))
+        set_options(
+            self._highs,
+            dual_feasibility_tolerance=tolerance,
+            primal_feasibility_tolerance=min(tolerance, 1e-7),
+        )

@@ -27,6 +27,14 @@ _HASTY: dict[str, float] = {
 }
 """Next to no strong branching or cuts: they serve a proof, and delay a better solution."""
 
+_NO_HEURISTICS: dict[str, float] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+}
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -57,11 +65,8 @@ def branch_and_bound(
         # Otherwise the tree, and so the result, depends on the number of cores.
         parallel="off",
         **(_HASTY if hasty else {}),
+        **({} if heuristics else _NO_HEURISTICS),
     )
-    if not heuristics:
-        highs.setOptionValue("mip_heuristic_effort", 0.0)
-        for heuristic in ("rins", "rens", "root_reduced_cost", "feasibility_jump"):
-            highs.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
     load(highs, program, program.cost, integers=not relaxed)
     if start is not None:
         highs.setSolution(start[0].size, start[0].ravel().astype(np.int32), start[1].ravel())
