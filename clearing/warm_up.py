@@ -13,8 +13,8 @@ from clearing.problem import DayProblem, Links, Loads, Network, Reserves, Steps,
 from clearing.solvers.compiled import on_first_compile
 
 
-def warm_up(on_compile: Callable[[], None]) -> None:
-    """Load the kernels. If they have to be compiled first, `on_compile` is called beforehand."""
+def warm_up(on_compile: Callable[[bool], None]) -> None:
+    """Load the kernels. If they must be compiled, `on_compile` first hears if they can be kept."""
     with on_first_compile(on_compile):
         _call_every_kernel()
 

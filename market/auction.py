@@ -23,7 +23,18 @@ def load_engine() -> None:
     # Imported late: numba and HiGHS take longer to load than most commands take to run.
     from clearing.warm_up import warm_up
 
-    warm_up(lambda: log.info("Compiling the engine. This takes under a minute, once."))
+    warm_up(_announce_compiling)
+
+
+def _announce_compiling(is_kept: bool) -> None:
+    if is_kept:
+        log.info("Compiling the engine. This takes under a minute, once.")
+    else:
+        log.warning(
+            "Compiling the engine. This takes up to a minute in every run, because neither the "
+            "installation nor your home folder can be written to. To compile only once, set "
+            "NUMBA_CACHE_DIR to a folder of your own."
+        )
 
 
 def run_auction(

@@ -9,49 +9,56 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import config, event
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = Path(__file__).parents[1]
-
-# Without its runtime, numba cannot allocate, and does not count references to every array at
-# every call, which costs more than the arithmetic. Reordered sums let the loops vectorise.
-_OPTIONS: dict[str, Any] = {
-    "_nrt": False,
-    "error_model": "numpy",
-    "fastmath": {"reassoc", "nsz"},
-    "no_cfunc_wrapper": True,
-}
+_uncached: list[str] = []
+"""The kernels for which numba found no folder that it may write to."""
 
 
 def subroutine(function: Function) -> Function:
     """Compile `function` for kernels to call. Python must not call it."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _compiled(function, **_if_known(no_cpython_wrapper=True))
 
 
 def inlined(function: Function) -> Function:
     """The same for a hot loop's body, where passing tuples of arrays costs more than the work."""
-    return cast(
-        Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
-    )
+    return _compiled(function, **_if_known(no_cpython_wrapper=True, forceinline=True))
 
 
 def spliced(function: Function) -> Function:
     """For a function with one caller. Compiled apart, all that it calls is optimised twice."""
-    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+    return _compiled(function, inline="always")
 
 
 def kernel(function: Function) -> Function:
     """Compile `function` for Python to call, on first use."""
-    settings: Any = config
-    users_folder = settings.CACHE_DIR
-    base = Path(users_folder) if users_folder else _PACKAGE / "__pycache__"
-    settings.CACHE_DIR = str(base / f"kernels-{_fingerprint()}")
+    # Numba names cache files after the function, in whichever folder it finds writable.
+    function.__qualname__ += f"_{_fingerprint()}"
     try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    finally:
-        settings.CACHE_DIR = users_folder
+        return _compiled(function, nogil=True, cache=True)
+    except RuntimeError:
+        _uncached.append(function.__name__)
+        return _compiled(function, nogil=True)
+
+
+def _compiled(function: Function, **options: object) -> Function:
+    # Without its runtime, numba cannot allocate, and does not count references to every array at
+    # every call, which costs more than the arithmetic. Reordered sums let the loops vectorise.
+    options |= _if_known(_nrt=False, no_cfunc_wrapper=True)
+    jit = numba.njit(error_model="numpy", fastmath={"reassoc", "nsz"}, **options)
+    return cast(Function, jit(function))
+
+
+def _if_known(**options: bool) -> dict[str, bool]:
+    """Options that numba may withdraw without notice. They only make the kernels faster."""
+    try:
+        from numba.core.cpu import CPUTargetOptions
+    except ImportError:
+        return {}
+    return {name: value for name, value in options.items() if hasattr(CPUTargetOptions, name)}
 
 
 @cache
@@ -65,8 +72,11 @@ def _fingerprint() -> str:
 
 
 @contextmanager
-def on_first_compile(announce: Callable[[], None]) -> Iterator[None]:
-    """Call `announce` once if, within the block, a kernel is missing from the cache."""
+def on_first_compile(announce: Callable[[bool], None]) -> Iterator[None]:
+    """Call `announce` once if, within the block, a kernel is missing from the cache.
+
+    It is told whether the compiled code can be kept for the next process.
+    """
 
     class Listener(event.Listener):  # type: ignore[misc]
         announced = False
@@ -74,7 +84,7 @@ def on_first_compile(announce: Callable[[], None]) -> Iterator[None]:
         def on_start(self, event: object) -> None:
             if not self.announced:
                 self.announced = True
-                announce()
+                announce(not _uncached)
 
         def on_end(self, event: object) -> None:
             pass
