@@ -14,7 +14,7 @@ from market.cli.app import app
 class Cli:
     def __call__(self, line, status=0):
         result = CliRunner().invoke(app, shlex.split(line), catch_exceptions=False)
-        assert result.exit_code == status, result.output
+        assert status in (None, result.exit_code), result.output
         return result
 
     def json(self, line):
