@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
+from db.errors import LedgerError, damaged
 from db.models import EventRow
 
 GENESIS = "0" * 64
@@ -56,6 +57,16 @@ def breaks(
         expected, previous_hash = event.sequence + 1, event.hash
     if previous_hash == GENESIS:
         yield "The ledger has no events."
+
+
+def unreadable(event: EventRow) -> LedgerError:
+    """For an event that cannot be parsed. Its hash tells whether damage is the reason."""
+    if not _is_intact(event):
+        return damaged(event.sequence)
+    return LedgerError(
+        f"Event {event.sequence} ({event.kind}) matches its hash, but this gridclear cannot read "
+        "it. Upgrade gridclear, which may be older than the one that wrote it."
+    )
 
 
 def _is_intact(event: EventRow) -> bool:

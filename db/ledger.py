@@ -1,43 +1,50 @@
 """The ledger file: creating it, recognising it, and transactions on it."""
 
+import logging
 import os
 import sqlite3
-import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
-from sqlalchemy import Connection, NullPool, create_engine
+from sqlalchemy import Connection, Engine, NullPool, create_engine, event
 from sqlalchemy.exc import DBAPIError
 from sqlmodel import Session
 
-from db import migrations
+from db import connections, migrations
+from db.diagnosis import diagnosis, no_ledger, not_a_ledger
 from db.errors import LedgerError
 from db.reader import Reader
+from db.scratch import remove_abandoned
+from db.staging import followed, staged, trouble_with
 from db.writer import Writer
 
-_LOCK_WAIT_S = 120
+_log = logging.getLogger("gridclear")
 
 
 class Ledger:
-    """Holds no connection between transactions: there is nothing to close, and one file to copy."""
+    """Holds no connection between transactions, so there is nothing to close."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path.absolute()
-        self._name = str(path)
-        self._engine = create_engine("sqlite://", creator=self._connect, poolclass=NullPool)
+    def __init__(self, path: Path, name: str) -> None:
+        self.path, self._name = followed(path), name
+        self._note = f"In the ledger {self.path}"
+        self._readers = self._engine(connections.for_reading)
+        self._writers = self._engine(connections.for_writing)
 
     @classmethod
     def open(cls, path: Path) -> "Ledger":
         """An existing ledger, migrated if its format is an older one."""
-        if not path.is_file():
+        try:
+            if not path.is_file():
+                raise LedgerError(no_ledger(str(path)))
+        except OSError as error:
             raise LedgerError(
-                f"There is no ledger at {path}. "
-                "Open a market with `gridclear init CASE`, or name a ledger with --ledger."
-            )
-        ledger = cls(path)
+                f"{path} cannot be read: {error.strerror}. Check the path."
+            ) from error
+        ledger = cls(path, str(path))
         if ledger._format() < migrations.FORMAT:
-            with ledger._transaction("BEGIN IMMEDIATE") as connection:
+            with ledger._transaction(ledger._writers, "BEGIN IMMEDIATE") as connection:
                 migrations.upgrade(connection)
         return ledger
 
@@ -45,63 +52,82 @@ class Ledger:
     @contextmanager
     def creating(cls, path: Path) -> Iterator[Writer]:
         """The first transaction of a new ledger, which appears at `path` whole or not at all."""
-        taken = LedgerError(f"{path} already exists. Name another file, or delete it.")
-        if path.exists():
-            raise taken
+        require_unused(path)
         try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            with tempfile.TemporaryDirectory(dir=path.parent, prefix=".gridclear-") as folder:
-                ledger = cls(Path(folder, "ledger"))
-                ledger._name = str(path)
-                ledger.path.touch()
-                with ledger._transaction("PRAGMA journal_mode = WAL") as connection:
+            with staged() as staging:
+                ledger = cls(staging.draft(path), str(path))
+                builders = ledger._engine(connections.for_building)
+                with ledger._transaction(builders) as connection:
                     migrations.create(connection)
-                with ledger.writing() as writer:
-                    yield writer
-                if not _publish(ledger.path, path):
-                    raise taken
+                    connection.exec_driver_sql("BEGIN")
+                    with Session(connection) as session:
+                        yield Writer(session)
+                        session.flush()
+                    _driver(connection).commit()
+                    connection.exec_driver_sql("PRAGMA journal_mode = WAL").close()
         except OSError as error:
-            raise LedgerError(
-                f"{path} cannot be created: {error.strerror}. Choose another folder."
-            ) from error
+            require_unused(path)
+            raise LedgerError(f"{path} cannot be created: {trouble_with(error)}.") from error
 
     @contextmanager
     def reading(self) -> Iterator[Reader]:
         """A snapshot. It neither waits for a writer nor makes one wait."""
-        with self._transaction("BEGIN") as connection, Session(connection) as session:
+        with (
+            self._transaction(self._readers, "BEGIN") as connection,
+            Session(connection) as session,
+        ):
             connection.exec_driver_sql("PRAGMA query_only = ON")
             yield Reader(session)
 
     @contextmanager
     def writing(self) -> Iterator[Writer]:
         """All that is written in the block is committed together, or none of it is."""
-        with self._transaction("BEGIN IMMEDIATE") as connection, Session(connection) as session:
-            yield Writer(session)
-            session.flush()
+        with self._transaction(self._writers, "BEGIN IMMEDIATE") as connection:
+            with Session(connection) as session:
+                yield Writer(session)
+                session.flush()
+            connections.require_room_to_commit(database := _driver(connection), self.path)
+            database.commit()
+            try:
+                connections.checkpoint(database)
+            except sqlite3.Error as error:
+                _log.warning(
+                    f"The change is recorded, but only in {self._name}-wal: the disk is full or "
+                    f"failing ({error}). Keep that file with {self._name}, and free some space."
+                )
+
+    def _engine(self, connect: Callable[[Path], sqlite3.Connection]) -> Engine:
+        engine = create_engine("sqlite://", creator=partial(connect, self.path), poolclass=NullPool)
+        # Transactions on two ledgers may be nested, and each must answer for its own failures.
+        note = self._note
+        event.listen(engine, "handle_error", lambda at: at.original_exception.add_note(note))
+        return engine
 
     @contextmanager
-    def _transaction(self, opening: str) -> Iterator[Connection]:
+    def _transaction(self, engine: Engine, opening: str | None = None) -> Iterator[Connection]:
         try:
-            with self._engine.begin() as connection:
-                connection.exec_driver_sql(opening).close()
-                yield connection
+            with engine.begin() as connection:
+                database = _driver(connection)
+                try:
+                    if opening is not None:
+                        connection.exec_driver_sql(opening).close()
+                    yield connection
+                finally:
+                    # If it has changed, neither an answer nor a failure can be believed.
+                    if isinstance(database, connections.UnlockedConnection):
+                        database.require_unchanged()
         except DBAPIError as error:
-            raise LedgerError(_explain(self._name, error.orig)) from error
-
-    def _connect(self) -> sqlite3.Connection:
-        mode = "mode=rw"
-        if not os.access(self.path.parent, os.W_OK):
-            # Reading a WAL database makes side files, unless SQLite is told that it cannot change.
-            mode = "mode=ro" if Path(f"{self.path}-wal").exists() else "mode=ro&immutable=1"
-        return sqlite3.connect(
-            f"{self.path.as_uri()}?{mode}", uri=True, timeout=_LOCK_WAIT_S, isolation_level=None
-        )
+            if self._note not in getattr(error.orig, "__notes__", ()):
+                raise
+            raise LedgerError(diagnosis(self._name, self.path, error.orig)) from error
+        except sqlite3.Error as error:
+            raise LedgerError(diagnosis(self._name, self.path, error)) from error
 
     def _format(self) -> int:
-        with self._transaction("BEGIN") as connection:
+        with self._transaction(self._readers, "BEGIN") as connection:
             ask = connection.exec_driver_sql
             if ask("PRAGMA application_id").scalar() != migrations.APPLICATION_ID:
-                raise LedgerError(_not_a_ledger(self._name))
+                raise LedgerError(not_a_ledger(self._name))
             found = str(ask("SELECT version_num FROM alembic_version").scalar())
         if not found.isdecimal() or int(found) > migrations.FORMAT:
             raise LedgerError(
@@ -111,36 +137,20 @@ class Ledger:
         return int(found)
 
 
-def _publish(finished: Path, path: Path) -> bool:
-    """Put a file in place unless another process got there first."""
-    try:
-        os.link(finished, path)
-    except OSError:
-        # Either it is taken, or this file system has no hard links.
-        if path.exists():
-            return False
-        finished.rename(path)
-    return True
+def require_unused(path: Path) -> None:
+    """Refuse a name that a new ledger cannot safely take."""
+    remove_abandoned(path.parent)
+    if os.access(path, os.F_OK):
+        raise LedgerError(f"{path} already exists. Name another file, or delete it.")
+    if connections.has_log(followed(path)):
+        # SQLite would apply it to the new ledger, and so ruin both.
+        raise LedgerError(
+            f"{path}-wal holds the last changes of an earlier {path}. If you moved that ledger, "
+            "move this file with it, and otherwise delete it."
+        )
 
 
-def _not_a_ledger(name: str) -> str:
-    return f"{name} is not a gridclear ledger. Name one with --ledger, or run `gridclear init`."
-
-
-def _explain(name: str, error: BaseException | None) -> str:
-    match getattr(error, "sqlite_errorcode", 0) & 0xFF:
-        case sqlite3.SQLITE_NOTADB:
-            return _not_a_ledger(name)
-        case sqlite3.SQLITE_FULL | sqlite3.SQLITE_IOERR:
-            trouble = "could not be written: the disk is full or failing. Free some space"
-        case sqlite3.SQLITE_READONLY | sqlite3.SQLITE_CANTOPEN | sqlite3.SQLITE_PERM:
-            trouble = (
-                "or its folder is read-only. Copy the ledger to a folder that you can write to"
-            )
-        case sqlite3.SQLITE_BUSY:
-            trouble = f"has been locked by another process for {_LOCK_WAIT_S} s. Try again later"
-        case _ if "no such table: days" in str(error):
-            trouble = "lacks a derived table. Run `gridclear rebuild`"
-        case _:
-            trouble = f"is damaged ({error}). Restore it from a copy"
-    return f"{name} {trouble}. What it had recorded is unchanged."
+def _driver(connection: Connection) -> sqlite3.Connection:
+    database = connection.connection.driver_connection
+    assert isinstance(database, sqlite3.Connection)
+    return database

@@ -8,15 +8,15 @@ from datetime import date
 from functools import cached_property, partial
 from typing import Any
 from zipfile import BadZipFile
-from zoneinfo import ZoneInfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from sqlalchemy.orm import defer
 from sqlmodel import Session, col, func, or_, select
 
-from db.chain import GENESIS
+from db.chain import GENESIS, unreadable
 from db.clock import Clock
 from db.columns import Table, unpack
-from db.errors import damaged
+from db.errors import LedgerError, damaged
 from db.models import DayRow, EventRow
 from db.sequels import RESULT_KINDS, merged
 from db.upcasting import complete
@@ -128,15 +128,24 @@ class Reader:
             [opening] = self.events(EventFilter(kind="market_opened"), limit=1)
             settings = json.loads(opening.payload)["settings"]
             return ZoneInfo(settings["timezone"]).key, int(settings["period_minutes"])
+        except ZoneInfoNotFoundError as error:
+            raise LedgerError(
+                f"This machine does not know the market's time zone, {settings['timezone']}. "
+                "Upgrade the package tzdata."
+            ) from error
         except (KeyError, TypeError, ValueError) as error:
-            raise damaged(1) from error
+            raise self._unreadable(1) from error
 
     def _unpacked(self, sequence: int, only: Collection[str] | None) -> dict[str, Table]:
         query = select(EventRow.tables).where(EventRow.sequence == sequence)
         try:
             return unpack(self._session.exec(query).first() or b"", only)
         except (EOFError, TypeError, ValueError, BadZipFile, zlib.error) as error:
-            raise damaged(sequence) from error
+            raise self._unreadable(sequence) from error
+
+    def _unreadable(self, sequence: int) -> LedgerError:
+        event = self.event(sequence)
+        return damaged(sequence) if event is None else unreadable(event)
 
     def _with_tables(self, day: date | None, *conditions: Any) -> list[EventRow]:
         dated = EventFilter(day=day).conditions()

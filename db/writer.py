@@ -10,9 +10,8 @@ from typing import Any
 from sqlalchemy import Table as SqlTable
 from sqlalchemy import insert, inspect
 
-from db.chain import digest_of
+from db.chain import digest_of, unreadable
 from db.columns import Table, pack
-from db.errors import damaged
 from db.models import DayRow, EventRow
 from db.reader import Head, Reader
 
@@ -85,7 +84,7 @@ def _day_row(result: EventRow, earlier: DayRow | None) -> DayRow:
     try:
         summary = json.loads(result.payload)["summary"]
     except (KeyError, TypeError, ValueError) as error:
-        raise damaged(result.sequence) from error
+        raise unreadable(result) from error
     return DayRow(
         day=result.day,
         gate_sequence=result.sequence if earlier is None else earlier.gate_sequence,

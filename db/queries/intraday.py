@@ -9,9 +9,9 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from db.chain import unreadable
 from db.clock import Clock
 from db.columns import Table
-from db.errors import damaged
 from db.models import EventRow
 from db.queries.events import payload_of
 from db.reader import EventFilter, Reader
@@ -79,5 +79,5 @@ def by_period(book: pd.DataFrame, trades: pd.DataFrame) -> pd.DataFrame:
 
 def _recorded(batch: EventRow, name: str) -> int:
     if not isinstance(number := payload_of(batch).get(name), int):
-        raise damaged(batch.sequence)
+        raise unreadable(batch)
     return number

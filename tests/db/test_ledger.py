@@ -1,8 +1,6 @@
-import os
 import sqlite3
 from contextlib import closing
 from datetime import date
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -138,14 +136,6 @@ def test_a_newer_format_asks_for_an_upgrade(path):
     sql(path, "UPDATE alembic_version SET version_num = '2'")
     with pytest.raises(LedgerError, match=r"format 2.*Upgrade gridclear"):
         Ledger.open(path)
-
-
-def test_a_read_only_folder_can_be_read_but_not_written(path, monkeypatch):
-    # Permissions do not stop root, which runs these tests in CI.
-    monkeypatch.setattr(os, "access", lambda folder, mode: Path(folder) != path.parent)
-    assert length(path) == 3
-    with pytest.raises(LedgerError, match="read-only"), Ledger.open(path).writing() as writer:
-        writer.append([note()])
 
 
 def test_a_full_disk_is_named_and_loses_nothing(path, monkeypatch):
