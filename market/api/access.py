@@ -9,6 +9,7 @@ from typing import Any, TypeAlias
 from db.ledger import Ledger
 from db.models import DayRow
 from db.reader import Reader
+from db.scratch import remove_abandoned
 from market.calendar import as_date
 from market.errors import InputError
 from market.register import Register
@@ -22,6 +23,7 @@ Day: TypeAlias = date | str
 class Access:
     def __init__(self, ledger: str | Path = "market.db") -> None:
         self._ledger = Ledger.open(Path(ledger))
+        remove_abandoned(self._ledger.path.parent)
 
     @property
     def next_day(self) -> date:

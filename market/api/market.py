@@ -30,7 +30,8 @@ from market.checks.report import CaseReport, check_case
 from market.correction import correct
 from market.errors import InputError, require_known
 from market.events import KINDS
-from market.files.export import export_csv, export_workbook
+from market.files.export import export_csv, export_workbook, require_exportable
+from market.files.output import require_outside_cases, writing
 from market.files.series.entry import entry_of
 from market.files.statement import write_statement, write_statements
 from market.loading import load_case
@@ -179,10 +180,13 @@ class Market(Intraday, RealTime, Rights):
         require_known("participant", participant, [*self._register.participants, OPERATOR])
         with self._ledger.reading() as reader:
             days = cleared_days(reader, day)
-            if out is not None:
-                lines = frame(reader, days, "settlement", participant)
-                write_statement(Path(out), participant, lines, self._register.settings, days)
-            return statement(reader, days, participant)
+            bill = statement(reader, days, participant)
+            lines = None if out is None else frame(reader, days, "settlement", participant)
+        if out is not None and lines is not None:
+            require_outside_cases((path := Path(out)).parent)
+            with writing(path) as output:
+                write_statement(output, path, participant, lines, self._register.settings, days)
+        return bill
 
     def explain(self, *, period: int, bus: str | int, day: Day | None = None) -> Explanation:
         """A price's parts, the units that set it and the lines that move it. Default: last day."""
@@ -197,13 +201,17 @@ class Market(Intraday, RealTime, Rights):
     ) -> list[Path]:
         """Write the result tables, and return the paths. With `xlsx`, statements too."""
         require_known("format", format, ("csv", "xlsx"))
-        with self._ledger.reading() as reader:
+        require_exportable(folder := Path(folder), format)
+        # The ledger's block ends first, so that nothing is kept of a reading that it disowns.
+        with writing(folder) as output, self._ledger.reading() as reader:
             days = cleared_days(reader, day)
             if format == "csv":
-                return export_csv(reader, days, Path(folder))
-            results = export_workbook(reader, days, Path(folder, "results.xlsx"))
+                return export_csv(output, reader, days, folder)
             lines, settings = frame(reader, days, "settlement"), self._register.settings
-            return [results, *write_statements(Path(folder, "statements"), lines, settings, days)]
+            return [
+                export_workbook(output, reader, days, folder),
+                *write_statements(output, folder / "statements", lines, settings, days),
+            ]
 
     def log(
         self, *, day: Day | None = None, participant: str | None = None, kind: str | None = None
@@ -233,13 +241,18 @@ class Market(Intraday, RealTime, Rights):
         with self._ledger.writing() as writer:
             writer.rebuild()
 
-    def fork(self, ledger: str | Path, *, before: Day) -> "Market":
-        """A new ledger with this one's history up to the gate of `before`, which is open in it."""
-        day, start, next_day = as_date(before), self._register.start, self.next_day
-        if not start <= day <= next_day:
-            raise InputError(f"There is no gate for {day} yet. Choose from {start} to {next_day}.")
-        with self._ledger.reading() as reader, Ledger.creating(Path(ledger)) as writer:
-            gates = [row.sequence for row in reader.results(day)]
+    def fork(self, ledger: str | Path, *, before: Day | None = None) -> "Market":
+        """A copy in a new ledger, which is safe to take while this one is in use.
+
+        With `before`, it ends at the gate of that day, which is open in it.
+        """
+        day = None if before is None else as_date(before)
+        if day is not None and not (start := self._register.start) <= day <= self.next_day:
+            raise InputError(
+                f"There is no gate for {day} yet. Choose from {start} to {self.next_day}."
+            )
+        with Ledger.creating(Path(ledger)) as writer, self._ledger.reading() as reader:
+            gates = [] if day is None else [row.sequence for row in reader.results(day)]
             writer.copy(takewhile(lambda event: event.sequence not in gates, reader.every_event()))
         return Market(ledger)
 

@@ -14,6 +14,7 @@ import typer
 
 from clearing.errors import ClearingError
 from db.errors import LedgerError
+from db.staging import DISK_IS_FULL, NO_ROOM
 from market.cli import cases, fitting, operating, reading, rights, studying, trading, trusting
 from market.cli.terminal import NoticeHandler, notice
 from market.errors import InputError, log
@@ -37,18 +38,21 @@ def _reporting_errors(command: Command) -> Command:
         except BrokenPipeError:
             raise
         except (InputError, LedgerError, ClearingError, OSError) as error:
-            message = str(error)
-            if isinstance(error, OSError) and error.strerror:
-                message = (
-                    f"{error.filename or 'A file'}: {error.strerror}. Check the path and the disk."
-                )
-            notice(message, label="Error", style="red")
+            notice(_message(error), label="Error", style="red")
             raise typer.Exit(1 if isinstance(error, ClearingError) else 2) from None
         finally:
             log.removeHandler(handler)
             log.setLevel(level)
 
     return guarded
+
+
+def _message(error: Exception) -> str:
+    if not isinstance(error, OSError) or not error.strerror:
+        return str(error)
+    if error.errno in NO_ROOM:
+        return f"{error.filename or 'A file'} could not be written: {DISK_IS_FULL}."
+    return f"{error.filename or 'A file'}: {error.strerror}. Check the path and the disk."
 
 
 def _print_version(asked: bool) -> None:
@@ -79,7 +83,7 @@ _add("Run a market", operating.clear, operating.balance, operating.simulate)
 _add("Trade within the day", *trading.COMMANDS)
 _add("Read the results", reading.show, reading.statement, reading.explain, reading.export)
 _add("Read the results", reading.dashboard)
-_add("Ask what if", studying.designs, studying.fork, studying.compare, studying.sweep)
+_add("Ask what if", studying.designs, trusting.fork, studying.compare, studying.sweep)
 _add("Ask what if", fitting.scenarios)
 _add("Trust the ledger", trusting.log, trusting.verify, trusting.rebuild, trusting.correct)
 

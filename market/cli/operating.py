@@ -1,6 +1,5 @@
 """Commands that run a market."""
 
-import tempfile
 from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any
@@ -75,18 +74,23 @@ def run(
     **options: Any,
 ) -> None:
     """Open, clear and export a case's first day in one step."""
+    from db.ledger import require_unused
+    from db.scratch import scratch_folder
     from market.calendar import as_date
     from market.cli.views import day
+    from market.files.export import require_exportable
     from market.loading import load_case
     from market.opening import open_market
 
-    if ledger is not None and ledger.exists():
-        raise InputError(f"{ledger} already exists. Name another file, or use `gridclear clear`.")
+    if ledger is not None:
+        require_unused(ledger)
     if out is None and file_format is not Format.CSV:
         raise InputError("--format needs a folder to write to. Add --out DIR.")
+    if out is not None:
+        require_exportable(out, file_format)
     # Built aside, so that a run that fails leaves no half-used ledger behind.
-    with tempfile.TemporaryDirectory(prefix="gridclear-") as folder:
-        scratch = Path(folder, "market.db")
+    with scratch_folder() as folder:
+        scratch = folder / "market.db"
         open_market(load_case(case), scratch, as_date(start) if start else None, surveys=False)
         opened = market.Market(scratch)
         with progress() as report:
@@ -95,7 +99,7 @@ def run(
             opened.export(out, format=file_format)
             notice(f"The result tables are in {out}.")
         if ledger is not None:
-            opened.fork(ledger, before=opened.next_day)
+            opened.fork(ledger)
         day.show_day(scratch, None, as_json=as_json)
 
 

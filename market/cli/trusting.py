@@ -1,8 +1,9 @@
 """Commands that inspect, check and mend the ledger."""
 
+from pathlib import Path
 from typing import Annotated
 
-from typer import Exit, Option
+from typer import Argument, Exit, Option
 
 import market
 from market.cli.parameters import DEFAULT_LEDGER, AsJson, Files, LedgerFile, RequiredDay
@@ -57,6 +58,18 @@ def verify(
         say("\n".join([f"{ledger} fails verification.", *found.faults]), "red")
     if not found.ok:
         raise Exit(1)
+
+
+def fork(
+    new: Annotated[Path, Argument(help="The ledger to create.")],
+    before: Annotated[
+        str | None, Option(metavar="DATE", help="Stop at this day's gate. Default: copy it all.")
+    ] = None,
+    ledger: LedgerFile = DEFAULT_LEDGER,
+) -> None:
+    """Copy the ledger safely, even while it is in use: whole, or with a day open again."""
+    forked = market.Market(ledger).fork(new, before=before)
+    say(f"Forked into {new}, where {forked.next_day} is open. Use it with --ledger {new}.")
 
 
 def rebuild(ledger: LedgerFile = DEFAULT_LEDGER) -> None:

@@ -1,11 +1,15 @@
 """The cases that come with gridclear."""
 
+import filecmp
 import os
 import shutil
+from collections.abc import Sequence
 from pathlib import Path
 
+from db.scratch import remove_abandoned
 from market.errors import InputError, suggestion
 from market.files.headers import table_named
+from market.files.output import require_outside_cases, writing
 from market.files.schema import UNITS
 
 _PACKAGE = Path(__file__).parents[1]
@@ -35,17 +39,30 @@ def copy_case(name: str, target: Path) -> None:
     if name not in bundled:
         raise InputError(f"{name} is not a bundled case. {suggestion(name, bundled)}")
     as_workbook = target.suffix.casefold() == ".xlsx"
-    if target.exists() and (as_workbook or target.is_file() or any(target.iterdir())):
+    # The units go last, so that a copy which was cut short cannot pass for a case.
+    files = sorted(bundled[name].iterdir(), key=lambda file: table_named(file.stem) == UNITS)
+    remove_abandoned(target.parent if as_workbook else target)
+    if target.exists() and (as_workbook or not _holds_only(target, files[:-1])):
         raise InputError(
             f"{target} is not empty. Name a new folder or workbook, so that nothing is overwritten."
         )
-    if as_workbook:
-        # Imported late: finding a case, or copying its folder, needs no reader or writer.
-        from market.files.case import read_case
-        from market.files.template import write_case_workbook
+    with writing(target) as output:
+        if as_workbook:
+            # Imported late: finding a case, or copying its folder, needs no reader or writer.
+            from market.files.case import read_case
+            from market.files.template import write_case_workbook
 
-        write_case_workbook(read_case(bundled[name]), target)
-        return
-    target.mkdir(parents=True, exist_ok=True)
-    for file in bundled[name].iterdir():
-        shutil.copyfile(file, target / file.name)
+            require_outside_cases(target.parent)
+            write_case_workbook(read_case(bundled[name]), output.draft(target))
+        else:
+            for file in (file for file in files if not (target / file.name).exists()):
+                shutil.copyfile(file, output.draft(target / file.name))
+
+
+def _holds_only(folder: Path, files: Sequence[Path]) -> bool:
+    """Whether all that is in it, if anything, is an exact copy of one of the files."""
+    originals = {file.name: file for file in files}
+    return folder.is_dir() and all(
+        path.name in originals and filecmp.cmp(path, originals[path.name], shallow=False)
+        for path in folder.iterdir()
+    )

@@ -1,44 +1,64 @@
 """Writing the result tables, as CSV files or as a workbook."""
 
+import codecs
+import shutil
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import takewhile
 from pathlib import Path
 from typing import TextIO
 
 import pandas as pd
 
-from db.layouts import TIME_COLUMNS
+from db.layouts import EVERY_RESULTS_TABLES, TIME_COLUMNS
 from db.models import DayRow
 from db.queries.frames import as_frame, summary_frame
 from db.reader import Reader
 from market.files.formulas import guarded
-from market.files.workbook.writing import Table, new_workbook
+from market.files.output import Output, require_outside_cases, require_replaceable
+from market.files.workbook.writing import Table, new_workbook, untouched_sheets
 from market.results.published import ALWAYS_EXPORTED, RESULT_COLUMNS, published
 
+_WORKBOOK = "results.xlsx"
+_BLOCK_BYTES = 2**20
 
-def export_csv(reader: Reader, days: Sequence[DayRow], folder: Path) -> list[Path]:
+
+def require_exportable(folder: Path, file_format: str) -> None:
+    """What can be refused before there are any results."""
+    require_outside_cases(folder)
+    if file_format == "xlsx":
+        require_replaceable(folder / _WORKBOOK, _is_exported_workbook)
+    else:
+        for name in ALWAYS_EXPORTED:
+            require_replaceable(folder / f"{name}.csv", _is_exported_table)
+
+
+def export_csv(output: Output, reader: Reader, days: Sequence[DayRow], folder: Path) -> list[Path]:
     """A table that an earlier export left in the folder is emptied, so that none is stale."""
-    folder.mkdir(parents=True, exist_ok=True)
-    paths: dict[str, Path] = {}
+    paths = {name: folder / f"{name}.csv" for name in RESULT_COLUMNS}
+    drafts: dict[str, Path] = {}
 
     def begin(name: str) -> Path:
-        if name not in paths:
-            paths[name] = folder / f"{name}.csv"
+        if name not in drafts:
+            drafts[name] = output.draft(paths[name], replaces=_is_exported_table)
             header = ",".join(RESULT_COLUMNS[name]) + "\n"
-            paths[name].write_text(header, encoding="utf-8", newline="")
-        return paths[name]
+            drafts[name].write_text(header, encoding="utf-8", newline="")
+        return drafts[name]
 
-    for name in RESULT_COLUMNS:
-        if name in ALWAYS_EXPORTED or _was_exported(folder / f"{name}.csv", name):
+    for name, path in paths.items():
+        if name in ALWAYS_EXPORTED or (path.is_file() and _is_exported_table(path)):
             begin(name)
     for name, table in _day_by_day(reader, days):
         with begin(name).open("a", encoding="utf-8", newline="") as file:
             write_csv(table, file, header=False)
-    return list(paths.values())
+    for draft in drafts.values():
+        _mark_encoding(draft)
+    return [paths[name] for name in drafts]
 
 
-def export_workbook(reader: Reader, days: Sequence[DayRow], path: Path) -> Path:
-    with new_workbook(path) as book:
+def export_workbook(output: Output, reader: Reader, days: Sequence[DayRow], folder: Path) -> Path:
+    path = folder / _WORKBOOK
+    with new_workbook(output.draft(path, replaces=_is_exported_workbook)) as book:
         sheets = {name: Table(book, name, RESULT_COLUMNS[name]) for name in ALWAYS_EXPORTED}
         for name, table in _day_by_day(reader, days):
             if name not in sheets:
@@ -47,15 +67,16 @@ def export_workbook(reader: Reader, days: Sequence[DayRow], path: Path) -> Path:
     return path
 
 
-def _was_exported(path: Path, name: str) -> bool:
+def _is_exported_table(path: Path) -> bool:
     """By its header, since a user's own file may have the same name."""
+    header, columns = header_of(path), RESULT_COLUMNS[path.stem]
     # Older releases wrote the columns that come before the time.
-    columns = takewhile(lambda column: column != TIME_COLUMNS.get(name), RESULT_COLUMNS[name])
-    header = ",".join(columns).encode()
-    if not path.is_file():
-        return False
-    with path.open("rb") as file:
-        return file.read(len(header)) == header
+    oldest = list(takewhile(lambda column: column != TIME_COLUMNS.get(path.stem), columns))
+    return len(header) >= len(oldest) and header == columns[: len(header)]
+
+
+def _is_exported_workbook(path: Path) -> bool:
+    return EVERY_RESULTS_TABLES.keys() <= untouched_sheets(path) <= RESULT_COLUMNS.keys()
 
 
 def _day_by_day(reader: Reader, days: Sequence[DayRow]) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -72,6 +93,12 @@ def rows_of(table: pd.DataFrame) -> Iterator[tuple[object, ...]]:
     return zip(*(column.tolist() for _, column in table.items()), strict=True)
 
 
+def save_csv(table: pd.DataFrame, draft: Path) -> None:
+    with draft.open("w", encoding="utf-8", newline="") as file:
+        write_csv(table, file)
+    _mark_encoding(draft)
+
+
 def write_csv(table: pd.DataFrame, file: TextIO, *, header: bool = True) -> None:
     """A name that a spreadsheet would run as a formula gets an apostrophe, and stays text."""
     table = table.copy()
@@ -83,3 +110,23 @@ def write_csv(table: pd.DataFrame, file: TextIO, *, header: bool = True) -> None
     if "amount" in table:
         table["amount"] = table["amount"].map("{:.2f}".format, na_action="ignore")
     table.to_csv(file, index=False, header=header, lineterminator="\n")
+
+
+def _mark_encoding(draft: Path) -> None:
+    """Excel reads UTF-8 only after a byte-order mark. Plain ASCII needs none, and gets none."""
+    marked = draft.with_suffix(".marked")
+    with draft.open("rb") as source:
+        if all(block.isascii() for block in iter(partial(source.read, _BLOCK_BYTES), b"")):
+            return
+        source.seek(0)
+        with marked.open("wb") as target:
+            target.write(codecs.BOM_UTF8)
+            shutil.copyfileobj(source, target)
+    marked.replace(draft)
+
+
+def header_of(path: Path) -> list[str]:
+    """The columns of a file that may have been written here."""
+    with path.open("rb") as file:
+        line = file.readline(_BLOCK_BYTES)
+    return line.decode("utf-8-sig", errors="replace").rstrip("\r\n").split(",")

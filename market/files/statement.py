@@ -10,7 +10,8 @@ import pandas as pd
 from db.models import DayRow
 from market.errors import InputError
 from market.files.export import rows_of
-from market.files.workbook.writing import Book, Table, new_workbook
+from market.files.output import Output, require_outside_cases
+from market.files.workbook.writing import Book, Table, new_workbook, untouched_sheets
 from market.results.published import published
 from market.settings import Settings
 
@@ -20,17 +21,27 @@ _LONGEST_FILE_NAME = 50
 
 
 def write_statements(
-    folder: Path, settlement: pd.DataFrame, settings: Settings, days: Sequence[DayRow]
+    output: Output,
+    folder: Path,
+    settlement: pd.DataFrame,
+    settings: Settings,
+    days: Sequence[DayRow],
 ) -> list[Path]:
+    require_outside_cases(folder)
     groups = {str(name): lines for name, lines in settlement.groupby("participant")}
     return [
-        write_statement(folder / f"{stem}.xlsx", name, groups[name], settings, days)
+        write_statement(output, folder / f"{stem}.xlsx", name, groups[name], settings, days)
         for name, stem in zip(groups, _file_stems(groups), strict=True)
     ]
 
 
 def write_statement(
-    path: Path, participant: str, lines: pd.DataFrame, settings: Settings, days: Sequence[DayRow]
+    output: Output,
+    path: Path,
+    participant: str,
+    lines: pd.DataFrame,
+    settings: Settings,
+    days: Sequence[DayRow],
 ) -> Path:
     """A page of totals to print, and a sheet of the `lines` of the settlement behind them."""
     if path.suffix.casefold() != ".xlsx":
@@ -43,7 +54,7 @@ def write_statement(
         "Currency": settings.currency,
         "Time zone": settings.timezone,
     }
-    with new_workbook(path) as book:
+    with new_workbook(output.draft(path, replaces=_is_statement)) as book:
         _write_totals(book, facts, lines)
         listed = published("settlement", lines).drop(columns="participant")
         Table(book, "lines", list(listed.columns)).add(rows_of(listed))
@@ -55,6 +66,10 @@ def remarks(lines: pd.DataFrame) -> Iterator[str]:
     unpriced = lines[(lines["charge"] == "bilateral") & lines["price"].isna()]
     if mwh := unpriced["mwh"].sum():
         yield f"Contracts for {mwh:,.2f} MWh have no price, and their payment is not included."
+
+
+def _is_statement(path: Path) -> bool:
+    return untouched_sheets(path) == {"statement", "lines"}
 
 
 def _write_totals(book: Book, facts: dict[str, object], lines: pd.DataFrame) -> None:

@@ -1,7 +1,7 @@
 """One case under several designs, side by side."""
 
 import logging
-import tempfile
+import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
@@ -11,12 +11,15 @@ from typing import Any
 import pandas as pd
 
 from clearing.options import Design
+from db.ledger import require_unused
 from db.queries.frames import totals
+from db.scratch import scratch_folder
 from market.api.market import Market
 from market.auction import Progress
 from market.combinations import objections
 from market.errors import InputError, intercepted_warnings, log, require_known
 from market.files.case import Case
+from market.files.output import require_outside_cases, writing
 from market.loading import load_case
 from market.opening import open_market
 from market.results.ignored import UNREAD_PRICES
@@ -112,14 +115,15 @@ def _with_data(case: Case) -> Iterator[Design]:
 
 @contextmanager
 def _folder(out: str | Path | None, designs: Sequence[str]) -> Iterator[Path]:
-    if out is None:
-        with tempfile.TemporaryDirectory(prefix="gridclear-") as folder:
-            yield Path(folder)
-        return
-    for path in (Path(out, f"{design}.db") for design in designs):
-        if path.exists():
-            raise InputError(f"{path} already exists. Name another folder, or delete it.")
-    yield Path(out)
+    """For the ledgers, which reach `out` together once every design has been cleared."""
+    kept = [] if out is None else [Path(out, f"{design}.db") for design in designs]
+    for path in kept:
+        require_outside_cases(path.parent)
+        require_unused(path)
+    with scratch_folder() as folder, writing(Path(out or folder)) as output:
+        yield folder
+        for path in (path for path in kept if (folder / path.name).exists()):
+            shutil.copyfile(folder / path.name, output.draft(path))
 
 
 @contextmanager

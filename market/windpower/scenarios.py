@@ -96,7 +96,7 @@ def wind_scenarios(
     if not table["mw"].any():
         log.warning("The farm never runs. Check that the speeds and the curve are in m/s.")
     if out is not None:
-        write_scenarios(table, Path(out))
+        write_scenarios(table, Path(out), overwrite=overwrite)
     return WindScenarios(
         distribution=wind.name,
         parameters=wind.parameters,

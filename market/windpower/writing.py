@@ -6,12 +6,21 @@ from pathlib import Path
 import pandas as pd
 
 from market.errors import InputError
-from market.files.export import rows_of, write_csv
+from market.files.export import rows_of, save_csv
+from market.files.headers import table_named
+from market.files.output import is_case, writing
 from market.files.schema import SCENARIOS
 from market.files.workbook.writing import Table, new_workbook
 
+_SQLITE_MARK = b"SQLite format 3"
+
 
 def require_free(path: Path, inputs: Iterable[Path], *, overwrite: bool) -> None:
+    if is_case(path.parent) and table_named(path.stem) != SCENARIOS:
+        raise InputError(
+            f"{path} would be in a case, where this table has its own name. "
+            f"Write {path.with_stem(SCENARIOS.name)}, or choose another folder."
+        )
     if not path.exists():
         return
     if path.is_dir():
@@ -22,12 +31,17 @@ def require_free(path: Path, inputs: Iterable[Path], *, overwrite: bool) -> None
         raise InputError(f"{path} exists. Name a new file, or replace it with --overwrite.")
 
 
-def write_scenarios(table: pd.DataFrame, path: Path) -> None:
-    """As a workbook if it is named like one, and otherwise as CSV."""
-    if path.suffix.casefold() == ".xlsx":
-        with new_workbook(path) as book:
-            Table(book, SCENARIOS.name, list(table.columns)).add(rows_of(table))
-        return
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("w", encoding="utf-8", newline="") as file:
-        write_csv(table, file)
+def write_scenarios(table: pd.DataFrame, path: Path, *, overwrite: bool) -> None:
+    """As a workbook if it is named like one, and otherwise as CSV. Never over a ledger."""
+    with writing(path) as output:
+        draft = output.draft(path, replaces=lambda file: overwrite and not _is_ledger(file))
+        if path.suffix.casefold() == ".xlsx":
+            with new_workbook(draft) as book:
+                Table(book, SCENARIOS.name, list(table.columns)).add(rows_of(table))
+        else:
+            save_csv(table, draft)
+
+
+def _is_ledger(path: Path) -> bool:
+    with path.open("rb") as file:
+        return file.read(len(_SQLITE_MARK)) == _SQLITE_MARK

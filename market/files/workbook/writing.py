@@ -3,12 +3,18 @@
 Times stay text too: a spreadsheet's own have no offset, and would lose an hour that is repeated.
 """
 
+import io
 import math
+import traceback
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from market.errors import InputError
+from market.files.text import read_bytes
+from market.files.workbook.package import Package, reporting_damage
 
 if TYPE_CHECKING:
     from xlsxwriter import Workbook
@@ -18,10 +24,12 @@ SHEET_ROWS = 1_048_576
 _MONEY_COLUMNS = "amount", "income", "offered_cost", "true_cost", "profit"
 _LEAST_WIDTH = 13
 _WIDTHS = {"time": 26, "delivery_time": 26}
+_XLSXWRITER_VERSION = "12.0000"
+"""XlsxWriter signs as Excel 2007. A spreadsheet that saves the file puts its own version."""
 
 
 class Book:
-    """Rows go to disk as they are added, so a long table takes no memory."""
+    """Rows go to disk as they are added, so a long table takes little memory."""
 
     def __init__(self, workbook: "Workbook") -> None:
         self._workbook = workbook
@@ -83,14 +91,37 @@ class Table:
 
 
 @contextmanager
-def new_workbook(path: Path) -> Iterator[Book]:
+def new_workbook(draft: Path) -> Iterator[Book]:
+    """Its working files go beside `draft`, to be cleared away with that after a failure."""
     # Imported late: most commands write no workbook.
     from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
 
-    path.parent.mkdir(parents=True, exist_ok=True)
-    # Opened first, so that a file that cannot be written is reported before the work is done.
-    with (
-        path.open("wb") as file,
-        Workbook(file, {"constant_memory": True, "use_zip64": True}) as workbook,
-    ):
+    # Zipped in memory: an archive that fails on disk fails again, aloud, as it is collected.
+    archive = io.BytesIO()
+    options = {"constant_memory": True, "use_zip64": True, "tmpdir": draft.parent}
+    workbook = Workbook(archive, options)
+    try:
         yield Book(workbook)
+        workbook.close()
+    except FileCreateError as wrapper:
+        [error] = wrapper.args
+        traceback.clear_frames(error.__traceback__)
+        raise error from None
+    finally:
+        for sheet in workbook.worksheets():
+            for file in (sheet.fh, sheet.row_data_fh):
+                with suppress(OSError):
+                    file.close()
+    draft.write_bytes(archive.getbuffer())
+
+
+def untouched_sheets(path: Path) -> set[str]:
+    """The tables of a workbook as `new_workbook` left it. Any other file has none."""
+    with suppress(InputError), reporting_damage(str(path)):
+        package, texts = Package(read_bytes(path), str(path)), list[str]()
+        package.parse("docProps/app.xml", lambda *_: None, text=texts.append)
+        if _XLSXWRITER_VERSION in texts:
+            parts = package.elements("xl/workbook.xml")
+            return {sheet["name"].partition(" (")[0] for tag, sheet in parts if tag == "sheet"}
+    return set()
