@@ -1,6 +1,19 @@
-"""`python -m market` is the `gridclear` command."""
+"""The `gridclear` command, which `python -m market` runs too."""
 
-from market.cli.app import main
+import sys
+
+_INTERRUPTED = 130
+
+
+def main() -> None:
+    # Typer ends quietly on Ctrl-C, but only once it is loaded.
+    try:
+        from market.cli import app
+
+        app.main()
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+
 
 if __name__ == "__main__":
     main()

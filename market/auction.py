@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from clearing.arrays import Commitment
+from clearing.interruption import interruptible
 from db.columns import Table
 from market.ac import load_ac
 from market.coverage.day import day_warnings, require_unbroken_demand
@@ -19,6 +20,7 @@ from market.uncertainty.refusals import require_clearable
 Progress = Callable[[str], None]
 
 
+@interruptible()
 def load_engine() -> None:
     # Imported late: numba and HiGHS take longer to load than most commands take to run.
     from clearing.warm_up import warm_up
@@ -37,6 +39,7 @@ def _announce_compiling(is_kept: bool) -> None:
         )
 
 
+@interruptible()
 def run_auction(
     gate: Gate,
     options: ClearingOptions,

@@ -9,6 +9,7 @@ from scipy import sparse
 
 from clearing.ac.terms import Terms
 from clearing.arrays import Floats, Indices
+from clearing.interruption import interruptible
 from clearing.solvers.program import ABSENT, Program
 
 SOLVED = "Solve_Succeeded", "Solved_To_Acceptable_Level"
@@ -54,13 +55,14 @@ def run_ipopt(program: Program, terms: Sequence[Terms], factor: float, start: Fl
     for strategy in _STRATEGIES:
         options: dict[str, Any] = quiet | lean | derivatives | {"ipopt": _OPTIONS | strategy}
         solver = casadi.nlpsol("dispatch", "ipopt", nlp, options)
-        found = solver(
-            x0=start,
-            lbx=program.lower,
-            ubx=program.upper,
-            lbg=program.row_lower,
-            ubg=program.row_upper,
-        )
+        with interruptible():
+            found = solver(
+                x0=start,
+                lbx=program.lower,
+                ubx=program.upper,
+                lbg=program.row_lower,
+                ubg=program.row_upper,
+            )
         if (status := solver.stats()["return_status"]) in SOLVED:
             break
     return Answer(status, found["x"].full().ravel(), -found["lam_g"].full().ravel())

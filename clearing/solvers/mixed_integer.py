@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 
 from clearing.arrays import Floats, Indices
+from clearing.interruption import interruptible
 from clearing.solvers.linear import load, quiet_highs
 from clearing.solvers.program import Program
 
@@ -70,12 +71,15 @@ def branch_and_bound(
     load(highs, program, program.cost, integers=not relaxed)
     if start is not None:
         highs.setSolution(start[0].size, start[0].ravel().astype(np.int32), start[1].ravel())
-    if watch is not None:
-        # Being called back also lets Python notice Ctrl-C during a long solve.
-        highs.cbMipInterrupt.subscribe(
-            lambda event: watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
-        )
-    highs.run()
+
+    def on_progress(event: highspy.HighsCallbackEvent) -> None:
+        if watch is not None:
+            watch(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+
+    with interruptible() as remembering:
+        # Being called back is also what lets Python notice Ctrl-C during a long solve.
+        highs.cbMipInterrupt.subscribe(remembering(on_progress))
+        highs.run()
 
     info, status = highs.getInfo(), highs.getModelStatus()
     bound = -np.inf
