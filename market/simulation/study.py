@@ -18,6 +18,7 @@ from market.settings import ClearingOptions, Strict, require_sensible, validated
 
 Scale = Annotated[float, Field(ge=0)]
 _MOST_RUNS = 100_000
+_MOST_DAYS = 100_000
 
 
 class Point(ClearingOptions):
@@ -33,7 +34,7 @@ class Point(ClearingOptions):
 
 class _Study(Strict):
     case: str
-    days: Annotated[int, Field(ge=1)] = 1
+    days: Annotated[int, Field(ge=1, le=_MOST_DAYS)] = 1
     start: date | None = None
     out: str | None = None
     options: dict[str, Any] = Field(default_factory=dict)
@@ -55,7 +56,8 @@ class Run:
 
     @property
     def label(self) -> str:
-        return ", ".join(f"{name} = {value}" for name, value in self.point.items()) or "no grid"
+        cells = (f"{name} = {'none' if cell == '' else cell}" for name, cell in self.point.items())
+        return ", ".join(cells) or "no grid"
 
 
 def read_study(path: Path) -> tuple[Path, list[Run]]:

@@ -1,10 +1,9 @@
 """Running a study: each of its runs into a ledger of its own, and all into one table."""
 
-import multiprocessing
 import os
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from concurrent import futures
+from collections.abc import Generator, Mapping, Sequence
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
@@ -12,18 +11,16 @@ import pandas as pd
 from db.ledger import Ledger
 from db.queries.frames import summary_frame, totals
 from market.auction import Progress, load_engine
-from market.errors import InputError, intercepted_warnings, listed, log
+from market.errors import listed, log
 from market.files.export import write_csv
 from market.settings import OPTION_NAMES
+from market.simulation.cluster import on_cluster
+from market.simulation.processes import in_processes
 from market.simulation.scales import scale_warnings
 from market.simulation.study import Run, read_study
-from market.simulation.worker import execute
+from market.simulation.worker import Outcome, carry_out
 
-Done = tuple[bytes, list[str]]
-"""A run's ledger, and its warnings."""
-Finished = tuple[Run, Done | BaseException]
 _MOST_WARNINGS = 20
-_CONNECT_WAIT_S = 10
 _NOT_ADDED = {"gap": "max", "rsi": "min", "hhi": "mean", "markup": "mean"}
 """How the summary's ratios are taken over several days. Its amounts are added up."""
 
@@ -51,27 +48,22 @@ def sweep(
         log.info(f"{len(runs) - len(pending)} of {len(runs)} runs are already finished.")
     errors: dict[str, str] = {}
     warned = defaultdict[str, list[Run]](list)
-    if pending:
-        progress(f"0 of {len(pending)} runs finished")
-        finished = _on_cluster(pending, scheduler) if scheduler else _locally(pending, workers)
-        for count, (run, answer) in enumerate(finished, start=1):
-            if isinstance(answer, tuple):
-                ledger, warnings = answer
-                # Renamed when whole, because a ledger's presence is what marks its run as finished.
-                partial = folder / f"{run.file_name}.{os.getpid()}.partial"
-                partial.write_bytes(ledger)
-                partial.replace(folder / run.file_name)
-            else:
-                error, warnings = str(answer) or type(answer).__name__, []
-                if error not in errors.values():
-                    log.warning(f"The run with {run.label} failed: {error}")
-                errors[run.file_name] = error
-            for warning in dict.fromkeys(warnings):
-                warned[warning].append(run)
-            progress(f"{count} of {len(pending)} runs finished")
-    if repeats := len(errors) - len(set(errors.values())):
-        log.warning(f"The same errors ended {repeats:,} more of the runs.")
-    _announce(warned, len(pending))
+    try:
+        with closing(_outcomes(pending, scheduler, workers, progress)) as outcomes:
+            for run, outcome in outcomes:
+                if outcome.error is None:
+                    _keep(outcome.ledger, folder / run.file_name)
+                else:
+                    if outcome.error not in errors.values():
+                        log.warning(f"The run with {run.label} failed: {outcome.error}")
+                    errors[run.file_name] = outcome.error
+                for warning in dict.fromkeys(outcome.warnings):
+                    warned[warning].append(run)
+    finally:
+        # After Ctrl-C too, since the runs that have finished will not be repeated.
+        if repeats := len(errors) - len(set(errors.values())):
+            log.warning(f"The same errors ended {repeats:,} more of the runs.")
+        _announce(warned, len(runs))
 
     table = pd.DataFrame([_row(folder, run, errors.get(run.file_name)) for run in runs])
     with (folder / "results.csv").open("w", encoding="utf-8", newline="") as file:
@@ -80,11 +72,35 @@ def sweep(
     return table
 
 
+def _outcomes(
+    runs: Sequence[Run], scheduler: str | None, workers: int | None, progress: Progress
+) -> Generator[tuple[Run, Outcome], None, None]:
+    if not runs:
+        return
+    progress(f"0 of {len(runs)} runs finished")
+    if not scheduler:
+        # Here, so that the workers do not each compile it.
+        load_engine()
+    answers = on_cluster(runs, scheduler) if scheduler else in_processes(carry_out, runs, workers)
+    with closing(answers):
+        for count, (run, answer) in enumerate(answers, start=1):
+            yield run, answer if isinstance(answer, Outcome) else Outcome.of_failure(answer)
+            progress(f"{count} of {len(runs)} runs finished")
+
+
+def _keep(ledger: bytes, path: Path) -> None:
+    """Renamed when whole, because a ledger's presence is what marks its run as finished."""
+    partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
+    partial.write_bytes(ledger)
+    partial.replace(path)
+
+
 def _announce(warned: Mapping[str, Sequence[Run]], run_count: int) -> None:
     """Each warning once, with the runs that gave it."""
     for warning, runs in list(warned.items())[:_MOST_WARNINGS]:
         some = listed((f"({run.label})" for run in runs), 3)
-        log.warning(warning if len(runs) == run_count else f"With {some}, {warning}")
+        which = "In every run" if len(runs) == run_count else f"With {some}"
+        log.warning(f"{which}, {warning}")
     if (unshown := len(warned) - _MOST_WARNINGS) > 0:
         log.warning(f"{unshown:,} more warnings are left out. `gridclear show` prints a day's.")
 
@@ -104,48 +120,3 @@ def _over_all_days(summary: pd.DataFrame) -> dict[str, float]:
         days, column = summary[name], f"result_{name}" if name in OPTION_NAMES else name
         figures[column] = getattr(days, _NOT_ADDED.get(name, "sum"))(skipna=False)
     return figures
-
-
-def _locally(runs: Sequence[Run], workers: int | None) -> Iterator[Finished]:
-    load_engine()
-    with futures.ThreadPoolExecutor(workers or os.cpu_count()) as threads:
-        started = {threads.submit(_in_own_process, run): run for run in runs}
-        try:
-            for future in futures.as_completed(started):
-                yield started[future], future.exception() or future.result()
-        finally:
-            threads.shutdown(cancel_futures=True)
-
-
-def _carry_out(run: Run) -> Done:
-    with intercepted_warnings() as warnings:
-        return execute(run), warnings
-
-
-def _in_own_process(run: Run) -> Done:
-    """A shared pool would lose every run when one of its processes died."""
-    with futures.ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(_carry_out, run).result()
-
-
-def _on_cluster(runs: Sequence[Run], address: str) -> Iterator[Finished]:
-    try:
-        from distributed import Client, as_completed
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. From the checkout, run: pip install ".[cluster]"'
-        ) from None
-    try:
-        client = Client(address, timeout=_CONNECT_WAIT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."
-        ) from error
-    with client:
-        started = {client.submit(_carry_out, run, pure=False): run for run in runs}
-        for future in as_completed(started, loop=client.loop):
-            try:
-                answer = future.result()
-            except (Exception, futures.CancelledError) as error:
-                answer = error
-            yield started.pop(future), answer

@@ -1,14 +1,19 @@
 """One run of a study, wherever it is carried out."""
 
 import tempfile
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from market.api.market import Market
+from market.auction import Progress
+from market.errors import intercepted_warnings
 from market.files.case import Case
 from market.kinds import Weather, weather_of
 from market.opening import open_market
 from market.settings import OPTION_NAMES
+from market.simulation.protocol import Bidder
+from market.simulation.shipping import Shipment
 from market.simulation.study import Point, Run
 
 _SCALED: dict[str, dict[str, tuple[str, ...]]] = {
@@ -26,8 +31,31 @@ _SCALED: dict[str, dict[str, tuple[str, ...]]] = {
 }
 
 
-def execute(run: Run) -> bytes:
-    """The bytes of the run's ledger."""
+@dataclass(frozen=True)
+class Outcome:
+    ledger: bytes = b""
+    warnings: Sequence[str] = ()
+    error: str | None = None
+    """As text, because not every exception survives the journey between processes."""
+
+    @classmethod
+    def of_failure(cls, error: BaseException, warnings: Sequence[str] = ()) -> "Outcome":
+        return cls(warnings=warnings, error=str(error) or type(error).__name__)
+
+
+def carry_out(
+    run: Run, shipment: Shipment | None = None, progress: Progress = lambda _: None
+) -> Outcome:
+    with intercepted_warnings() as warnings:
+        try:
+            named = run.values.bidders
+            bidders = named if shipment is None else shipment.unpack(named)
+            return Outcome(_ledger(run, bidders, progress), warnings)
+        except Exception as error:
+            return Outcome.of_failure(error, warnings)
+
+
+def _ledger(run: Run, bidders: Mapping[str, str | Bidder], progress: Progress) -> bytes:
     values = run.values
     with tempfile.TemporaryDirectory(prefix="gridclear-") as folder:
         path = Path(folder, run.file_name)
@@ -35,7 +63,9 @@ def execute(run: Run) -> bytes:
         options = {
             name: getattr(values, name) for name in values.model_fields_set & {*OPTION_NAMES}
         }
-        Market(path).simulate(run.days, vary=values.vary, bidders=values.bidders, **options)
+        Market(path).simulate(
+            run.days, vary=values.vary, bidders=bidders, progress=progress, **options
+        )
         return path.read_bytes()
 
 

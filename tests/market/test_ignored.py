@@ -14,6 +14,7 @@ from market.simulation.scales import scale_warnings
 from market.simulation.study import read_study
 from tests.market.importers.samples import MATPOWER, OMIE, PGLIB_UC, save, save_rts_gmlc
 from tests.support.cli import write, write_case, write_town
+from tests.support.sweeps import in_this_process
 
 pytestmark = pytest.mark.usefixtures("cli")
 
@@ -262,7 +263,8 @@ def test_a_study_that_does_less_than_it_says(text, words):
     assert_one(warnings, words)
 
 
-def test_a_sweep_tells_each_warning_once(cli):
+def test_a_sweep_tells_each_warning_once(cli, monkeypatch):
+    monkeypatch.setattr("market.simulation.sweep.in_processes", in_this_process)
     write_town(prices="period,price / ,70")
     write(Path("study.toml"), 'case = "town" / [grid] / contract_scale = [1, 2]')
     warnings = " ".join(cli("sweep study.toml").stderr.split())

@@ -2,7 +2,6 @@
 
 import subprocess
 import sys
-import time
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -12,6 +11,7 @@ from distributed import Client
 
 from market import Market
 from tests.support.cli import assert_same_tables, write, write_town
+from tests.support.sweeps import wait_for
 
 
 def test_a_fork_left_alone_repeats_its_parent(cli):
@@ -64,18 +64,11 @@ def test_a_sweep_survives_a_failure_and_repeats_only_what_is_missing(cli):
         ("days = 2", "study.toml, case: it is missing"),
         ('case = "ieee24-26" / [grid] / demand_scael = [1]', "Did you mean demand_scale?"),
         ('case = "ieee24-26" / [grid] / vary = 3', "grid.vary"),
+        ('case = "ieee24-26" / days = 1000000', "days: 1000000 will not do"),
     ],
 )
 def test_a_bad_study(cli, text, message):
     assert message in cli.refused(f"sweep {write('study.toml', text)}")
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 90
-    while not (found := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.05)
-    return found
 
 
 @pytest.mark.slow

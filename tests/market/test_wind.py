@@ -8,10 +8,10 @@ import pytest
 
 from market import InputError, Market
 from market.simulation.study import read_study
-from market.simulation.sweep import _carry_out
 from tests.support.cli import write, write_case
 from tests.support.days import figures, opened, paid
 from tests.support.pages import component, traces
+from tests.support.sweeps import in_this_process
 from tests.test_docs import blocks
 
 HEADER = "scenario,probability,unit,period,mw / "
@@ -167,7 +167,7 @@ def test_the_page(wind2):
 
 def test_a_sweep_over_the_size_of_the_wind(cli, monkeypatch):
     # In this process, because starting one for each run would take longer than the runs.
-    monkeypatch.setattr("market.simulation.sweep._in_own_process", _carry_out)
+    monkeypatch.setattr("market.simulation.sweep.in_processes", in_this_process)
     options = '[options] / design = "expected-wind" / [grid] / gap = [0.01] / contract_scale = [2]'
     write("study.toml", f'case = "wind2" / days = 2 / {options} / wind_scale = [0.5, 1]')
     assert "Expected cost" in cli("sweep study.toml --workers 1").stdout
