@@ -2,6 +2,7 @@
 
 import ipaddress
 import logging
+import mimetypes
 import socket
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -18,6 +19,7 @@ _POLICY = (
     "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'; "
     "form-action 'self'"
 )
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".map": "application/json"}
 
 
 class Server:
@@ -38,6 +40,10 @@ class Server:
 
 
 def create_site(ledger: Path, other: Path | None = None, host: str = "127.0.0.1") -> flask.Flask:
+    # Python takes these from the Windows registry, where any program may have made them plain
+    # text, and under `nosniff` a browser refuses a script or a style of the wrong type.
+    for extension, media_type in _MEDIA_TYPES.items():
+        mimetypes.add_type(media_type, extension)
     site: flask.Flask = create_app(Source(ledger), None if other is None else Source(other)).server
 
     def refuse_foreign_hosts() -> tuple[str, int] | None:
