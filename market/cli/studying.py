@@ -8,24 +8,11 @@ from typer import Argument, Exit, Option
 import market
 from clearing.options import Design
 from market.cli.parameters import (
-    DEFAULT_LEDGER,
     AsJson,
     CaseName,
-    LedgerFile,
-    RequiredDay,
     with_clearing_options,
 )
-from market.cli.terminal import print_json, progress, say
-
-
-def fork(
-    new: Annotated[Path, Argument(help="The ledger to create.")],
-    before: RequiredDay,
-    ledger: LedgerFile = DEFAULT_LEDGER,
-) -> None:
-    """Copy the history up to a day's gate into a new ledger, where that day is open again."""
-    forked = market.Market(ledger).fork(new, before=before)
-    say(f"Forked into {new}, where {forked.next_day} is open. Use it with --ledger {new}.")
+from market.cli.terminal import print_json, progress
 
 
 def compare(a: Path, b: Path, as_json: AsJson = False) -> None:

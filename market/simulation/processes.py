@@ -14,6 +14,8 @@ from multiprocessing import resource_tracker
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
+from db.scratch import scratch_folder
+
 Task = TypeVar("Task")
 Answer = TypeVar("Answer")
 
@@ -55,8 +57,7 @@ class _Child:
     def __init__(self) -> None:
         context, self._held = multiprocessing.get_context("spawn"), ExitStack()
         self.pipe, self._its_pipe = map(self._held.enter_context, context.Pipe())
-        folder = tempfile.TemporaryDirectory(prefix="gridclear-", ignore_cleanup_errors=True)
-        arguments = self._its_pipe, self._held.enter_context(folder)
+        arguments = self._its_pipe, str(self._held.enter_context(scratch_folder()))
         self._process = context.Process(target=_serve, args=arguments)
 
     def start(self, function: Callable[[Task], object], task: Task) -> None:

@@ -1,6 +1,6 @@
 """Running a study: each of its runs into a ledger of its own, and all into one table."""
 
-import os
+import io
 from collections import defaultdict
 from collections.abc import Generator, Mapping, Sequence
 from contextlib import closing
@@ -11,15 +11,19 @@ import pandas as pd
 from db.ledger import Ledger
 from db.queries.frames import summary_frame, totals
 from market.auction import Progress, load_engine
-from market.errors import listed, log
-from market.files.export import write_csv
+from market.errors import InputError, listed, log
+from market.files.export import header_of, write_csv
+from market.files.output import require_outside_cases, require_replaceable, writing
+from market.results.published import RESULT_COLUMNS
 from market.settings import OPTION_NAMES
 from market.simulation.cluster import on_cluster
 from market.simulation.processes import in_processes
 from market.simulation.scales import scale_warnings
-from market.simulation.study import Run, read_study
+from market.simulation.study import Point, Run, read_study
 from market.simulation.worker import Outcome, carry_out
 
+_RESULTS = "results.csv"
+_ALWAYS_THERE = {"status", "ledger", "error"}
 _MOST_WARNINGS = 20
 _NOT_ADDED = {"gap": "max", "rsi": "min", "hhi": "mean", "markup": "mean"}
 """How the summary's ratios are taken over several days. Its amounts are added up."""
@@ -42,7 +46,7 @@ def sweep(
         log.warning(f"{study}, {warning}")
     if scheduler and workers:
         log.warning("--workers: no effect, since --scheduler runs on the cluster's own workers.")
-    folder.mkdir(parents=True, exist_ok=True)
+    _prepare(folder, study)
     pending = [run for run in runs if not (folder / run.file_name).exists()]
     if len(pending) < len(runs):
         log.info(f"{len(runs) - len(pending)} of {len(runs)} runs are already finished.")
@@ -66,10 +70,34 @@ def sweep(
         _announce(warned, len(runs))
 
     table = pd.DataFrame([_row(folder, run, errors.get(run.file_name)) for run in runs])
-    with (folder / "results.csv").open("w", encoding="utf-8", newline="") as file:
-        write_csv(table, file)
-    log.info(f"The results are in {folder / 'results.csv'}.")
+    _write_results(table, folder / _RESULTS)
+    log.info(f"The results are in {folder / _RESULTS}.")
     return table
+
+
+def _prepare(folder: Path, study: str | Path) -> None:
+    """Whatever would keep the results from being written is found before the runs."""
+    try:
+        require_outside_cases(folder)
+        require_replaceable(folder / _RESULTS, _is_table_of_results)
+    except InputError as refusal:
+        raise InputError(f"{study}, out: {refusal}") from None
+    folder.mkdir(parents=True, exist_ok=True)
+
+
+def _write_results(table: pd.DataFrame, path: Path) -> None:
+    write_csv(table, text := io.StringIO())
+    # Excel reads UTF-8 only after a byte-order mark.
+    content = text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+    with writing(path) as output:
+        output.draft(path, replaces=_is_table_of_results).write_bytes(content)
+
+
+def _is_table_of_results(path: Path) -> bool:
+    """Not once its owner has added a column."""
+    header = {name.removeprefix("result_") for name in header_of(path)}
+    known = {*_ALWAYS_THERE, *Point.model_fields, *RESULT_COLUMNS["summary"]}
+    return _ALWAYS_THERE <= header <= known
 
 
 def _outcomes(
@@ -89,10 +117,11 @@ def _outcomes(
 
 
 def _keep(ledger: bytes, path: Path) -> None:
-    """Renamed when whole, because a ledger's presence is what marks its run as finished."""
-    partial = path.with_name(f"{path.name}.{os.getpid()}.partial")
-    partial.write_bytes(ledger)
-    partial.replace(path)
+    """Whole or not at all, because a ledger's presence is what marks its run as finished."""
+    # Another sweep of the same study may have got there first.
+    if not path.exists():
+        with writing(path) as output:
+            output.draft(path).write_bytes(ledger)
 
 
 def _announce(warned: Mapping[str, Sequence[Run]], run_count: int) -> None:

@@ -1,10 +1,9 @@
 """One run of a study, wherever it is carried out."""
 
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
+from db.scratch import scratch_folder
 from market.api.market import Market
 from market.auction import Progress
 from market.errors import intercepted_warnings
@@ -57,8 +56,8 @@ def carry_out(
 
 def _ledger(run: Run, bidders: Mapping[str, str | Bidder], progress: Progress) -> bytes:
     values = run.values
-    with tempfile.TemporaryDirectory(prefix="gridclear-") as folder:
-        path = Path(folder, run.file_name)
+    with scratch_folder() as folder:
+        path = folder / run.file_name
         open_market(scaled_case(run.case, values), path, run.start)
         options = {
             name: getattr(values, name) for name in values.model_fields_set & {*OPTION_NAMES}

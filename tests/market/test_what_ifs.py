@@ -1,5 +1,6 @@
 """Forks, comparisons and sweeps."""
 
+import codecs
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -11,7 +12,7 @@ from distributed import Client
 
 from market import Market
 from tests.support.cli import assert_same_tables, write, write_town
-from tests.support.sweeps import wait_for
+from tests.support.sweeps import in_this_process, wait_for
 
 
 def test_a_fork_left_alone_repeats_its_parent(cli):
@@ -56,6 +57,23 @@ def test_a_sweep_survives_a_failure_and_repeats_only_what_is_missing(cli):
     write("study.toml", study + 'limit_scale = [1, 2, 3] / reference_bus = ["N"]')
     assert "2 of 3 runs are already finished" in cli("sweep study.toml").stderr
     assert written == {path: path.stat().st_mtime_ns for path in written}
+
+
+def test_a_sweep_writes_neither_into_a_case_nor_over_a_file_of_its_users(cli, monkeypatch):
+    monkeypatch.setattr("market.simulation.sweep.in_processes", in_this_process)
+    before = sorted(write_town().iterdir())
+    write("town.toml", 'case = "town"')
+    assert "town.toml, out:" in cli.refused("sweep town.toml")
+    assert sorted(Path("town").iterdir()) == before
+
+    write("study.toml", 'case = "town" / [grid] / reference_bus = ["N", "Süd"]')
+    for _ in range(2):
+        cli("sweep study.toml", status=1)
+    results = Path("study/results.csv")
+    assert results.read_bytes().startswith(codecs.BOM_UTF8)
+    pd.read_csv(results).assign(notes="mine").to_csv(results, index=False)
+    assert "results.csv is in the way" in cli.refused("sweep study.toml")
+    assert "notes" in pd.read_csv(results)
 
 
 @pytest.mark.parametrize(
