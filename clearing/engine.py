@@ -49,6 +49,6 @@ def clear_day(
 
         clear = clear_ac
     result = clear(problem, options, commitment, Budget(options.time_limit_s, report))
-    if findings := audit(problem.without_lookahead(), result):
+    if findings := audit(problem, result):
         raise ClearingError("The result failed its audit:\n" + "\n".join(findings))
     return result

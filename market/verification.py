@@ -106,7 +106,7 @@ def _check_result(
         gate = replay(reader, as_cleared(register, tables), event.day, as_of=row.sequence)
         horizon = gate.problem(event.options)
         result = restore_result(horizon.without_lookahead(), event, tables)
-        yield from audit(horizon.without_lookahead(), result)
+        yield from audit(horizon, result)
     except (InputError, ValueError, KeyError) as error:
         yield f"the result does not fit its inputs ({error})."
         return

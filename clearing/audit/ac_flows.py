@@ -5,11 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from clearing.ac_parts import INTACT, AcResult, Phasors, States
-from clearing.arrays import Flags
+from clearing.arrays import Flags, Floats
+from clearing.audit.ac_states import ac_data, mvar_source_bus
+from clearing.audit.declared import bus_names, period_count
 from clearing.audit.findings import TOLERANCE_MW, same_mw, within_mw
 from clearing.problem import DayProblem
 from clearing.result import DayResult
-from clearing.states import ac_of, consumption_mva, source_bus, storage_mw
 
 TOLERANCE_PU = 1e-6
 
@@ -25,10 +26,6 @@ def require_in(
         yield f"{names[row]}, period {states.period[state] + 1}{after}: {fault}{more}."
 
 
-def bus_names(problem: DayProblem) -> list[str]:
-    return [f"Bus {bus}" for bus in problem.network.buses]
-
-
 def voltages_pu(ac: AcResult) -> Phasors:
     return np.asarray(ac.voltage_pu * np.exp(1j * ac.angle_rad))
 
@@ -37,7 +34,7 @@ def flows_mva(
     problem: DayProblem, states: States, from_pu: Phasors, to_pu: Phasors
 ) -> tuple[Phasors, Phasors]:
     """What enters each line at either end: the voltage there times the conjugate current."""
-    data, network = ac_of(problem), problem.network
+    data, network = ac_data(problem), problem.network
     from_pu = from_pu / (data.tap * np.exp(1j * network.shift_rad))[:, None]
     series_pu = (from_pu - to_pu) / (network.resistance_pu + 1j * data.reactance_pu)[:, None]
     charging, base_mva = 0.5j * data.charging_pu[:, None], network.base_mva * states.carries
@@ -48,10 +45,10 @@ def flows_mva(
 
 
 def check_flows(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterator[str]:
-    data, network, states, voltage = ac_of(problem), problem.network, ac.states, voltages_pu(ac)
+    data, network, states, voltage = ac_data(problem), problem.network, ac.states, voltages_pu(ac)
     sent, returned = flows_mva(problem, states, voltage[network.from_bus], voltage[network.to_bus])
     apart_rad = ac.angle_rad[network.from_bus] - ac.angle_rad[network.to_bus]
-    intact, then = np.s_[:, : problem.period_count], np.s_[:, states.period]
+    intact, then = np.s_[:, : period_count(problem)], np.s_[:, states.period]
     for holds, fault in (
         (
             np.maximum(np.abs(sent - ac.from_mva), np.abs(returned - ac.to_mva)) <= TOLERANCE_MW,
@@ -95,16 +92,24 @@ def check_flows(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterato
 
 
 def _injections_mva(problem: DayProblem, result: DayResult, ac: AcResult) -> Phasors:
-    states, units, links = ac.states, problem.units, problem.links
+    states, units, links, stores = ac.states, problem.units, problem.links, problem.storage.bus
     spilled_mw = result.spilled_mw[:, states.period] * ~states.is_cut_off[units.bus]
-    given_mva = 1j * ac_of(problem).shunt_mvar[:, None] * ac.voltage_pu**2 - ac.dumped_mw
+    given_mva = 1j * ac_data(problem).shunt_mvar[:, None] * ac.voltage_pu**2 - ac.dumped_mw
     for bus, mva in (
         (units.bus, ac.output_mw - spilled_mw),
-        (problem.storage.bus, storage_mw(problem, result, states)),
+        (stores, np.where(states.is_cut_off[stores], 0.0, result.storage_mw[:, states.period])),
         (links.from_bus, -ac.link_mw),
         (links.to_bus, ac.link_mw),
-        (source_bus(problem), 1j * ac.source_mvar),
-        (problem.loads.bus, -consumption_mva(problem, ac)),
+        (mvar_source_bus(problem), 1j * ac.source_mvar),
+        (problem.loads.bus, -ac.consumption_mw - 1j * _load_mvar(problem, ac)),
     ):
         np.add.at(given_mva, bus, mva)
     return np.asarray(given_mva)
+
+
+def _load_mvar(problem: DayProblem, ac: AcResult) -> Floats:
+    """A live load keeps its power factor, and one without demand its Mvar."""
+    demand_mw = problem.loads.demand_mw[:, ac.states.period]
+    served = np.divide(ac.consumption_mw, demand_mw, np.ones(demand_mw.shape), where=demand_mw != 0)
+    served *= ac.states.is_live[problem.loads.bus]
+    return np.asarray(served * ac_data(problem).demand_mvar[:, ac.states.period])

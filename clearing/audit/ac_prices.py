@@ -6,11 +6,13 @@ import numpy as np
 
 from clearing.ac_parts import INTACT, AcResult
 from clearing.arrays import Floats
-from clearing.audit.ac_flows import bus_names, flows_mva, require_in, voltages_pu
+from clearing.audit.ac_flows import flows_mva, require_in, voltages_pu
+from clearing.audit.ac_states import ac_data
+from clearing.audit.declared import bus_names, cost_per_h, period_count
 from clearing.audit.findings import require
-from clearing.problem import DayProblem
+from clearing.audit.ramps import Ramps
+from clearing.problem import DayProblem, Steps
 from clearing.result import DayResult
-from clearing.states import ac_of, unhindered
 
 _NUDGE_PU = 1e-4
 _NUDGE_MW = 0.1
@@ -18,7 +20,9 @@ _PRICE_SHARE = 1e-4
 """Of the period's highest price: what is put down to Ipopt's tolerance."""
 
 
-def check_prices(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterator[str]:
+def check_prices(
+    problem: DayProblem, ramps: Ramps, result: DayResult, ac: AcResult
+) -> Iterator[str]:
     prices, buses = result.prices, bus_names(problem)
     tolerance = _PRICE_SHARE * (1 + np.abs(prices.lmp + prices.above_cap).max(axis=0))
     total = _by_period(problem, ac, ac.price)
@@ -34,11 +38,11 @@ def check_prices(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterat
     ):
         yield from require(holds, buses, fault)
     yield from _check_voltages(problem, result, ac, tolerance[ac.states.period])
-    yield from _check_units(problem, result, ac, tolerance)
+    yield from _check_units(problem, ramps, result, ac, tolerance)
 
 
 def _by_period(problem: DayProblem, ac: AcResult, by_state: Floats) -> Floats:
-    periods = range(problem.period_count)
+    periods = range(period_count(problem))
     return np.column_stack([by_state[:, ac.states.period == t].sum(axis=1) for t in periods])
 
 
@@ -46,7 +50,7 @@ def _check_voltages(
     problem: DayProblem, result: DayResult, ac: AcResult, tolerance: Floats
 ) -> Iterator[str]:
     """Turn and raise each bus's voltage, unless a line there has a shadow price."""
-    data, network, states, voltage = ac_of(problem), problem.network, ac.states, voltages_pu(ac)
+    data, network, states, voltage = ac_data(problem), problem.network, ac.states, voltages_pu(ac)
     ends, worth = (network.from_bus, network.to_bus), ac.price - 1j * ac.reactive_price
 
     def cost_of(nudge: complex) -> Floats:
@@ -81,18 +85,22 @@ def _check_voltages(
 
 
 def _check_units(
-    problem: DayProblem, result: DayResult, ac: AcResult, tolerance: Floats
+    problem: DayProblem, ramps: Ramps, result: DayResult, ac: AcResult, tolerance: Floats
 ) -> Iterator[str]:
     """Move a unit alike in all of a period's states, unless more than its limits could hold it."""
-    units, states, may_move = problem.units, ac.states, unhindered(problem, result)
-    offers, mw = units.offers[:, states.period], ac.output_mw
+    units, states, mw = problem.units, ac.states, ac.output_mw
+    offers = Steps(*(array[:, states.period] for array in vars(units.offers).values()))
+    holds_reserve = result.reserve_mw[: len(mw)].any(axis=1)
+    may_move = result.on & ~ramps.could_hold()[:, None] & ~holds_reserve
     least_mw = np.hstack(
-        [units.p_min_mw, units.own_min_mw[:, states.period[problem.period_count :]]]
+        [units.p_min_mw, units.own_min_mw[:, states.period[period_count(problem) :]]]
     )
-    price = ac.price[units.bus] + ac_of(problem).mvar_per_mw[:, None] * ac.reactive_price[units.bus]
+    price = (
+        ac.price[units.bus] + ac_data(problem).mvar_per_mw[:, None] * ac.reactive_price[units.bus]
+    )
     for step_mw in (_NUDGE_MW, -_NUDGE_MW):
         has_room = (mw + step_mw >= least_mw) & (mw + step_mw <= units.p_max_mw[:, states.period])
-        cost = states.probability * (offers.value_per_h(mw + step_mw) - offers.value_per_h(mw))
+        cost = states.probability * (cost_per_h(offers, mw + step_mw) - cost_per_h(offers, mw))
         gain = np.where(has_room & states.is_live[units.bus], price * step_mw - cost, -np.inf)
         yield from require(
             ~may_move | (_by_period(problem, ac, gain) <= tolerance * _NUDGE_MW),

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 
 from clearing.ac_parts import INTACT, AcResult
-from clearing.audit.ac_flows import bus_names, require_in
+from clearing.audit.ac_flows import require_in
+from clearing.audit.ac_states import ac_data
+from clearing.audit.declared import bus_names, period_count
 from clearing.audit.findings import same_mw, within_mw
-from clearing.limits import energy_by_day_mwh
 from clearing.problem import DayProblem
 from clearing.result import DayResult
-from clearing.states import ac_of, tied_mvar
 
 
 def check_units(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterator[str]:
-    data, units, states, mw = ac_of(problem), problem.units, ac.states, ac.output_mw
+    data, units, states, mw = ac_data(problem), problem.units, ac.states, ac.output_mw
     on, is_intact = result.on[:, states.period], states.outage == INTACT
     stays = ~states.is_cut_off[units.bus]
     least_mw, most_mw = (on * a[:, states.period] for a in (units.own_min_mw, units.p_max_mw))
@@ -22,7 +22,8 @@ def check_units(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterato
     moved_mw = mw - result.output_mw[:, states.period]
     delivered_mw = result.output_mw - result.spilled_mw
     spent_mwh = (mw @ states.probability)[:, None] * problem.period_h
-    allowed_mwh = np.maximum(units.budget_mwh, energy_by_day_mwh(problem, result.output_mw))
+    scheduled_mwh = result.output_mw.sum(axis=1, keepdims=True) * problem.period_h
+    allowed_mwh = np.maximum(units.budget_mwh, scheduled_mwh)
     for holds, fault in (
         (within_mw(0.0, spent_mwh, allowed_mwh), "is expected to overrun its energy budget"),
         (within_mw(least_mw * stays, mw, most_mw), "output is outside its limits"),
@@ -41,9 +42,11 @@ def check_units(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterato
         np.where(states.gives_mvar, a[:, None], 0.0) for a in (data.q_min_mvar, data.q_max_mvar)
     )
     sources = units.names + problem.storage.names + 2 * problem.links.names
-    holds = within_mw(
-        least_mvar, ac.source_mvar - tied_mvar(problem, result, states, mw), most_mvar
-    )
+    # A unit's range counts from what its fixed power factor gives.
+    given_mw = (mw - stays * result.spilled_mw[:, states.period]) * states.is_live[units.bus]
+    chosen_mvar = ac.source_mvar.copy()
+    chosen_mvar[: len(mw)] -= data.mvar_per_mw[:, None] * given_mw
+    holds = within_mw(least_mvar, chosen_mvar, most_mvar)
     yield from require_in(problem, states, holds, sources, "reactive power is outside its limits")
     holds = within_mw(0.0, ac.dumped_mw, np.where(ac.may_dump & ~is_intact, np.inf, 0.0))
     yield from require_in(
@@ -53,10 +56,13 @@ def check_units(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterato
 
 def check_loads(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterator[str]:
     """After an outage a load gets what it bought, less what is shed, and may spill."""
-    loads, states, is_shunt = problem.loads, ac.states, ac_of(problem).is_shunt[:, None]
+    loads, states, is_shunt = problem.loads, ac.states, ac_data(problem).is_shunt[:, None]
     demand_mw = loads.demand_mw[:, states.period]
     demand_mw = demand_mw * np.where(is_shunt, ac.voltage_pu[loads.bus] ** 2, 1.0)
-    taken_mw, intact = ac.consumption_mw - ac.spilled_injection_mw, np.s_[:, : problem.period_count]
+    taken_mw, intact = (
+        ac.consumption_mw - ac.spilled_injection_mw,
+        np.s_[:, : period_count(problem)],
+    )
     bought_mw, injection_mw = (taken_mw - demand_mw)[intact].clip(0.0), (-demand_mw).clip(0.0)
     for holds, fault in (
         (
@@ -88,6 +94,6 @@ def check_links(problem: DayProblem, result: DayResult, ac: AcResult) -> Iterato
     )
     for holds, fault in (
         (within_mw(least_mw, ac.link_mw, most_mw), "flow is over its limit"),
-        (same_mw(result.link_mw, ac.link_mw[:, : problem.period_count]), "flow is misreported"),
+        (same_mw(result.link_mw, ac.link_mw[:, : period_count(problem)]), "flow is misreported"),
     ):
         yield from require_in(problem, states, holds, links.names, fault)

@@ -1,12 +1,56 @@
-"""Tolerances, and the wording of a finding."""
+"""Tolerances, rules with their exceptions, and the wording of a finding."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from clearing.arrays import Flags, Floats
 
 TOLERANCE_MW = 1e-4
+
+
+@dataclass(frozen=True)
+class Easing:
+    """A declared limit that a unit or a store passed, under one of the rule's exceptions."""
+
+    name: str
+    periods: Flags
+    wording: str
+    """What it does and why, to follow its name. `excess` fills its braces."""
+    excess: float | None
+    """The largest breach."""
+    where: str = ""
+    """The part of the result, unless that is the schedule."""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A declared limit. Every breach is either a finding or an easing, so none goes untold."""
+
+    names: Sequence[str]
+    holds: Flags
+    """Name by period, as are the other arrays."""
+    fault: str
+    exceptions: Mapping[str, Flags] = field(default_factory=dict)
+    """For each wording of an easing, where it excuses a breach. The first that does is told."""
+    excess: Floats | None = None
+    """The size of each breach."""
+
+    @property
+    def is_kept(self) -> Flags:
+        return np.asarray(np.any([self.holds, *self.exceptions.values()], axis=0))
+
+    def findings(self) -> Iterator[str]:
+        return require(self.is_kept, self.names, self.fault)
+
+    def easings(self) -> Iterator[Easing]:
+        untold = ~self.holds
+        for wording, excused in self.exceptions.items():
+            eased, untold = untold & excused, untold & ~excused
+            for row in np.flatnonzero(eased.any(axis=1)).tolist():
+                most = None if self.excess is None else self.excess[row, eased[row]].max()
+                yield Easing(self.names[row], eased[row], wording, most)
 
 
 def require(holds: Flags, names: Sequence[str], fault: str) -> Iterator[str]:

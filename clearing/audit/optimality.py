@@ -9,9 +9,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from clearing.arrays import Flags, Floats, Indices
+from clearing.audit.declared import (
+    default_price,
+    dispatch_prices,
+    drawn_mw,
+    injected_mw,
+    period_count,
+    seller_bus,
+)
 from clearing.audit.findings import TOLERANCE_MW, require
 from clearing.audit.moves import Moves, Term
-from clearing.limits import most_reserve_mw, operating_limits
+from clearing.audit.ramps import Ramps
+from clearing.audit.reserves import largest_award_mw, sellers_inside
 from clearing.problem import DayProblem, Steps
 from clearing.result import DayResult
 
@@ -21,12 +30,12 @@ def check_loads(problem: DayProblem, result: DayResult) -> Iterator[str]:
     penalty = zeros + problem.value_of_lost_load
     # A load is a supplier of the demand that it gives up, so the signs are turned.
     wanted = Steps(
-        width_mw=np.dstack([loads.firm_mw, loads.bids.width_mw, loads.injection_mw]),
+        width_mw=np.dstack([drawn_mw(loads), loads.bids.width_mw, injected_mw(loads)]),
         price=-np.dstack([penalty, loads.bids.price, -penalty]),
         slope=-np.dstack([zeros, loads.bids.slope, zeros]),
     )
-    below, above = _prices_around(wanted, result.consumption_mw + loads.injection_mw)
-    price = -result.marginal_prices.lmp[loads.bus]
+    below, above = _prices_around(wanted, result.consumption_mw + injected_mw(loads))
+    price = -dispatch_prices(result).lmp[loads.bus]
     tolerance = 1e-6 * (1 + np.abs(price))
     yield from require(
         (price >= below - tolerance) & (price <= above + tolerance),
@@ -35,16 +44,16 @@ def check_loads(problem: DayProblem, result: DayResult) -> Iterator[str]:
     )
 
 
-def check_sellers(problem: DayProblem, result: DayResult) -> Iterator[str]:
+def check_sellers(problem: DayProblem, ramps: Ramps, result: DayResult) -> Iterator[str]:
     """Ramps, budgets, reserve and stored energy tie a seller's moves together, hence an LP."""
-    prices = result.marginal_prices
-    price = (prices.lmp + prices.above_cap)[problem.provider_bus]
+    prices = dispatch_prices(result)
+    price = (prices.lmp + prices.above_cap)[seller_bus(problem)]
     figures = price, prices.reserve, result.output_mw, result.storage_mw, result.reserve_mw
     if not all(np.isfinite(array).all() for array in figures):
         yield "Some prices or outputs are not numbers."
         return
     moves, count = Moves(friction=1e-6 * (1 + np.abs(price))), len(result.on)
-    _add_units(moves, problem, result, price[:count])
+    _add_units(moves, problem, ramps, result, price[:count])
     _add_stores(moves, problem, result, price[count:])
     yield from require(
         ~moves.gainful(),
@@ -58,11 +67,10 @@ def _add_awards(
 ) -> list[tuple[Floats, list[Indices]]]:
     """For up reserve, then down: the MW held, and the moves of each product."""
     reserves, held_mw = problem.reserves, result.reserve_mw[sellers]
-    counts = reserves.counts(problem.provider_bus[sellers])
-    margin = (
-        np.tensordot(counts, result.marginal_prices.reserve, (0, 0)) - reserves.offer_price[sellers]
-    )
-    spare_mw = most_reserve_mw(problem)[sellers] - held_mw
+    margin = -reserves.offer_price[sellers]
+    for row, (product, inside) in enumerate(sellers_inside(problem)):
+        margin[inside[sellers], product] += dispatch_prices(result).reserve[row]
+    spare_mw = largest_award_mw(problem)[sellers] - held_mw
     return [
         (
             held_mw[:, side].sum(axis=1),
@@ -81,37 +89,39 @@ def _add_awards(
     ]
 
 
-def _add_units(moves: Moves, problem: DayProblem, result: DayResult, price: Floats) -> None:
-    units, limits, on, mw = problem.units, operating_limits(problem), result.on, result.output_mw
+def _add_units(
+    moves: Moves, problem: DayProblem, ramps: Ramps, result: DayResult, price: Floats
+) -> None:
+    units, on, mw = problem.units, result.on, result.output_mw
     own, free = np.s_[: len(on)], on.copy()
     if problem.is_open_ended:
-        ramps = units.ramp_up_mw_per_h, units.ramp_down_mw_per_h, units.shutdown_ramp_mw
-        free[:, -1] &= np.isinf(ramps).all(axis=0)
+        rates = units.ramp_up_mw_per_h, units.ramp_down_mw_per_h, units.shutdown_ramp_mw
+        free[:, -1] &= np.isinf(rates).all(axis=0)
     below, above = _prices_around(units.offers, mw)
     output = moves.add(
         own,
-        free * (limits.most_mw - mw),
-        free * (mw - limits.least_mw),
+        free * (ramps.most_mw - mw),
+        free * (mw - ramps.least_mw),
         price - above,
         below - price,
     )
     gain, spilled_mw = -price - problem.value_of_lost_load, result.spilled_mw
-    spill = moves.add(own, on * limits.lowest_mw - spilled_mw, spilled_mw, gain, -gain)
+    spill = moves.add(own, on * ramps.lowest_mw - spilled_mw, spilled_mw, gain, -gain)
     moves.limit(np.where(spilled_mw > 0, mw - spilled_mw, np.inf), (spill, 1), (output, -1))
 
     (up_mw, up), (down_mw, down) = _add_awards(moves, problem, result, own, free)
     rising: list[Term] = [(output, 1), *((award, 1) for award in up)]
     falling: list[Term] = [(output, -1), *((award, 1) for award in down)]
-    was_on = np.column_stack([units.initial_h > 0, on[:, :-1]])
-    cap_mw = np.where(was_on, limits.most_mw, limits.first_mw)
-    cap_mw[:, :-1] = np.where(on[:, 1:], cap_mw[:, :-1], np.minimum(cap_mw, limits.last_mw)[:, :-1])
+    was_on = ramps.was_on(on)
+    cap_mw = np.minimum(ramps.most_mw, np.where(was_on, np.inf, ramps.start.most_mw))
+    cap_mw[:, :-1] = np.minimum(cap_mw[:, :-1], np.where(on, np.inf, ramps.stop.most_mw)[:, 1:])
     moves.limit(np.where(on, cap_mw - mw - up_mw, np.inf), *rising)
-    moves.limit(np.where(on, mw - down_mw - limits.least_mw, np.inf), *falling)
+    moves.limit(np.where(on, mw - down_mw - ramps.least_mw, np.inf), *falling)
 
-    change_mw = np.where(on & was_on, np.diff(mw, prepend=limits.initial_mw[:, None]), np.nan)
-    before, has_before = np.roll(output, 1, axis=1), np.arange(problem.period_count) > 0
-    moves.limit(limits.rise_mw - change_mw - up_mw, *rising, (before, -1.0 * has_before))
-    moves.limit(limits.fall_mw + change_mw - down_mw, *falling, (before, 1.0 * has_before))
+    change_mw = np.where(on & was_on, mw - ramps.before(mw), np.nan)
+    before, has_before = np.roll(output, 1, axis=1), np.arange(period_count(problem)) > 0
+    moves.limit(ramps.rise.most_mw - change_mw - up_mw, *rising, (before, -1.0 * has_before))
+    moves.limit(ramps.fall.most_mw + change_mw - down_mw, *falling, (before, 1.0 * has_before))
     moves.limit(units.budget_mwh - mw.sum(axis=1, keepdims=True) * problem.period_h, (output, 1))
 
 
@@ -130,7 +140,7 @@ def _add_stores(moves: Moves, problem: DayProblem, result: DayResult, price: Flo
     spare_mwh[:, -1] -= np.minimum(storage.final_mwh, storage.initial_mwh)
     owed_mwh = np.full(mw.shape, -np.inf)
     owed_mwh[:, -1] = storage.final_mwh - stored_mwh[:, -1]
-    worth, free = problem.owed_price / period_h, np.ones(mw.shape, dtype=bool)
+    worth, free = default_price(problem) / period_h, np.ones(mw.shape, dtype=bool)
     free[:, -1] = not problem.is_open_ended
     stored = moves.add(
         own,
@@ -141,7 +151,7 @@ def _add_stores(moves: Moves, problem: DayProblem, result: DayResult, price: Flo
     )
     balance = [
         (stored, np.ones(1)),
-        (np.roll(stored, 1, axis=1), -1.0 * (np.arange(problem.period_count) > 0)),
+        (np.roll(stored, 1, axis=1), -1.0 * (np.arange(period_count(problem)) > 0)),
         (charge, -period_h * efficiency),
         (discharge, period_h / efficiency),
     ]

@@ -5,16 +5,22 @@ from collections.abc import Iterator
 import numpy as np
 
 from clearing.arrays import BusByPeriod, LineByPeriod
+from clearing.audit.circuit import Circuits
+from clearing.audit.declared import (
+    bus_names,
+    default_price,
+    dispatch_prices,
+    injected_mw,
+    looks_to_balancing,
+)
 from clearing.audit.findings import TOLERANCE_MW, require
-from clearing.audit.network import charged_for_sending, taken_over
 from clearing.options import NetworkModel
 from clearing.problem import DayProblem
 from clearing.result import DayResult, Prices
-from clearing.topology import islands, shift_keys, topologies
 
 
 def check_links(problem: DayProblem, result: DayResult) -> Iterator[str]:
-    links, prices = problem.links, result.marginal_prices
+    links, prices = problem.links, dispatch_prices(result)
     price, limited = (
         prices.lmp + prices.above_cap,
         result.stages[-1].network is not NetworkModel.COPPERPLATE,
@@ -24,41 +30,60 @@ def check_links(problem: DayProblem, result: DayResult) -> Iterator[str]:
         1e-6 * (1 + np.abs(price).max(axis=0)),
     )
     forward, backward = (
-        limited & (mw >= np.where(np.isinf(limit_mw), problem.ample_mw, limit_mw) - TOLERANCE_MW)
+        limited
+        & (mw >= np.where(np.isinf(limit_mw), _unlimited_mw(problem), limit_mw) - TOLERANCE_MW)
         for mw, limit_mw in (
             (result.link_mw, links.limit_mw),
             (-result.link_mw, links.reverse_limit_mw),
         )
     )
     # Short of its least flow, each MW in that direction also saves the penalty.
-    way = np.sign(links.owed_mw)
+    way = np.sign(links.min_mw)
     above, below = (
-        earning + problem.owed_price * way * (way * (links.min_mw - result.link_mw - nudge_mw) > 0)
+        earning
+        + default_price(problem) * way * (way * (links.min_mw - result.link_mw - nudge_mw) > 0)
         for nudge_mw in (TOLERANCE_MW, -TOLERANCE_MW)
     )
     content = (forward | (above <= tolerance)) & (backward | (below >= -tolerance))
     yield from require(content | ~links.in_service, links.names, "would rather carry another flow")
 
 
-def check_network(problem: DayProblem, result: DayResult) -> Iterator[str]:
+def _unlimited_mw(problem: DayProblem) -> float:
+    """Where a link without a limit is taken to be full: past twice all the power that there is."""
+    sources_mw = problem.units.p_max_mw, injected_mw(problem.loads), np.abs(problem.links.min_mw)
+    return float(
+        1 + 2 * np.vstack(sources_mw).sum(axis=0).max() + 2 * sum(problem.storage.power_mw)
+    )
+
+
+def check_network(problem: DayProblem, circuits: Circuits, result: DayResult) -> Iterator[str]:
     """Convex-hull prices may price a line that is not full, but must still follow the network."""
-    full = result.in_merit_order
-    yield from _check_prices(problem, result, result.marginal_prices, needs_full_lines=full)
+    full = not looks_to_balancing(result)
+    yield from _check_prices(
+        problem, circuits, result, dispatch_prices(result), needs_full_lines=full
+    )
     if result.hull is not None:
-        yield from _check_prices(problem, result, result.prices, needs_full_lines=False)
+        yield from _check_prices(problem, circuits, result, result.prices, needs_full_lines=False)
 
 
 def check_hull(result: DayResult) -> Iterator[str]:
-    hull = result.hull
-    if hull is not None and not hull.lost.total <= hull.lost_at_marginal.total + 1e-6:
+    if (hull := result.hull) is None:
+        return
+    lost, at_lmps = (o.network + o.resources.sum() for o in (hull.lost, hull.lost_at_marginal))
+    if not lost <= at_lmps + 1e-6:
         yield "The convex-hull prices leave more lost opportunity than the LMPs do."
 
 
 def _check_prices(
-    problem: DayProblem, result: DayResult, prices: Prices, *, needs_full_lines: bool
+    problem: DayProblem,
+    circuits: Circuits,
+    result: DayResult,
+    prices: Prices,
+    *,
+    needs_full_lines: bool,
 ) -> Iterator[str]:
     network, flow_mw = problem.network, result.flow_mw
-    buses, model = [f"Bus {bus}" for bus in network.buses], result.stages[-1].network
+    buses, model = bus_names(problem), result.stages[-1].network
     price = prices.lmp + prices.above_cap
     tolerance = 1e-6 * (1 + np.abs(price).max(axis=0))
     parts = prices.energy + prices.loss + prices.congestion
@@ -66,7 +91,7 @@ def _check_prices(
         np.abs(prices.lmp - parts) <= tolerance, buses, "price is not its parts' sum"
     )
 
-    charged, at_full = _shadow_charges(problem, result, prices)
+    charged, at_full = _shadow_charges(problem, circuits, result, prices)
     if model is NetworkModel.COPPERPLATE:
         at_full[:] = 0.0
     if needs_full_lines:
@@ -76,7 +101,7 @@ def _check_prices(
             "has a shadow price but is not at its limit",
         )
     if network.shift_key is not None:
-        away = np.abs(price - _zonal_prices(problem, price, charged))
+        away = np.abs(price - _zonal_prices(circuits, price, charged))
         yield from require(away <= tolerance, buses, "price does not follow from the shift keys")
         return
     # What one more MW on each line would earn. Turning any bus's angle must earn nothing.
@@ -94,29 +119,25 @@ def _check_prices(
     )
 
 
-def _zonal_prices(problem: DayProblem, price: BusByPeriod, charged: LineByPeriod) -> BusByPeriod:
+def _zonal_prices(circuits: Circuits, price: BusByPeriod, charged: LineByPeriod) -> BusByPeriod:
     """The keyed means of the nodal prices that the charges imply, level at each island's first."""
-    network, due = problem.network, np.zeros(price.shape)
-    for in_service, periods in topologies(problem):
-        area, share = shift_keys(network, in_service)
-        nodal = -charged_for_sending(network, in_service, charged[:, periods])
-        mean = np.zeros((area.max() + 1, len(periods)))
-        np.add.at(mean, area, share[:, None] * nodal)
-        _, first, island = np.unique(islands(network, in_service), True, True)
-        due[:, periods] = mean[area] + (price[:, periods] - mean[area])[first[island]]
+    due = np.zeros(price.shape)
+    for circuit, periods in circuits:
+        mean = circuit.zonal_mean(-circuit.cost_of_sending(charged[:, periods]))
+        due[:, periods] = mean + (price[:, periods] - mean)[circuit.first_bus[circuit.island]]
     return due
 
 
 def _shadow_charges(
-    problem: DayProblem, result: DayResult, prices: Prices
+    problem: DayProblem, circuits: Circuits, result: DayResult, prices: Prices
 ) -> tuple[LineByPeriod, LineByPeriod]:
     """What the limits charge for a MW on each line, and the shadow prices of those that are met."""
     network, flow_mw = problem.network, result.flow_mw
     charged, at_full, listed = np.zeros((3, *flow_mw.shape))
-    for in_service, periods in topologies(problem):
+    for circuit, periods in circuits:
         binding = [limit for limit in prices.binding if limit.period in periods]
         outages = sorted({limit.outage for limit in binding if limit.outage is not None})
-        shares = taken_over(network, in_service, np.array(outages)) if outages else np.zeros((0, 0))
+        shares = circuit.outage_factors(np.array(outages, dtype=np.int64))
         for limit in binding:
             place, sign = (limit.line, limit.period), 1 if limit.is_forward else -1
             listed[place] += limit.shadow_price

@@ -3,17 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import splu
 
-from clearing.arrays import ByBus, ByLine, Flags, Floats, Indices
+from clearing.arrays import ByBus, ByLine, Flags, Floats
+from clearing.audit.circuit import Circuit
 from clearing.audit.findings import TOLERANCE_MW, within_mw
-from clearing.audit.network import taken_over
-from clearing.problem import Network
 from clearing.rights.problem import RightsProblem, RightsResult
-from clearing.topology import guarded_outages, islands
-
-_OUTAGES_AT_ONCE = 200
 
 
 def audit_rights(problem: RightsProblem, result: RightsResult) -> list[str]:
@@ -22,13 +16,13 @@ def audit_rights(problem: RightsProblem, result: RightsResult) -> list[str]:
     tolerance = 1e-6 * (1 + np.abs(bids.price).max(initial=0.0))
     price = np.zeros(len(problem.network.buses))
     for state, in_service in enumerate(problem.in_service.T):
-        guarded = guarded_outages(problem.network, in_service & problem.secure)
-        circuit = _Circuit(problem.network.during(slice(state, state + 1)), in_service, guarded)
+        circuit = Circuit(problem.network, in_service)
         injection_mw = _injections_mw(problem, result, state)
-        flow_mw = circuit.flows_mw(injection_mw)
-        charged, is_full = _shadow_charges(circuit, result, state, flow_mw)
-        own_price = result.island_price[state][circuit.island] - circuit.cost_of_sending(charged)
-        findings += _check_flows(circuit, injection_mw, flow_mw)
+        flow_mw = circuit.flows_mw(injection_mw[:, None])[:, 0]
+        charged, is_full = _shadow_charges(problem, circuit, result, state, flow_mw)
+        own_price = result.island_price[state][circuit.island]
+        own_price = own_price - circuit.cost_of_sending(charged[:, None])[:, 0]
+        findings += _check_flows(problem, circuit, state, injection_mw, flow_mw)
         findings += _require(is_full, problem.network.lines, "has a price but is not full")
         findings += _check_links(problem, result, state, own_price, tolerance)
         price += own_price
@@ -36,32 +30,6 @@ def audit_rights(problem: RightsProblem, result: RightsResult) -> list[str]:
     findings += _require(follows, bids.names, "its price does not follow from the limits'")
     findings += _check_bids(problem, result, tolerance)
     return list(dict.fromkeys(findings))
-
-
-class _Circuit:
-    """The lines in service in one state, with each island grounded at its first bus."""
-
-    def __init__(self, network: Network, in_service: Flags, guarded: Indices) -> None:
-        self.network, self.in_service, self.guarded = network, in_service, guarded
-        self.island = islands(network, in_service)
-        bus = sparse.eye_array(len(network.buses), format="csr")
-        self._incidence = bus[network.from_bus] - bus[network.to_bus]
-        self._susceptance = in_service / network.reactance_pu
-        self._is_free = np.ones(len(network.buses), dtype=bool)
-        self._is_free[np.unique(self.island, return_index=True)[1]] = False
-        free = self._incidence @ sparse.diags_array(self._is_free * 1.0)
-        matrix = free.T @ sparse.diags_array(self._susceptance) @ free
-        self._factors = splu(sparse.csc_array(matrix + sparse.diags_array(~self._is_free * 1.0)))
-
-    def flows_mw(self, injection_mw: ByBus) -> ByLine:
-        shifted_mw = -self._susceptance * self.network.shift_rad * self.network.base_mva
-        angle = self._factors.solve((injection_mw - shifted_mw @ self._incidence) * self._is_free)
-        return np.asarray(self._susceptance * (self._incidence @ angle) + shifted_mw)
-
-    def cost_of_sending(self, charged: ByLine) -> ByBus:
-        """One MW from each bus to the ground, if each line charges this for its flow."""
-        at_buses = (charged * self._susceptance) @ self._incidence
-        return np.asarray(self._factors.solve(at_buses * self._is_free))
 
 
 def _injections_mw(problem: RightsProblem, result: RightsResult, state: int) -> ByBus:
@@ -73,30 +41,31 @@ def _injections_mw(problem: RightsProblem, result: RightsResult, state: int) -> 
     return injection_mw
 
 
-def _check_flows(circuit: _Circuit, injection_mw: ByBus, flow_mw: ByLine) -> Iterator[str]:
+def _check_flows(
+    problem: RightsProblem, circuit: Circuit, state: int, injection_mw: ByBus, flow_mw: ByLine
+) -> Iterator[str]:
     network = circuit.network
     balances = np.abs(np.bincount(circuit.island, injection_mw)[circuit.island]) <= TOLERANCE_MW
     buses = [f"Bus {bus}" for bus in network.buses]
     yield from _require(balances, buses, "more rights leave or reach its island than links carry")
-    low_mw, high_mw = -network.reverse_limit_mw, network.limit_mw
+    low_mw, high_mw = -network.reverse_limit_mw[:, [state]], network.limit_mw[:, [state]]
     fits = within_mw(low_mw[:, 0], flow_mw, high_mw[:, 0])
     yield from _require(fits, network.lines, "the rights overload it")
-    for first in range(0, len(circuit.guarded), _OUTAGES_AT_ONCE):
-        outages = circuit.guarded[first : first + _OUTAGES_AT_ONCE]
-        moved_mw = taken_over(network, circuit.in_service, outages) * flow_mw[outages]
+    for outages, shares in circuit.guarded_outage_factors() if problem.secure else ():
+        moved_mw = shares * flow_mw[outages]
         fits = np.asarray(within_mw(low_mw, flow_mw[:, None] + moved_mw, high_mw).all(axis=1))
         yield from _require(fits, network.lines, "the rights overload it after an outage")
 
 
 def _shadow_charges(
-    circuit: _Circuit, result: RightsResult, state: int, flow_mw: ByLine
+    problem: RightsProblem, circuit: Circuit, result: RightsResult, state: int, flow_mw: ByLine
 ) -> tuple[ByLine, Flags]:
     """What the limits charge for a MW on each line, and whether each line's priced ones are met."""
     network, limits = circuit.network, [limit for limit in result.limits if limit.state == state]
     charged, is_full = np.zeros(len(flow_mw)), np.ones(len(flow_mw), dtype=bool)
-    outages = np.intersect1d(circuit.guarded, [o.outage for o in limits if o.outage is not None])
-    outages = outages.astype(np.int64)
-    shares = taken_over(network, circuit.in_service, outages) if len(outages) else np.zeros((0, 0))
+    priced = [limit.outage for limit in limits if limit.outage is not None and problem.secure]
+    outages = np.intersect1d(circuit.guarded, priced).astype(np.int64)
+    shares = circuit.outage_factors(outages)
     for limit in limits:
         line, sign = limit.line, 1 if limit.is_forward else -1
         charged[line] += sign * limit.shadow_price
@@ -105,7 +74,7 @@ def _shadow_charges(
             share = shares[line, outages.searchsorted(limit.outage)]
             charged[limit.outage] += sign * limit.shadow_price * share
             after_mw += share * flow_mw[limit.outage]
-        limit_mw = (network.limit_mw if limit.is_forward else network.reverse_limit_mw)[line, 0]
+        limit_mw = (network.limit_mw if limit.is_forward else network.reverse_limit_mw)[line, state]
         is_met = sign * after_mw >= limit_mw - TOLERANCE_MW
         is_full[line] &= is_met and is_guarded and limit.shadow_price >= 0
     return charged, is_full

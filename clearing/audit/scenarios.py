@@ -8,28 +8,37 @@ import numpy as np
 
 from clearing.arrays import RESIDUE_MW, Floats, UnitByPeriod
 from clearing.audit import network, units
-from clearing.audit.findings import TOLERANCE_MW, require, same_mw, within_mw
-from clearing.limits import energy_by_day_mwh, operating_limits, with_budgets_for
+from clearing.audit.circuit import Circuits, circuits_of
+from clearing.audit.declared import (
+    default_price,
+    filled_mw,
+    injected_mw,
+    offered_cost,
+    short_of_least_mw,
+)
+from clearing.audit.findings import Rule, require, same_mw, within_mw
+from clearing.audit.framing import with_wind
+from clearing.audit.ramps import Ramps
 from clearing.options import Design
 from clearing.problem import DayProblem
 from clearing.result import DayResult
-from clearing.uncertainty.auction import capped, scenarios_of
-from clearing.uncertainty.scenarios import Recourse
+from clearing.uncertainty.scenarios import Recourse, Scenarios
 
 
 def check_recourse(problem: DayProblem, result: DayResult) -> Iterator[str]:
     """`problem` has the farms at their full size. Only the first faulty scenario is reported."""
-    if (recourse := result.recourse) is None:
+    if (recourse := result.recourse) is None or (scenarios := problem.scenarios) is None:
         return
-    scenarios = scenarios_of(problem)
     if recourse.design is Design.EXPECTED_WIND:
         mean_mw = (scenarios.probability[:, None, None] * scenarios.mw).sum(axis=0)
         farms = [problem.units.names[farm] for farm in scenarios.farms]
         yield from require(same_mw(recourse.cap_mw, mean_mw), farms, "is not capped at its mean")
-    offers = _Offers(problem, result)
+    offers, circuits = _Offers(problem, scenarios, result), circuits_of(problem)
     for place, name in enumerate(scenarios.names):
+        windy, real = with_wind(problem, scenarios.mw[place]), _as_run(result, recourse, place)
         findings = [
-            *_check_physics(capped(problem, scenarios.mw[place]), result, recourse, place),
+            *(finding for rule in _rules(windy, real) for finding in rule.findings()),
+            *_check_physics(windy, circuits, result, real),
             *offers.check(recourse, place),
             *_check_total(problem, result, recourse, place),
         ]
@@ -38,46 +47,60 @@ def check_recourse(problem: DayProblem, result: DayResult) -> Iterator[str]:
             return
 
 
-def _check_physics(
-    problem: DayProblem, ahead: DayResult, recourse: Recourse, place: int
-) -> Iterator[str]:
-    """`problem` has the farms capped at the scenario's wind. Reserve is there to be used."""
-    real = replace(
+def rules(problem: DayProblem, result: DayResult) -> Iterator[tuple[str, Rule]]:
+    """Each with the name of its scenario."""
+    if (recourse := result.recourse) is None or (scenarios := problem.scenarios) is None:
+        return
+    for place, name in enumerate(scenarios.names):
+        windy, real = with_wind(problem, scenarios.mw[place]), _as_run(result, recourse, place)
+        yield from ((name, rule) for rule in _rules(windy, real))
+
+
+def _rules(problem: DayProblem, real: DayResult) -> Iterator[Rule]:
+    ramps = Ramps(problem)
+    yield from units.ramp_rules(problem, ramps, real)
+    yield units.budget_rule(problem, ramps, real)
+
+
+def _as_run(ahead: DayResult, recourse: Recourse, place: int) -> DayResult:
+    """Reserve is there to be used."""
+    shed_mw, spilled_injection_mw = recourse.shed_mw[place], recourse.spilled_injection_mw[place]
+    return replace(
         ahead,
         output_mw=recourse.output_mw[place],
         spilled_mw=ahead.spilled_mw + recourse.spilled_mw[place],
-        consumption_mw=ahead.consumption_mw - recourse.relief_mw[place],
-        spilled_injection_mw=ahead.spilled_injection_mw + recourse.spilled_injection_mw[place],
+        consumption_mw=ahead.consumption_mw - shed_mw + spilled_injection_mw,
+        shed_mw=ahead.shed_mw + shed_mw,
+        spilled_injection_mw=ahead.spilled_injection_mw + spilled_injection_mw,
         storage_mw=recourse.storage_mw[place],
         link_mw=recourse.link_mw[place],
         flow_mw=recourse.flow_mw[place],
         reserve_mw=0 * ahead.reserve_mw,
     )
-    names, budget_mwh = problem.units.names, with_budgets_for(problem, ahead.on).units.budget_mwh
-    loads, spent_mwh = problem.loads, energy_by_day_mwh(problem, real.output_mw)
+
+
+def _check_physics(
+    problem: DayProblem, circuits: Circuits, ahead: DayResult, real: DayResult
+) -> Iterator[str]:
+    """`problem` has the farms capped at the scenario's wind."""
+    loads = problem.loads
+    bought_mw = ahead.consumption_mw - ahead.spilled_injection_mw + injected_mw(loads)
     lowest_mw, highest_mw = np.minimum(ahead.storage_mw, 0.0), np.maximum(ahead.storage_mw, 0.0)
     yield from chain(
-        network.check_balance(problem, real),
-        network.check_lines(problem, real),
-        network.check_outages(problem, real),
-        units.check_ramps(problem, real),
+        network.check_flows(problem, circuits, real),
+        units.check_output(problem, real),
         require(
             within_mw(ahead.spilled_mw, real.spilled_mw, real.output_mw),
-            names,
+            problem.units.names,
             "spills more than it produces",
         ),
         require(
-            spent_mwh <= budget_mwh + TOLERANCE_MW * problem.period_count,
-            names,
-            "has overrun its energy budget",
-        ),
-        require(
-            within_mw(0.0, recourse.shed_mw[place], loads.firm_mw + ahead.bought_mw(loads)),
+            within_mw(0.0, real.shed_mw - ahead.shed_mw, bought_mw),
             loads.names,
             "consumes what it did not buy",
         ),
         require(
-            within_mw(ahead.spilled_injection_mw, real.spilled_injection_mw, loads.injection_mw),
+            within_mw(ahead.spilled_injection_mw, real.spilled_injection_mw, injected_mw(loads)),
             loads.names,
             "spills more than it injects",
         ),
@@ -92,11 +115,11 @@ def _check_physics(
 class _Offers:
     """The units' offers to leave their schedules."""
 
-    def __init__(self, problem: DayProblem, ahead: DayResult) -> None:
-        self._problem, self._ahead, own = problem, ahead, problem.units
+    def __init__(self, problem: DayProblem, scenarios: Scenarios, ahead: DayResult) -> None:
+        self._problem, self._scenarios, self._ahead, own = problem, scenarios, ahead, problem.units
         self._up_price, self._down_price = own.offers.price.copy(), own.offers.price.copy()
         self._up_mw, self._down_mw = np.full((2, len(own.names), 1), np.inf)
-        for unit in np.delete(np.arange(len(own.names)), scenarios_of(problem).farms):
+        for unit in np.delete(np.arange(len(own.names)), scenarios.farms):
             up, down, offered = own.up_price[unit], own.down_price[unit], own.offers.price[unit]
             self._up_mw[unit], self._down_mw[unit] = own.up_mw[unit], own.down_mw[unit]
             goes_both_ways = own.up_mw[unit] > 0 and own.down_mw[unit] > 0
@@ -105,13 +128,12 @@ class _Offers:
             if not np.isnan(down):
                 is_held = goes_both_ways and np.isnan(up)
                 self._down_price[unit] = offered.clip(None, down) if is_held else down
-        self._limits = limits = operating_limits(problem)
-        is_tied = limits.is_ramped | limits.is_tapered | np.isfinite(own.budget_mwh[:, 0])
-        self._is_free = ahead.on & ~is_tied[:, None]
+        self._ramps = Ramps(problem)
+        self._is_free = ahead.on & ~self._ramps.could_hold()[:, None]
 
     def check(self, recourse: Recourse, place: int) -> Iterator[str]:
         problem, ahead, mw = self._problem, self._ahead, recourse.output_mw[place]
-        names, scenarios = problem.units.names, scenarios_of(problem)
+        names, scenarios = problem.units.names, self._scenarios
         low_mw, high_mw = ahead.output_mw - self._down_mw, ahead.output_mw + self._up_mw
         yield from require(within_mw(low_mw, mw, high_mw), names, "moves further than it offered")
         cost = self._cost_per_h(mw)
@@ -122,9 +144,9 @@ class _Offers:
         )
 
         # A unit that nothing ties to other periods gains by no small move at the price.
-        low_mw, high_mw = np.maximum(low_mw, self._limits.least_mw), high_mw.copy()
+        low_mw, high_mw = np.maximum(low_mw, self._ramps.least_mw), high_mw.copy()
         high_mw[scenarios.farms] = scenarios.mw[place]
-        high_mw, price = np.minimum(high_mw, self._limits.most_mw), recourse.price[place]
+        high_mw, price = np.minimum(high_mw, self._ramps.most_mw), recourse.price[place]
         at_bus, cap = price[problem.units.bus], problem.value_of_lost_load
         is_judged = self._is_free & (recourse.spilled_mw[place] + ahead.spilled_mw == 0)
         for nudge_mw in (-0.1, 0.1):
@@ -135,7 +157,7 @@ class _Offers:
 
     def _cost_per_h(self, mw: UnitByPeriod) -> Floats:
         offers = self._problem.units.offers
-        moved_mw = offers.taken_mw(mw) - offers.taken_mw(self._ahead.output_mw)
+        moved_mw = filled_mw(offers, mw) - filled_mw(offers, self._ahead.output_mw)
         price = np.where(moved_mw > 0, self._up_price, self._down_price)
         return np.asarray((moved_mw * price).sum(axis=-1))
 
@@ -149,10 +171,11 @@ def _check_total(
     cut_mw += np.abs(recourse.storage_mw[place] - ahead.storage_mw).sum()
     short = (ahead.reserve_short_mw * problem.reserves.shortage_price).sum()
     owed_mwh = problem.storage.final_mwh - ahead.stored_mwh[:, -1]
-    total = ahead.cost + recourse.cost[place].sum()
+    total = offered_cost(ahead) + recourse.cost[place].sum()
     total += (problem.value_of_lost_load * cut_mw + short) * problem.period_h
-    total += problem.owed_price * owed_mwh[owed_mwh > RESIDUE_MW].sum()
-    missed_mw = np.maximum(*map(problem.links.missed_mw, (ahead.link_mw, recourse.link_mw[place])))
-    total += problem.owed_price * missed_mw[missed_mw > RESIDUE_MW].sum() * problem.period_h
+    total += default_price(problem) * owed_mwh[owed_mwh > RESIDUE_MW].sum()
+    flows_mw = ahead.link_mw, recourse.link_mw[place]
+    missed_mw = np.maximum(*(short_of_least_mw(problem.links, mw) for mw in flows_mw))
+    total += default_price(problem) * missed_mw[missed_mw > RESIDUE_MW].sum() * problem.period_h
     if not np.isclose(recourse.total_cost[place], total, rtol=1e-9, atol=1e-3):
         yield f"its cost is {total:,.2f}, not {recourse.total_cost[place]:,.2f}."

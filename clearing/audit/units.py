@@ -1,88 +1,109 @@
-"""Units: their limits, their minimum times and their costs."""
+"""Units: their limits, their minimum times, their budgets and their costs."""
 
 import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from clearing.arrays import Commitment, Flags, UnitByPeriod
-from clearing.audit.findings import TOLERANCE_MW, require, within_mw
-from clearing.limits import energy_by_day_mwh, least_output_mw, operating_limits
+from clearing.arrays import RESIDUE_MW, Commitment, Flags, Floats, UnitByPeriod
+from clearing.audit.declared import cost_per_h, is_out, offered_cost
+from clearing.audit.findings import TOLERANCE_MW, Rule, require, within_mw
+from clearing.audit.ramps import Ramps
+from clearing.audit.reserves import held_by_direction_mw
 from clearing.problem import DayProblem
 from clearing.result import DayResult
-from clearing.rules import commitment_rules
+
+_TOLERANCE_H = 1e-6
 
 
 def switching_rules(problem: DayProblem, on: Commitment) -> list[tuple[Flags, str]]:
-    """For each rule: where it holds, and what a unit that breaks it does."""
-    units = problem.units
-    before_h = _hours_before(problem, on)
-    may_stop = (before_h <= 0) | (before_h >= units.min_up_h[:, None] - 1e-6) | ~units.available
-    may_start = (before_h > 0) | (-before_h >= units.min_down_h[:, None] - 1e-6)
-    could_run = units.available & may_start
-    too_high = operating_limits(problem).too_high_to_stop & (before_h > 0)
-    contracted = (units.contracted_mw > 0) & commitment_rules(problem).must_on
-    return [
-        (units.available | ~on, "is on while it is unavailable"),
-        (on | may_stop, "stops before its min_up_h has passed"),
-        (on | ~too_high, "stops before it can ramp down to its shutdown_ramp_mw"),
-        (~on | may_start, "starts before its min_down_h has passed"),
-        (on | ~could_run | ~units.must_run[:, None], "is off though it must run"),
-        (on | ~contracted, "is off though it has a physical contract"),
-    ]
+    """For each rule: where it is kept, and what a unit that breaks it does."""
+    rules = commitment_rules(problem, Ramps(problem), on)
+    return [(rule.is_kept, rule.fault.removeprefix("it ")) for rule in rules]
 
 
 def check_commitment(problem: DayProblem, on: Commitment) -> Iterator[str]:
-    for holds, fault in switching_rules(problem, on):
-        yield from require(holds, problem.units.names, f"it {fault}")
+    for rule in commitment_rules(problem, Ramps(problem), on):
+        yield from rule.findings()
+
+
+def commitment_rules(problem: DayProblem, ramps: Ramps, on: Commitment) -> Iterator[Rule]:
+    units, names, out = problem.units, problem.units.names, is_out(problem.units)
+    before_h = _hours_before(problem, on)
+    stops, starts = ~on & (before_h > 0), on & (before_h <= 0)
+    yield Rule(names, ~(on & out), "it is on while it is unavailable")
+    yield Rule(
+        names,
+        ~stops | (before_h >= units.min_up_h[:, None] - _TOLERANCE_H),
+        "it stops before its min_up_h has passed",
+        {"stops before its min_up_h has passed, because of an outage": out},
+    )
+    yield Rule(
+        names,
+        ~(stops & (ramps.before(ramps.lowest_mw) > ramps.stop.most_mw + RESIDUE_MW)),
+        "it stops before it can ramp down to its shutdown_ramp_mw",
+    )
+    yield Rule(
+        names,
+        ~starts | (-before_h >= units.min_down_h[:, None] - _TOLERANCE_H),
+        "it starts before its min_down_h has passed",
+    )
+    obligations = {
+        "it must run": ~on & ~out & units.must_run[:, None],
+        "it has a physical contract": ~on & ~out & (units.contracted_mw > 0),
+    }
+    for why, is_idle in obligations.items():
+        if is_idle.any():
+            exception = {f"is off though {why}, until its min_down_h has passed": _waits(problem)}
+            yield Rule(names, ~is_idle, f"it is off though {why}", exception)
+
+
+def ramp_rules(problem: DayProblem, ramps: Ramps, result: DayResult) -> Iterator[Rule]:
+    up_mw, down_mw = held_by_direction_mw(problem, result)[:, : len(result.on)]
+    return ramps.rules(result.on, result.output_mw, up_mw, down_mw)
+
+
+def budget_rule(problem: DayProblem, ramps: Ramps, result: DayResult) -> Rule:
+    """It gives way to the least output that the commitment allows."""
+    units, on = problem.units, result.on
+    has_stopped = np.cumsum(~on, axis=1) > 0
+    least_mw = np.where(has_stopped, ramps.least_mw * on, ramps.lowest_mw)
+    spent_mwh = result.output_mw.cumsum(axis=1) * problem.period_h
+    excess_mwh, tolerance_mwh = spent_mwh - units.budget_mwh, TOLERANCE_MW * on.shape[1]
+    is_least = spent_mwh <= least_mw.sum(axis=1, keepdims=True) * problem.period_h + tolerance_mwh
+    return Rule(
+        units.names,
+        (excess_mwh <= tolerance_mwh) | ~on,
+        "has overrun its energy budget",
+        {"is {:,.6g} MWh over its budget at its least output": is_least},
+        excess_mwh,
+    )
 
 
 def check_output(problem: DayProblem, result: DayResult) -> Iterator[str]:
-    units, limits = problem.units, operating_limits(problem)
+    units, mw = problem.units, result.output_mw
     least_mw, most_mw = result.on * units.p_min_mw, result.on * units.p_max_mw
-    yield from require(
-        within_mw(least_mw, result.output_mw, most_mw), units.names, "output is outside its limits"
-    )
-    yield from require(
-        within_mw(0.0, result.spilled_mw, np.minimum(limits.lowest_mw, result.output_mw)),
-        units.names,
-        "spills more than its minimum",
-    )
-    least_mwh = energy_by_day_mwh(problem, least_output_mw(limits, result.on))
-    allowed_mwh = np.maximum(units.budget_mwh, least_mwh) + TOLERANCE_MW * problem.period_count
-    spent_mwh = result.output_mw.cumsum(axis=1) * problem.period_h
-    yield from require(spent_mwh <= allowed_mwh, units.names, "has overrun its energy budget")
-
-
-def check_ramps(problem: DayProblem, result: DayResult) -> Iterator[str]:
-    """With all of a unit's up reserve called, and with all of its down reserve."""
-    units, limits, on = problem.units, operating_limits(problem), result.on
-    award_mw, is_upward = result.reserve_mw[: len(on)], problem.reserves.is_upward
-    top_mw = result.output_mw + award_mw[:, is_upward].sum(axis=1)
-    bottom_mw = result.output_mw - award_mw[:, ~is_upward].sum(axis=1)
-    was_on = np.column_stack([units.initial_h > 0, on[:, :-1]])
-    stays_on = np.column_stack([on[:, 1:], on[:, -1]])
-    before_mw = np.column_stack([limits.initial_mw, result.output_mw[:, :-1]])
-    follows = on & was_on & ~np.isnan(before_mw)
-    for applies, mw, most_mw, fault in (
-        (follows, top_mw - before_mw, limits.rise_mw, "rises faster than its ramp_up_mw"),
-        (follows, before_mw - bottom_mw, limits.fall_mw, "falls faster than its ramp_down_mw"),
-        (on & ~was_on, top_mw, limits.first_mw, "starts above its startup_ramp_mw"),
-        (on & ~stays_on, top_mw, limits.last_mw, "stops from above its shutdown_ramp_mw"),
-        (True, top_mw, on * units.p_max_mw, "has no headroom for its up reserve"),
-        (True, -bottom_mw, on * -units.p_min_mw, "has no footroom for its down reserve"),
+    up_mw, down_mw = held_by_direction_mw(problem, result)[:, : len(mw)]
+    is_inside = within_mw(least_mw, mw, most_mw)
+    for holds, fault in (
+        (is_inside, "output is outside its limits"),
+        (~is_inside | (mw + up_mw <= most_mw + TOLERANCE_MW), "has no headroom for its up reserve"),
+        (
+            ~is_inside | (mw - down_mw >= least_mw - TOLERANCE_MW),
+            "has no footroom for its down reserve",
+        ),
     ):
-        holds = np.where(applies, mw <= most_mw + TOLERANCE_MW, True)
         yield from require(holds, units.names, fault)
 
 
+def check_spill(problem: DayProblem, ramps: Ramps, result: DayResult) -> Iterator[str]:
+    allowed = within_mw(0.0, result.spilled_mw, np.minimum(ramps.lowest_mw, result.output_mw))
+    return require(allowed, problem.units.names, "spills more than its minimum")
+
+
 def check_costs(problem: DayProblem, result: DayResult) -> Iterator[str]:
-    units, offers = problem.units, problem.units.offers
-    running, left_mw = result.on * units.fixed_cost_per_h, result.output_mw
-    for step in range(offers.width_mw.shape[-1]):
-        taken_mw = np.minimum(left_mw, offers.width_mw[..., step])
-        mean_price = offers.price[..., step] + offers.slope[..., step] * taken_mw / 2
-        running, left_mw = running + taken_mw * mean_price, left_mw - taken_mw
+    units = problem.units
+    running = result.on * units.fixed_cost_per_h + cost_per_h(units.offers, result.output_mw)
     yield from require(
         np.isclose(result.running_cost, running * problem.period_h, rtol=1e-9, atol=1e-4),
         units.names,
@@ -102,8 +123,8 @@ def check_costs(problem: DayProblem, result: DayResult) -> Iterator[str]:
         units.names,
         "its start-up cost is not what it offered",
     )
-    if result.bound is not None and not result.bound <= result.cost + 1e-4:
-        yield f"The bound, {result.bound:,.2f}, is above the cost, {result.cost:,.2f}."
+    if result.bound is not None and not result.bound <= (cost := offered_cost(result)) + 1e-4:
+        yield f"The bound, {result.bound:,.2f}, is above the cost, {cost:,.2f}."
 
 
 def _hours_before(problem: DayProblem, on: Commitment) -> UnitByPeriod:
@@ -111,9 +132,19 @@ def _hours_before(problem: DayProblem, on: Commitment) -> UnitByPeriod:
     hours, state_h = np.zeros(on.shape), problem.units.initial_h
     for period, running in enumerate(on.T):
         hours[:, period] = state_h
-        state_h = np.where(
-            running,
-            np.maximum(state_h, 0) + problem.period_h,
-            np.minimum(state_h, 0) - problem.period_h,
-        )
+        state_h = _one_period_on(state_h, running, problem.period_h)
     return hours
+
+
+def _waits(problem: DayProblem) -> Flags:
+    """Where even a unit that ran whenever it could would be serving its minimum down time."""
+    units, out = problem.units, is_out(problem.units)
+    waits, state_h = np.zeros_like(out), units.initial_h
+    for period in range(out.shape[1]):
+        waits[:, period] = (state_h <= 0) & (-state_h < units.min_down_h - _TOLERANCE_H)
+        state_h = _one_period_on(state_h, ~(waits | out)[:, period], problem.period_h)
+    return waits
+
+
+def _one_period_on(state_h: Floats, running: Flags, period_h: float) -> Floats:
+    return np.where(running, np.maximum(state_h, 0) + period_h, np.minimum(state_h, 0) - period_h)

@@ -1,4 +1,4 @@
-"""The problem that each design really poses. No solver is involved, so the audit uses these too."""
+"""The problem that each design really poses."""
 
 from dataclasses import replace
 

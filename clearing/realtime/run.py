@@ -5,9 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from clearing.arrays import RESIDUE_MW, Commitment, Flags, Floats
+from clearing.audit.real_time import audit_balancing
 from clearing.balancing import cheapest_price
 from clearing.dispatch.allocation import penalty
 from clearing.engine import clear_day
+from clearing.errors import ClearingError
 from clearing.options import Options
 from clearing.realtime.problem import Balancing
 from clearing.result import DayResult
@@ -20,7 +22,9 @@ def redispatch(balancing: Balancing, options: Options, quick_start_h: float) -> 
     result = _with_quick_units(balancing, options, quick_start_h)
     if options.secure and _is_worse(result, balancing.plan.result):
         exposed = _with_quick_units(balancing, replace(options, secure=False), quick_start_h)
-        return exposed if _is_worse(result, exposed) else result
+        result = exposed if _is_worse(result, exposed) else result
+    if findings := audit_balancing(balancing, result):
+        raise ClearingError("The balancing run failed its audit:\n" + "\n".join(findings))
     return result
 
 

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from clearing.arrays import Floats
+from clearing.audit.real_time import balancing_easings
 from clearing.realtime.deviations import (
     RESERVES,
     Deviations,
@@ -26,7 +27,7 @@ from market.results.firm_power import firm_power_warnings
 from market.results.layout import by_period
 from market.results.outcome import Outcome
 from market.results.tables import result_tables
-from market.results.warnings import imbalance_warnings, limit_warnings
+from market.results.warnings import easing_warnings, imbalance_warnings
 from market.settlement.charges import per_mwh
 
 _AUDITED = (
@@ -60,8 +61,6 @@ def settle_balancing(delivery: Delivery, result: DayResult) -> Outcome:
         "real_time_price": paid_by_loads(real_time),
         "imbalance_price": tariff.system,
     }
-    # Reserve is there to be used by now, so going short of it is no news.
-    released = replace(result, reserve_short_mw=0 * result.reserve_short_mw)
     return Outcome(
         tables={
             **_run_tables(delivery, result),
@@ -86,7 +85,7 @@ def settle_balancing(delivery: Delivery, result: DayResult) -> Outcome:
         warnings=[
             *imbalance_warnings(problem, result),
             *firm_power_warnings(register, problem, result),
-            *limit_warnings(problem, released),
+            *easing_warnings(balancing_easings(delivery.balancing, result)),
         ],
     )
 

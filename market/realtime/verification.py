@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from clearing.audit import audit
+from clearing.audit.real_time import audit_balancing
 from clearing.errors import ClearingError
 from clearing.result import DayResult
 from db.columns import Table
@@ -50,6 +51,7 @@ def _faults(
         delivery = replay_delivery(reader, register, event.day, event.options, as_of=row.sequence)
         result = _restored(delivery, event, tables)
         yield from audit(delivery.balancing.problem, result)
+        yield from audit_balancing(delivery.balancing, result)
         due = settle_balancing(delivery, result)
     except (InputError, ValueError, LookupError) as error:
         yield f"the result does not fit its inputs ({error})."

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
+from clearing.audit import easings
 from clearing.problem import DayProblem
 from clearing.result import DayResult
 from clearing.uncertainty.auction import as_auctioned
@@ -20,9 +21,10 @@ from market.results.surplus import surplus
 from market.results.tables import curtailed_mw, result_tables
 from market.results.warnings import (
     design_warnings,
+    easing_warnings,
     imbalance_warnings,
     input_warnings,
-    limit_warnings,
+    reserve_warnings,
 )
 from market.settings import ClearingOptions
 from market.settlement.charges import resettle
@@ -115,7 +117,8 @@ def settle_day(
             *design_warnings(book, problem, result),
             *imbalance_warnings(problem, result),
             *firm_power_warnings(register, problem, result),
-            *limit_warnings(problem, result),
+            *reserve_warnings(problem, result),
+            *easing_warnings(easings(horizon, result)),
             *contracts.warnings,
             *scenario_warnings(book, options, problem, result),
             *ac_warnings(register, problem, result),

@@ -1,16 +1,18 @@
 """What users should be told about a result."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
 from clearing.arrays import RESIDUE_MW, Flags, Floats
+from clearing.audit.circuit import circuits_of
+from clearing.audit.findings import Easing
 from clearing.limits import least_output_mw, operating_limits
 from clearing.options import Design
 from clearing.problem import DayProblem
 from clearing.result import DayResult
-from clearing.topology import bridges, islands_by_period, topologies
+from clearing.topology import islands_by_period
 from market.book import Book
 from market.errors import listed, named, numbered
 from market.events import Event
@@ -53,9 +55,8 @@ def imbalance_warnings(problem: DayProblem, result: DayResult) -> Iterator[str]:
             )
 
 
-def limit_warnings(problem: DayProblem, result: DayResult) -> Iterator[str]:
-    """For reserve that falls short, and for the limits on energy that had to give way."""
-    reserves, units, storage = problem.reserves, problem.units, problem.storage
+def reserve_warnings(problem: DayProblem, result: DayResult) -> Iterator[str]:
+    reserves = problem.reserves
     for row in np.flatnonzero(result.reserve_short_mw.any(axis=1)):
         where = f" in zone {reserves.zones[row]}" if reserves.zones[row] else ""
         short_mw = result.reserve_short_mw[row]
@@ -64,12 +65,13 @@ def limit_warnings(problem: DayProblem, result: DayResult) -> Iterator[str]:
             f"{where} is {_peak(short_mw)} short. No more could be had for its shortage price of "
             f"{reserves.shortage_price[row, short_mw.argmax()]:,g}."
         )
-    over_mwh = result.output_mw.sum(axis=1) * problem.period_h - units.budget_mwh[:, 0]
-    for unit in np.flatnonzero(over_mwh > 1e-3):
-        yield f"{units.names[unit]} is {_mw(over_mwh[unit])}h over its budget at its least output."
-    owed_mwh = storage.final_mwh - result.stored_mwh[:, -1]
-    for store in np.flatnonzero(owed_mwh > 1e-3):
-        yield f"{storage.names[store]} could not be refilled, and ends {_mw(owed_mwh[store])}h low."
+
+
+def easing_warnings(easings: Iterable[Easing]) -> Iterator[str]:
+    """For the declared limits that had to give way."""
+    for easing in easings:
+        when = f"{periods_named(easing.periods)} {easing.where}".rstrip()
+        yield f"{when}: {easing.name} {easing.wording.format(easing.excess)}."
 
 
 def design_warnings(book: Book, problem: DayProblem, result: DayResult) -> Iterator[str]:
@@ -99,9 +101,10 @@ def input_warnings(
 
 
 def _islanding_warnings(day: DayProblem) -> Iterator[str]:
+    """For the outages that the audit excuses."""
     network = day.network
-    for in_service, periods in topologies(day):
-        splits = bridges(network, in_service) & network.may_fail
+    for circuit, periods in circuits_of(day):
+        splits = circuit.is_bridge & network.may_fail
         if lines := [network.lines[line] for line in np.flatnonzero(splits)]:
             some = numbered("period", [int(period) + 1 for period in periods])
             when = "" if len(periods) == day.period_count else f" in {some}"

@@ -1,0 +1,115 @@
+"""Ramps as they were declared, and how far each gives way to what would leave a unit no output."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import reduce
+
+import numpy as np
+
+from clearing.arrays import Commitment, Flags, Floats, UnitByPeriod
+from clearing.audit.declared import is_out
+from clearing.audit.findings import TOLERANCE_MW, Rule
+from clearing.problem import DayProblem
+
+
+@dataclass(frozen=True)
+class Ramp:
+    fault: str
+    declared_mw: Floats
+    eased_mw: Mapping[str, UnitByPeriod]
+    """What it widens to, for each cause."""
+
+    @property
+    def most_mw(self) -> UnitByPeriod:
+        return reduce(np.maximum, self.eased_mw.values(), self.declared_mw)
+
+
+class Ramps:
+    """Each limits the step into a period: a stop's is that of the first period off."""
+
+    def __init__(self, problem: DayProblem) -> None:
+        self._units = units = problem.units
+        self._is_out = out = is_out(units)
+        self.least_mw = least_mw = np.where(out, 0.0, units.p_min_mw)
+        self.most_mw = np.where(out, 0.0, units.p_max_mw)
+        self.initial_mw = np.where(units.initial_h > 0, units.initial_mw, np.nan)
+
+        least_before_mw = np.column_stack([least_mw[:, 0], least_mw[:, :-1]])
+        ramp_down_mw = units.ramp_down_mw_per_h[:, None] * problem.period_h
+        self.lowest_mw = self._fastest_descent(np.maximum(ramp_down_mw, least_before_mw - least_mw))
+        """The least within reach of a unit that has been on since before the first period."""
+        self.rise = Ramp(
+            "rises faster than its ramp_up_mw",
+            units.ramp_up_mw_per_h[:, None] * problem.period_h,
+            {"to reach its minimum output": least_mw - self.before(least_mw)},
+        )
+        self.fall = Ramp(
+            "falls faster than its ramp_down_mw",
+            ramp_down_mw,
+            {
+                "as its minimum output falls": least_before_mw - least_mw,
+                "to meet a derating": self.before(self.lowest_mw) - self.lowest_mw,
+            },
+        )
+        self.start = Ramp(
+            "starts above its startup_ramp_mw",
+            units.startup_ramp_mw[:, None],
+            {"to reach its minimum output": least_mw},
+        )
+        self.stop = Ramp(
+            "stops from above its shutdown_ramp_mw",
+            units.shutdown_ramp_mw[:, None],
+            {
+                "because of an outage": np.where(out, np.inf, 0.0),
+                "because its minimum output is higher": least_before_mw,
+            },
+        )
+
+    def before(self, mw: UnitByPeriod) -> UnitByPeriod:
+        """A period earlier. NaN where no ramp reaches back before the first."""
+        return np.column_stack([self.initial_mw, mw[:, :-1]])
+
+    def was_on(self, on: Commitment) -> Commitment:
+        return np.column_stack([self._units.initial_h > 0, on[:, :-1]])
+
+    def rules(
+        self, on: Commitment, mw: UnitByPeriod, up_mw: Floats | float, down_mw: Floats | float
+    ) -> Iterator[Rule]:
+        """With all of a unit's up reserve called, and with all of its down reserve."""
+        was_on, before_mw = self.was_on(on), self.before(mw)
+        is_known = np.ones(on.shape, dtype=bool)
+        is_known[:, 0] = ~np.isnan(self.initial_mw)
+        for ramp, applies, step_mw in (
+            (self.rise, on & was_on & is_known, mw + up_mw - before_mw),
+            (self.fall, on & was_on & is_known, before_mw - mw + down_mw),
+            (self.start, on & ~was_on, mw + up_mw),
+            (self.stop, ~on & was_on & is_known, self.before(mw + up_mw)),
+        ):
+            excess_mw = step_mw - ramp.declared_mw
+            exceptions = {
+                f"{ramp.fault} by up to {{:,.6g}} MW, {cause}": step_mw <= most_mw + TOLERANCE_MW
+                for cause, most_mw in ramp.eased_mw.items()
+            }
+            holds = ~applies | (excess_mw <= TOLERANCE_MW)
+            yield Rule(self._units.names, holds, ramp.fault, exceptions, excess_mw)
+
+    def could_hold(self) -> Flags:
+        """By unit: whether a ramp or a budget ties one period's output to another's."""
+        least_mw, most_mw, runs = self.least_mw, self.most_mw, ~self._is_out
+        binds = self.rise.most_mw < most_mw - self.before(least_mw)
+        binds |= self.fall.most_mw < self.before(most_mw) - least_mw
+        binds &= runs & self.was_on(runs)
+        binds |= self.start.most_mw < most_mw
+        binds[:, :-1] |= self.stop.most_mw[:, 1:] < most_mw[:, :-1]
+        return np.asarray(binds.any(axis=1) | np.isfinite(self._units.budget_mwh[:, 0]))
+
+    def _fastest_descent(self, fall_mw: UnitByPeriod) -> UnitByPeriod:
+        """From the initial output, for as long as the unit is above its minimum."""
+        lowest_mw, mw = self.least_mw.copy(), self.initial_mw
+        for period, least_mw in enumerate(self.least_mw.T):
+            mw = np.minimum(mw - fall_mw[:, period], self.most_mw[:, period])
+            mw[~(mw > least_mw)] = np.nan
+            if np.isnan(mw).all():
+                break
+            lowest_mw[:, period] = np.fmax(mw, least_mw)
+        return lowest_mw
