@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from clearing.ac.formulation import AcModel
+from clearing.ac.formulation import AcModel, source_ranges_mvar
 from clearing.ac.nonlinear import NonlinearProgram, Optimum, UnsolvedError, minimise_locally
 from clearing.ac.refusals import NO_RESULT
 from clearing.ac_parts import INTACT
 from clearing.arrays import Flags, Floats, Indices
 from clearing.limits import operating_limits
 from clearing.solvers.program import ABSENT, values_of
-from clearing.states import firm_mw
+from clearing.states import firm_mw, source_bus
 
 _NOTICED = 1e-3
 """In MW, and in MW saved for each unit by which a limit gives way."""
@@ -88,14 +88,35 @@ def _imbalance(
 ) -> str:
     period, bus = int(model.states.period[state]), int(np.abs(short).argmax())
     side = "short" if short[bus] > 0 else "over"
-    cure = "Widen those limits"
-    if unit == "MW" and short[bus] < 0 and model.states.outage[state] != INTACT:
-        cure += ", or allow --dumping"
+    cause = _no_voltage_control(model, optimum, state, bus)
+    if cause is None:
+        cause = f"{_in_the_way(model, elastic, optimum, period)} Widen those limits"
+        if unit == "MW" and short[bus] < 0 and model.states.outage[state] != INTACT:
+            cause += ", or allow --dumping"
     return (
         f"Period {period + 1}: Ipopt found no AC dispatch, even with load shed. At best, bus "
         f"{model.problem.network.buses[bus]} is {abs(short[bus]):,.3f} {unit} {side}"
-        f"{_after(model, state)}. {_in_the_way(model, elastic, optimum, period)} {cure}. "
-        f"{NO_RESULT}"
+        f"{_after(model, state)}. {cause}. {NO_RESULT}"
+    )
+
+
+def _no_voltage_control(model: AcModel, optimum: Optimum, state: int, bus: int) -> str | None:
+    """If reactive power is the trouble, in an island where no source can vary its own."""
+    problem, states = model.problem, model.states
+    island = states.island[:, state] == states.island[bus, state]
+    is_there = states.gives_mvar[:, state] & island[source_bus(problem)]
+    least_mvar, most_mvar = source_ranges_mvar(problem, states)
+    is_scarce = np.abs(values_of(optimum.dual, model.reactive[island, state])) > _NOTICED
+    if (is_there & (least_mvar < most_mvar)[:, state]).any() or not is_scarce.any():
+        return None
+    names = *problem.units.names, *problem.storage.names, *problem.links.names * 2
+    cure = "Give one of them a range from q_min_mvar to q_max_mvar, or add a condenser there"
+    if (outage := states.outage[state]) != INTACT:
+        line = problem.network.lines[outage]
+        cure += f", or give an outage_probability only to lines other than {line}"
+    return (
+        "Nothing can hold the voltage of its island, where every source has a fixed power factor "
+        f"or fixed Mvar: {_named(names, is_there)}. {cure}"
     )
 
 
