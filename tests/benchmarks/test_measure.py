@@ -1,5 +1,7 @@
 """The stopwatch, and the cases that the benchmarks make."""
 
+import sys
+
 import pytest
 
 from benchmarks.large_grid import write_large_grid
@@ -8,17 +10,22 @@ from benchmarks.peers.document import first_day
 from benchmarks.variants import multiplied
 from market import Market
 
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="The stopwatch needs wait4.")
 
+
+@posix_only
 def test_peak_memory_is_the_childs_alone():
     idle, filled = (python("-S", "-c", f"b'x' * {mb} * 2**20").peak_mb for mb in (0, 100))
     assert idle < 40
     assert filled - idle == pytest.approx(100, abs=10)
 
 
+@posix_only
 def test_a_process_that_overruns_is_killed():
     assert python("-S", "-c", "import time; time.sleep(60)", kill_after_s=0.1).status is None
 
 
+@posix_only
 def test_a_failure_is_passed_on_with_its_message():
     with pytest.raises(ProcessError, match=r"status 1:\nno good"):
         python("-S", "-c", "raise SystemExit('no good')")
