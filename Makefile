@@ -10,7 +10,7 @@ demo: install  ## Simulate a week and show it
 test: lint  ## Every check but the slow ones
 	$(PYTEST) -m "not slow" $(ARGS)
 
-test-slow: install  ## Kills, clusters, the browser, and cross-checks against other solvers
+test-slow: install  ## Kills, clusters, the browser, the lowest versions, and cross-checks against other solvers
 	$(PYTEST) -m slow $(ARGS)
 
 lint: install
