@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clearing.arrays import RESIDUE_MW, Floats, UnitByPeriod
+from clearing.arrays import RESIDUE_MW, Flags, Floats, UnitByPeriod
 from clearing.problem import DayProblem, Steps
 from clearing.result import DayResult
 from db.columns import Table
@@ -19,8 +19,7 @@ def market_power(
     output_mw = result.output_mw
     share = _ratio(owns @ output_mw.sum(axis=1), output_mw.sum())
 
-    capacity_mw = owns @ (problem.units.p_max_mw * problem.units.available)
-    residual = _ratio(capacity_mw.sum(axis=0) - capacity_mw, problem.loads.demand_mw.sum(axis=0))
+    residual = _ratio(rival_supply_mw(problem, owns), problem.loads.demand_mw.sum(axis=0))
     least_residual = np.fmin.reduce(residual, axis=1)
 
     asked = _marginal_price(problem.units.offers, output_mw)
@@ -42,6 +41,14 @@ def market_power(
         "markup": _ratio(above_cost[setting].sum(), np.abs(asked[setting]).sum()),
     }
     return table, {name: None if np.isnan(v) else float(v) for name, v in indices.items()}
+
+
+def rival_supply_mw(problem: DayProblem, owns: Flags) -> Floats:
+    """By period, what the other units offer and have available. A seller is pivotal above that.
+
+    The last axis of `owns` is the units.
+    """
+    return np.asarray(~owns @ (problem.units.p_max_mw * problem.units.available))
 
 
 def _marginal_price(steps: Steps, mw: UnitByPeriod) -> UnitByPeriod:

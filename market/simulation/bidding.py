@@ -7,7 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from clearing.options import Design
+from clearing.problem import DayProblem
 from clearing.tangents import COMMITMENT_PIECES, along_tangents
+from clearing.uncertainty.auction import capped
 from db.reader import EventFilter, Reader
 from market.book import Book
 from market.calendar import ONE_DAY
@@ -18,6 +21,8 @@ from market.files.schema import OFFERS, Rows
 from market.files.sheet import Sheet
 from market.register import Register
 from market.replay import Gate, day_so_far
+from market.results.power import rival_supply_mw
+from market.settings import ClearingOptions
 from market.simulation.protocol import Bid, Bidder, BidderView, Offer
 from market.simulation.strategies import find_bidder
 from market.submission import check_offers
@@ -29,10 +34,11 @@ class Bidding:
     name: str
     bidder: Bidder
     steps: int
+    design: Design
 
     def __call__(self, reader: Reader, gate: Gate) -> list[Event]:
         book, source = gate.book(gate.day), f"The bid of {self.participant} for {gate.day}"
-        view = self._view(reader, book)
+        view = self._view(reader, gate, book)
         try:
             bid = self.bidder(view)
             if not isinstance(bid, Bid):
@@ -61,7 +67,7 @@ class Bidding:
             )
         ]
 
-    def _view(self, reader: Reader, book: Book) -> BidderView:
+    def _view(self, reader: Reader, gate: Gate, book: Book) -> BidderView:
         units, yesterday = book.register.units, book.day - ONE_DAY
         own = np.array(units["participant"]) == self.participant
         last_profit, last_prices, memory = None, {}, {}
@@ -87,19 +93,32 @@ class Bidding:
             last_profit=last_profit,
             last_prices=last_prices,
             memory=memory,
+            rival_available_mw=tuple(rival_supply_mw(self._on_offer(gate), own).tolist()),
         )
 
+    def _on_offer(self, gate: Gate) -> DayProblem:
+        """Under scenarios, a farm counts at its mean, since its cap is yet to be chosen."""
+        problem = gate.problem(ClearingOptions(steps=self.steps, design=self.design))
+        return problem if problem.scenarios is None else capped(problem, problem.scenarios.mean_mw)
 
-def biddings(register: Register, bidders: Mapping[str, str | Bidder], steps: int) -> list[Bidding]:
+
+def biddings(
+    register: Register,
+    bidders: Mapping[str, str | Bidder],
+    steps: int,
+    design: Design = Design.NODAL,
+) -> list[Bidding]:
     sellers = dict.fromkeys(register.units["participant"])
     for participant in bidders.keys() - sellers.keys():
         raise InputError(
             f"{participant} owns no unit to bid for. {suggestion(participant, sellers)}"
         )
     return [
-        Bidding(participant, bidder, find_bidder(bidder), steps)
+        Bidding(participant, bidder, find_bidder(bidder), steps, design)
         if isinstance(bidder, str)
-        else Bidding(participant, getattr(bidder, "__name__", type(bidder).__name__), bidder, steps)
+        else Bidding(
+            participant, getattr(bidder, "__name__", type(bidder).__name__), bidder, steps, design
+        )
         for participant, bidder in sorted(bidders.items())
     ]
 

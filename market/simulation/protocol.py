@@ -18,7 +18,7 @@ class Offer(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class BidderView:
-    """Its own costs and results, and what is public. Never a rival's offer, cost or outage."""
+    """Its own costs and results, and what is public. Of its rivals it sees only totals."""
 
     day: date
     participant: str
@@ -35,6 +35,8 @@ class BidderView:
     """Yesterday's, by bus and period."""
     memory: Mapping[str, float]
     """What it asked yesterday to be told today."""
+    rival_available_mw: Sequence[float] = ()
+    """By period: what everyone else offers and has available, as in the residual supply index."""
 
 
 @dataclass(frozen=True)

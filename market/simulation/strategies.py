@@ -33,7 +33,7 @@ def withhold_when_pivotal(view: BidderView, share: float = 0.3) -> Bid:
     for step in view.costs:
         assert step.period is not None
         low_mw = step.mw
-        if view.demand_mw[step.period - 1] > view.rival_capacity_mw:
+        if view.demand_mw[step.period - 1] > view.rival_available_mw[step.period - 1]:
             low_mw = min(step.mw, cheap_mw[step.unit, step.period])
             cheap_mw[step.unit, step.period] -= low_mw
         high = _raised(step._replace(mw=step.mw - low_mw), _WITHHELD_PRICE_FACTOR - 1, view)

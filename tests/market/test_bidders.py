@@ -4,6 +4,7 @@ import pytest
 
 from market import Bid, InputError, Market, Offer
 from tests.support.cli import write, write_case
+from tests.support.days import figures, opened
 
 
 @pytest.fixture
@@ -109,3 +110,16 @@ def test_a_faulty_bid_is_refused_and_nothing_is_recorded(duopoly, bidder, messag
     with pytest.raises(InputError, match=message):
         duopoly.simulate(1, vary=1, bidders={"Big": bidder})
     assert duopoly.verify().head == before
+
+
+@pytest.mark.parametrize(("wind_mw", "price"), [(20, 150), (500, 0)])
+def test_withholding_counts_rivals_as_the_residual_supply_index_does(cli, wind_mw, price):
+    market = opened(
+        units="unit,participant,kind,p_max_mw,cost_linear / Gas,Big,gas,500,50"
+        " / Wind,Green,wind,600,0",
+        availability=f"unit,mw / Wind,{wind_mw}",
+        demand="period,mw / 1,480",
+    )
+    market.simulate(1, bidders={"Big": "withhold:0.3"})
+    assert figures(market, "market_power", "rsi", participant="Big") == [wind_mw / 480]
+    assert figures(market, "prices", "lmp") == [price]
