@@ -83,8 +83,8 @@ def settle_balancing(delivery: Delivery, result: DayResult) -> Outcome:
             "real_time_unserved_mwh": float(result.shed_mw.sum()) * problem.period_h,
         },
         warnings=[
-            *imbalance_warnings(problem, result),
-            *firm_power_warnings(register, problem, result),
+            *imbalance_warnings(delivery.book, problem, result),
+            *firm_power_warnings(delivery.book, problem, result),
             *easing_warnings(balancing_easings(delivery.balancing, result)),
         ],
     )

@@ -7,24 +7,24 @@ import numpy as np
 from clearing.arrays import Floats, without_residue
 from clearing.problem import DayProblem
 from clearing.result import DayResult
+from market.book import Book
 from market.errors import listed
-from market.register import Register
+from market.results.causes import behind_surplus
 from market.results.ignored import periods_named
 from market.uncertainty.warnings import balancing_risk
 
 
-def firm_power_warnings(
-    register: Register, problem: DayProblem, result: DayResult
-) -> Iterator[str]:
+def firm_power_warnings(book: Book, problem: DayProblem, result: DayResult) -> Iterator[str]:
     links, period_h = problem.links, problem.period_h
     missed_mw = without_residue(links.missed_mw(result.link_mw))
-    over_limit_mw = np.abs(register.links.numbers("min_mw")[:, None] - links.min_mw)
+    over_limit_mw = np.abs(book.register.links.numbers("min_mw")[:, None] - links.min_mw)
     for mw, names, what, cause in (
         (
             result.spilled_injection_mw,
             problem.loads.names,
             "of negative demand spilled, at",
-            "No load or store that it could reach would take more.",
+            "No load or store that it could reach would take more."
+            + behind_surplus(book, problem, result, problem.loads.bus, result.spilled_injection_mw),
         ),
         (
             over_limit_mw * links.in_service,

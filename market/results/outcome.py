@@ -115,8 +115,8 @@ def settle_day(
         warnings=[
             *input_warnings(book, gate.in_force(gate.day), horizon, options),
             *design_warnings(book, problem, result),
-            *imbalance_warnings(problem, result),
-            *firm_power_warnings(register, problem, result),
+            *imbalance_warnings(book, problem, result),
+            *firm_power_warnings(book, problem, result),
             *reserve_warnings(problem, result),
             *easing_warnings(easings(horizon, result)),
             *contracts.warnings,

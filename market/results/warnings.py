@@ -16,6 +16,7 @@ from clearing.topology import islands_by_period
 from market.book import Book
 from market.errors import listed, named, numbered
 from market.events import Event
+from market.results.causes import behind_shortage, behind_surplus
 from market.results.ignored import ignored_inputs, periods_named
 from market.settings import ClearingOptions
 
@@ -23,12 +24,12 @@ _Cause = tuple[str, ...]
 """A sentence, which is the same whenever the cause is, and then what fills its braces."""
 
 
-def imbalance_warnings(problem: DayProblem, result: DayResult) -> Iterator[str]:
+def imbalance_warnings(book: Book, problem: DayProblem, result: DayResult) -> Iterator[str]:
     """For each island and cause of load shed or output spilled: where, when, how much and why."""
     islands = islands_by_period(problem)
-    for what, mw, bus, cause_of in (
-        ("load shed", result.shed_mw, problem.loads.bus, _shortage_cause),
-        ("output spilled", result.spilled_mw, problem.units.bus, _surplus_cause),
+    for what, mw, bus, cause_of, inputs_behind in (
+        ("load shed", result.shed_mw, problem.loads.bus, _shortage_cause, behind_shortage),
+        ("output spilled", result.spilled_mw, problem.units.bus, _surplus_cause, behind_surplus),
     ):
         alike = defaultdict[tuple[bytes, str], dict[int, _Cause]](dict)
         for period in np.flatnonzero(mw.any(axis=0)).tolist():
@@ -52,6 +53,7 @@ def imbalance_warnings(problem: DayProblem, result: DayResult) -> Iterator[str]:
             yield (
                 f"{periods_named(by_period > 0)}: {_peak(by_period)} of {what} at "
                 f"{named('bus', buses, 'buses')}. {why}"
+                + inputs_behind(book, problem, result, bus, own_mw)
             )
 
 
