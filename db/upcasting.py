@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from db.columns import Table
-from db.layouts import COLUMN_TYPES, OPTIONAL_TABLES, TIME_COLUMNS
+from db.layouts import COLUMN_TYPES, OPTIONAL_TABLES, TIME_COLUMNS, TRADED
+from db.real_time import REAL_TIME
 
 _UNPUBLISHED = {"storage": ["held_direction"], "trades": ["seller_account", "buyer_account"]}
 
@@ -24,6 +25,13 @@ _NEWER_COLUMNS: dict[str, dict[str, Callable[[Table], ArrayLike]]] = {
     "offers": {"price_end": lambda offers: offers["price"]},
     "bids": {"price_end": lambda bids: bids["price"]},
 }
+LATER_ADDITIONS = {
+    "surplus",
+    "weather_kinds",
+    *(f"{table}/{column}" for table, columns in _NEWER_COLUMNS.items() for column in columns),
+    *(f"{stage}consumption/spilled_mw" for stage in ("", TRADED, REAL_TIME, "scenario_", "ac_")),
+}
+"""The tables and columns that a result of the first version may lack, and still verify."""
 NEWER_FIGURES = {
     "curtailed_mwh": None,
     "reserve_payments": 0.0,

@@ -15,6 +15,7 @@ from market.events import DayCleared
 from market.replay import Gate
 from market.results.outcome import settle_day
 from market.settings import ClearingOptions
+from market.settlement.cents import settling
 from market.uncertainty.refusals import require_clearable
 
 Progress = Callable[[str], None]
@@ -67,9 +68,16 @@ def run_auction(
     result = clear_day(problem, for_engine, commitment, progress)
     seconds = time.perf_counter() - started
 
-    outcome = settle_day(
-        gate, options, problem, result, seconds=seconds, searched=commitment is None, billed=billed
-    )
+    with settling(gate.day):
+        outcome = settle_day(
+            gate,
+            options,
+            problem,
+            result,
+            seconds=seconds,
+            searched=commitment is None,
+            billed=billed,
+        )
     event = DayCleared(
         day=gate.day,
         options=options,

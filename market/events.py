@@ -14,6 +14,7 @@ from db.writer import Draft
 from market.files.schema import REGISTERED, SUBMITTED, Rows
 from market.realtime.options import BalancingOptions
 from market.settings import ClearingOptions, Settings, Strict
+from market.settlement.rules import MakeWhole
 
 
 class Event(Strict):
@@ -104,6 +105,7 @@ class OfferWithdrawn(Event):
 class DayCleared(Event):
     """The result and its settlement. The tables are stored beside this payload."""
 
+    version: ClassVar[int] = 2
     options: ClearingOptions
     commitment_given: bool
     cut_short: bool
@@ -188,6 +190,9 @@ def from_row(row: EventRow) -> Event:
             "gridclear. Upgrade gridclear to read this ledger."
         )
     try:
-        return model(day=row.day, participant=row.participant, **json.loads(row.payload))
-    except (ValidationError, ValueError, TypeError) as error:
+        payload = json.loads(row.payload)
+        if issubclass(model, DayCleared) and row.version == 1:
+            payload["options"] |= {"make_whole": MakeWhole.ALL}
+        return model(day=row.day, participant=row.participant, **payload)
+    except (ValidationError, ValueError, TypeError, KeyError) as error:
         raise damaged(row.sequence) from error

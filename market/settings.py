@@ -9,6 +9,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 from clearing.options import Design, Method, NetworkModel, Options, Pricing, Reference
 from market.combinations import objections
 from market.errors import InputError, suggestion
+from market.settlement.rules import MakeWhole
 
 Model = TypeVar("Model", bound=BaseModel)
 _ENGINE = Options()
@@ -64,6 +65,7 @@ class ClearingOptions(Strict):
     reference_bus: str | None = None
     dumping: bool = _ENGINE.dumping
     contract_scale: Annotated[float, Field(ge=0, le=1e6)] = 1.0
+    make_whole: MakeWhole = MakeWhole.COMMITTED
 
     def for_engine(self) -> Options:
         return Options(

@@ -1,19 +1,16 @@
 """Checking a ledger: its chain, each result against its inputs, and the derived table."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
 
-import numpy as np
 from sqlalchemy.exc import DBAPIError
 
 from clearing.audit import audit
 from clearing.errors import ClearingError
 from db.chain import breaks
-from db.columns import Table
-from db.layouts import DESIGN_TABLES, SCENARIO_TABLES
 from db.models import EventRow
 from db.reader import Reader
+from db.upcasting import LATER_ADDITIONS
 from db.writer import derive_days
 from market.auction import Progress, run_auction
 from market.contracts.verification import auction_faults
@@ -23,19 +20,13 @@ from market.intraday.verification import trading_faults
 from market.realtime.verification import balancing_faults
 from market.register import Register
 from market.replay import read_register, replay
+from market.results.differences import differences, summary_differences
+from market.results.margins import with_margins
 from market.results.outcome import settle_day
 from market.results.restore import as_cleared, restore_result, traded_commitment
+from market.results.stages import STAGE_TABLES, with_stages
+from market.settlement.cents import TooLargeError
 
-_SETTLED = (
-    *("settlement", "accounts", "states", "offers", "opportunity", "contracts"),
-    *("ac_states", "ac_prices", *DESIGN_TABLES, *SCENARIO_TABLES),
-)
-_SOLVED = (
-    *("schedule", "consumption", "prices", "flows", "storage", "reserves", "reserve_awards"),
-    *("redispatch", "voltages", *SCENARIO_TABLES),
-)
-_NEWER = ("surplus",)
-"""Every result has rows of these, unless it is older than they are."""
 _SHORTEST_HASH = 8
 
 
@@ -68,7 +59,7 @@ def verify(
             faults += [f"Event {row.sequence} ({row.kind}, {row.day}): {fault}" for fault in found]
         faults += trading_faults(reader, register, progress)
         faults += auction_faults(reader, register, resolve=resolve)
-        faults += balancing_faults(reader, register, _differences, resolve=resolve)
+        faults += balancing_faults(reader, register, resolve=resolve)
         faults += _check_derived(reader)
     head = reader.head()
     days = len({row.day for row in results})
@@ -102,49 +93,38 @@ def _check_result(
     assert event.day is not None
     earlier = [other for other in reader.results(event.day) if other.sequence < row.sequence]
     billed = reader.tables(earlier[-1].sequence, ["settlement"])["settlement"] if earlier else None
+    options, is_first_version = event.options, row.version == 1
     try:
         gate = replay(reader, as_cleared(register, tables), event.day, as_of=row.sequence)
-        horizon = gate.problem(event.options)
-        result = restore_result(horizon.without_lookahead(), event, tables)
+        horizon = gate.problem(options)
+        day = horizon.without_lookahead()
+        result = restore_result(day, event, tables)
         yield from audit(horizon, result)
-    except (InputError, ValueError, KeyError) as error:
+        result = with_stages(day, with_margins(day, result), tables)
+        seconds = event.summary["seconds"]
+        due = settle_day(
+            gate, options, horizon, result, seconds=seconds, searched=False, billed=billed
+        )
+    except TooLargeError as error:
+        yield f"its money cannot be right: {error.fault}"
+        return
+    except (InputError, ValueError, LookupError) as error:
         yield f"the result does not fit its inputs ({error})."
         return
+    may_lack = LATER_ADDITIONS if is_first_version else ()
+    yield from differences(tables, due.tables, "settling again", may_lack)
+    yield from summary_differences(event.summary, due.summary)
 
-    seconds = event.summary["seconds"]
-    due = settle_day(
-        gate, event.options, horizon, result, seconds=seconds, searched=False, billed=billed
-    )
-    yield from _differences(tables, due.tables, _SETTLED, "settling again")
-    for name, value in event.summary.items():
-        if not _same(np.array([value]), np.array([due.summary[name]])):
-            yield f"the summary's {name} does not follow from the result."
     # A search that the clock ended cannot be repeated. Its dispatch can, unless it looked ahead.
     if resolve and not (event.cut_short and horizon.lookahead_count):
         given = result.on if event.commitment_given or event.cut_short else None
         traded_on = None if given is None else traded_commitment(tables)
         try:
-            again = run_auction(gate, event.options, given, traded_on=traded_on)[1]
-        except ClearingError as error:
+            again = run_auction(gate, options, given, billed=billed, traded_on=traded_on)[1]
+        except (ClearingError, TooLargeError) as error:
             yield f"clearing again failed. {error}"
-        else:
-            yield from _differences(tables, again, _SOLVED, "clearing again")
-
-
-def _differences(
-    recorded: Mapping[str, Table], fresh: Mapping[str, Table], names: tuple[str, ...], doing: str
-) -> Iterator[str]:
-    for name in filter(fresh.__contains__, names):
-        if name in _NEWER and not len(next(iter(recorded[name].values()))):
-            continue
-        columns = [c for c, values in recorded[name].items() if not _same(values, fresh[name][c])]
-        if columns:
-            yield f"{doing} gives other {name} ({', '.join(columns)})."
-
-
-def _same(recorded: Any, fresh: Any) -> bool:
-    if recorded.shape != fresh.shape:
-        return False
-    if recorded.dtype.kind == fresh.dtype.kind == "f":
-        return bool(np.allclose(recorded, fresh, rtol=1e-9, atol=1e-4, equal_nan=True))
-    return bool(np.array_equal(recorded, fresh))
+            return
+        if event.cut_short or is_first_version:
+            # Another search finds other schedules on its way.
+            again |= {name: due.tables[name] for name in STAGE_TABLES}
+        yield from differences(tables, again, "clearing again", may_lack)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from clearing.arrays import BusByPeriod, LineByPeriod
+from clearing.arrays import BusByPeriod, Flags, Floats, LineByPeriod
 from clearing.audit.circuit import Circuits
 from clearing.audit.declared import (
     bus_names,
@@ -91,7 +91,9 @@ def _check_prices(
         np.abs(prices.lmp - parts) <= tolerance, buses, "price is not its parts' sum"
     )
 
-    charged, at_full = _shadow_charges(problem, circuits, result, prices)
+    yield from _check_factors(problem, prices, tolerance)
+    charged, at_full, is_as_listed = _shadow_charges(problem, circuits, result, prices)
+    yield from require(is_as_listed, network.lines, "the flow at its limit is misreported")
     if model is NetworkModel.COPPERPLATE:
         at_full[:] = 0.0
     if needs_full_lines:
@@ -104,18 +106,35 @@ def _check_prices(
         away = np.abs(price - _zonal_prices(circuits, price, charged))
         yield from require(away <= tolerance, buses, "price does not follow from the shift keys")
         return
-    # What one more MW on each line would earn. Turning any bus's angle must earn nothing.
     sent, received = price[network.from_bus], price[network.to_bus]
     earning = received - sent - charged
     if model is NetworkModel.LOSSES:
         earning -= (sent + received) * network.resistance_pu[:, None] * flow_mw / network.base_mva
-    net, scale = np.zeros((2, *price.shape))
+    yield from require(
+        is_at_rest(problem, earning, tolerance), buses, "price does not follow from its neighbours'"
+    )
+
+
+def is_at_rest(problem: DayProblem, earning: LineByPeriod, tolerance: Floats) -> Flags:
+    """Bus by period: turning its angle earns nothing, if one more MW on each line earns this."""
+    network = problem.network
+    net, scale = np.zeros((2, len(network.buses), earning.shape[1]))
     susceptance = problem.in_service / network.reactance_pu[:, None]
     for ends, sign in ((network.from_bus, 1), (network.to_bus, -1)):
         np.add.at(net, ends, sign * earning * susceptance)
         np.add.at(scale, ends, np.abs(susceptance))
+    return np.asarray(np.abs(net) <= tolerance * scale)
+
+
+def _check_factors(problem: DayProblem, prices: Prices, tolerance: Floats) -> Iterator[str]:
+    """They explain a price, and the delivery factors also settle contracts."""
+    due = prices.energy * prices.delivery_factor
+    for limit in prices.binding:
+        due[:, limit.period] -= limit.shadow_price * limit.shift_factor
     yield from require(
-        np.abs(net) <= tolerance * scale, buses, "price does not follow from its neighbours'"
+        np.abs(prices.lmp + prices.above_cap - due) <= 2 * tolerance,
+        bus_names(problem),
+        "price does not follow from its delivery factor and shift factors",
     )
 
 
@@ -130,10 +149,14 @@ def _zonal_prices(circuits: Circuits, price: BusByPeriod, charged: LineByPeriod)
 
 def _shadow_charges(
     problem: DayProblem, circuits: Circuits, result: DayResult, prices: Prices
-) -> tuple[LineByPeriod, LineByPeriod]:
-    """What the limits charge for a MW on each line, and the shadow prices of those that are met."""
+) -> tuple[LineByPeriod, LineByPeriod, Flags]:
+    """What the limits charge for a MW on each line, and the shadow prices of those that are met.
+
+    Then, where the flows listed with the limits are true.
+    """
     network, flow_mw = problem.network, result.flow_mw
     charged, at_full, listed = np.zeros((3, *flow_mw.shape))
+    is_as_listed = np.ones(flow_mw.shape, dtype=bool)
     for circuit, periods in circuits:
         binding = [limit for limit in prices.binding if limit.period in periods]
         outages = sorted({limit.outage for limit in binding if limit.outage is not None})
@@ -147,6 +170,7 @@ def _shadow_charges(
                 share = shares[limit.line, outages.index(limit.outage)]
                 charged[limit.outage, limit.period] += sign * limit.shadow_price * share
                 after_mw += share * flow_mw[limit.outage, limit.period]
+            is_as_listed[place] &= abs(after_mw - limit.flow_mw) <= TOLERANCE_MW
             limit_mw = (network.limit_mw if limit.is_forward else network.reverse_limit_mw)[place]
             at_full[place] += limit.shadow_price * (sign * after_mw >= limit_mw - TOLERANCE_MW)
-    return charged + np.sign(flow_mw) * (prices.shadow_price - listed), at_full
+    return charged + np.sign(flow_mw) * (prices.shadow_price - listed), at_full, is_as_listed

@@ -10,14 +10,16 @@ from clearing.arrays import RESIDUE_MW, Floats, UnitByPeriod
 from clearing.audit import network, units
 from clearing.audit.circuit import Circuits, circuits_of
 from clearing.audit.declared import (
+    bus_names,
     default_price,
     filled_mw,
     injected_mw,
     offered_cost,
     short_of_least_mw,
 )
-from clearing.audit.findings import Rule, require, same_mw, within_mw
+from clearing.audit.findings import TOLERANCE_MW, Rule, require, same_mw, within_mw
 from clearing.audit.framing import with_wind
+from clearing.audit.prices import is_at_rest
 from clearing.audit.ramps import Ramps
 from clearing.options import Design
 from clearing.problem import DayProblem
@@ -40,6 +42,7 @@ def check_recourse(problem: DayProblem, result: DayResult) -> Iterator[str]:
             *(finding for rule in _rules(windy, real) for finding in rule.findings()),
             *_check_physics(windy, circuits, result, real),
             *offers.check(recourse, place),
+            *_check_prices(problem, real, recourse.price[place]),
             *_check_total(problem, result, recourse, place),
         ]
         yield from (f"Scenario {name}: {finding}" for finding in findings)
@@ -160,6 +163,19 @@ class _Offers:
         moved_mw = filled_mw(offers, mw) - filled_mw(offers, self._ahead.output_mw)
         price = np.where(moved_mw > 0, self._up_price, self._down_price)
         return np.asarray((moved_mw * price).sum(axis=-1))
+
+
+def _check_prices(problem: DayProblem, real: DayResult, price: Floats) -> Iterator[str]:
+    """A scenario records no shadow prices, so a bus is judged only where none could bear on it."""
+    lines, buses, cap = problem.network, bus_names(problem), problem.value_of_lost_load
+    yield from require(price <= cap, buses, "price is above the value of lost load")
+    earning = price[lines.to_bus] - price[lines.from_bus]
+    holds = is_at_rest(problem, earning, 1e-5 * (1 + np.abs(price).max(axis=0)))
+    holds |= real.is_secure | (price >= cap).any(axis=0)
+    room_mw = np.minimum(lines.limit_mw - real.flow_mw, lines.reverse_limit_mw + real.flow_mw)
+    for ends in (lines.from_bus, lines.to_bus):
+        np.logical_or.at(holds, ends, room_mw <= TOLERANCE_MW)
+    yield from require(holds, buses, "price does not follow from its neighbours'")
 
 
 def _check_total(

@@ -25,11 +25,13 @@ def _overruled(given: Mapping[str, Any], register: Register) -> Iterator[str]:
     if "commitment" in given and (idle := [name for name in _OF_THE_SEARCH if name in given]):
         flags = listed(f"--{name.replace('_', '-')}" for name in idle)
         yield f"{flags}: no effect, since --commitment leaves no commitment to search for."
+    design = given.get("design", register.settings.defaults.get("design"))
+    if "make_whole" in given and design == Design.PROFIT:
+        yield "--make-whole: no effect on the day-ahead market, where --design profit pays none."
     if "reference_bus" not in given:
         return
     if "reference" in given:
         yield f"--reference: no effect, since energy is priced at bus {given['reference_bus']}."
-    design = given.get("design", register.settings.defaults.get("design"))
     if design in (Design.ZONAL, Design.PROFIT):
         yield f"--reference-bus: no effect, since --design {design} does not price each bus."
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from clearing.options import Design, Method, NetworkModel, Pricing, Reference
+from market.settlement.rules import MakeWhole
 
 DEFAULT_LEDGER = Path("market.db")
 DEFAULT_PORT = 8050
@@ -52,6 +53,7 @@ _CLEARING_OPTIONS: dict[str, tuple[Any, str]] = {
     "reference": (Reference, "Where a price's energy part is measured. Default: marginal."),
     "reference_bus": (str, "Measure it at this bus instead."),
     "contract_scale": (float, "Multiply the MW of every contract by this. Default: 1."),
+    "make_whole": (MakeWhole, "Whose losses are paid. Default: committed, so not if must_run."),
 }
 
 

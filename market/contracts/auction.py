@@ -15,8 +15,9 @@ from market.files.schema.contracts import ContractKind
 from market.files.text import legible
 from market.register import Register
 from market.replay import next_open_day
+from market.settlement.cents import require_exact
 
-_MOST_DAYS = 366
+_MOST_DAYS, _LONGEST_DAY_H = 366, 25
 _AWARDED_AS = {
     "contract": "bid",
     "mw": "awarded_mw",
@@ -48,6 +49,9 @@ def auction_rights(
             result = clear_rights(capacity.problem(bids, secure=secure))
         except OverbookedError as error:
             raise _overbooked(capacity, error, secure=secure) from None
+        # Sold now, they would keep each of their days from being settled.
+        daily = result.awarded_mw * result.path_price * _LONGEST_DAY_H
+        require_exact(daily, f"a day's payments for the rights in {sheet.source}", bids["bid"])
         outcome = {"awarded_mw": result.awarded_mw, "path_price": result.path_price}
         auction = RightsAuctioned(
             day=days[0],

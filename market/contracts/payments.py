@@ -29,7 +29,7 @@ class Payments:
 
 def physical(terms: Terms, register: Register, lmp: BusByPeriod, lossless: BusByPeriod) -> Payments:
     """The energy leaves the pool at both ends, and the buyer pays for carrying it between them."""
-    agreed_cents = to_cents(terms.mwh * np.nan_to_num(terms.price))
+    agreed_cents = _cents(terms, np.nan_to_num(terms.price))
     charges = [
         _rows(terms, terms.seller, "bilateral", agreed_cents, terms.price, always=True),
         _rows(terms, terms.buyer, "bilateral", -agreed_cents, terms.price, always=True),
@@ -43,15 +43,14 @@ def physical(terms: Terms, register: Register, lmp: BusByPeriod, lossless: BusBy
         price = lmp[register.buses.positions_of(listing["bus"])]
         mwh = np.zeros(price.shape)
         np.add.at(mwh, (listing.positions_of(side.resource), terms.period), sign * terms.mwh)
-        charges.append(
-            to.by_period("bilateral_netting", accounts, to_cents(mwh * price), mwh, price)
-        )
-        kept_cents -= to_cents(mwh * price).sum(axis=0)
+        cents = to_cents(mwh * price, "the contracts at market prices", listing.names)
+        charges.append(to.by_period("bilateral_netting", accounts, cents, mwh, price))
+        kept_cents -= cents.sum(axis=0)
 
     carriage_cents = np.zeros_like(agreed_cents)
     for charge, part in (("bilateral_congestion", lossless), ("bilateral_loss", lmp - lossless)):
         per_mwh = spread(part, terms)
-        carriage_cents += (cents := to_cents(terms.mwh * per_mwh))
+        carriage_cents += (cents := _cents(terms, per_mwh))
         charges.append(_rows(terms, terms.buyer, charge, -cents, per_mwh))
     np.add.at(kept_cents, terms.period, carriage_cents)
     return Payments(
@@ -65,7 +64,7 @@ def physical(terms: Terms, register: Register, lmp: BusByPeriod, lossless: BusBy
 def for_difference(terms: Terms, lmp: BusByPeriod) -> Payments:
     reference = lmp[terms.source_bus, terms.period]
     difference = reference - terms.price
-    cents = to_cents(terms.mwh * difference)
+    cents = _cents(terms, difference)
     charges = [
         _rows(terms, terms.seller, "cfd", -cents, difference, always=True),
         _rows(terms, terms.buyer, "cfd", cents, difference, always=True),
@@ -75,7 +74,7 @@ def for_difference(terms: Terms, lmp: BusByPeriod) -> Payments:
 
 def rights(terms: Terms, lossless: BusByPeriod, rent_cents: int) -> Payments:
     congestion, price = spread(lossless, terms), np.nan_to_num(terms.price)
-    worth_cents, paid_cents = to_cents(terms.mwh * congestion), to_cents(terms.mwh * price)
+    worth_cents, paid_cents = _cents(terms, congestion), _cents(terms, price)
     cut_cents, fund_cents = np.zeros_like(worth_cents), max(rent_cents, 0)
     # The rent is rounded in each period. Rights that use the lines exactly are not cut for that.
     if 100 * (terms.mwh @ congestion) > fund_cents + lossless.shape[1]:
@@ -99,6 +98,10 @@ def rights(terms: Terms, lossless: BusByPeriod, rent_cents: int) -> Payments:
         cents=worth_cents - cut_cents - paid_cents,
         figures={"shortfall": cut_cents / 100},
     )
+
+
+def _cents(terms: Terms, per_mwh: Floats) -> Indices:
+    return to_cents(terms.mwh * per_mwh, "the payments under contracts", terms.name)
 
 
 def _rows(

@@ -15,6 +15,7 @@ from market.files.times import TimeReader
 from market.intraday.matching import CENTS, KW_PER_MW, Order
 from market.intraday.timetable import Timetable
 from market.register import Register
+from market.settlement.cents import MOST_MONEY
 
 _IS_BUY = dict.fromkeys(["buy", "bid", "b", "compra", "comprar"], True)
 _IS_BUY |= dict.fromkeys(["sell", "ask", "offer", "s", "venta", "vender"], False)
@@ -38,7 +39,11 @@ def admit(
     owners = [register.accounts[1][account] for account in cells["resource"]]
     refuse(
         fault
-        for faults in (_strangers(sheet, owners), _latecomers(sheet, timetable, moments))
+        for faults in (
+            _strangers(sheet, owners),
+            _latecomers(sheet, timetable, moments),
+            _too_large(sheet, register.settings.period_h),
+        )
         for fault in capped(faults, sheet.source)
     )
     spelt = {moment: timetable.spelt(moment) for moment in set(moments)}
@@ -132,6 +137,16 @@ def _strangers(sheet: Sheet, owners: list[str]) -> Faults:
         if named not in (None, owner):
             fault = f"{sheet['resource'][row]} belongs to {owner}, not {named}. Change one of them."
             yield sheet.error(row, "participant", fault)
+
+
+def _too_large(sheet: Sheet, period_h: float) -> Faults:
+    """At once, or the refusal would fall on whoever met the order. A trade has two sides."""
+    for row, (mw, price) in enumerate(zip(sheet["mw"], sheet["price"], strict=True)):
+        if (worth := abs(mw * price * period_h)) > MOST_MONEY / 2:
+            fault = f"the order is worth {worth:.3g}, which is too much for exact cents."
+            yield sheet.error(
+                row, "price", f"{fault} Keep MWh times price within {MOST_MONEY / 2:g}."
+            )
 
 
 def _latecomers(sheet: Sheet, timetable: Timetable, moments: list[datetime]) -> Faults:

@@ -79,7 +79,8 @@ def trade_table(register: Register, trades: Sequence[Trade], first_number: int) 
 def charge_tables(register: Register, trades: Table) -> dict[str, Table]:
     """`settlement` has a row for what an account sold in a period, and one for what it bought."""
     to, period_h = Accounts(register), register.settings.period_h
-    kw, cents = np.rint(trades["mw"] * KW_PER_MW), to_cents(trades["amount"])
+    kw = np.rint(trades["mw"] * KW_PER_MW)
+    cents = to_cents(trades["amount"], "the trades", trades["seller_resource"])
 
     def total(side: str, values: NDArray[Any]) -> NDArray[Any]:
         sums = np.zeros((len(to.all), trades["period"].max()), values.dtype)

@@ -59,8 +59,8 @@ def _batch_faults(
         return
     if list(again.instructions) != instructions:
         yield "its orders are misnumbered, or are not their participants' own."
-    tables = reader.tables(row.sequence, ["orders", "trades", "settlement", "accounts"])
-    for name in ("trades", "orders", "settlement", "accounts"):
+    tables = reader.tables(row.sequence)
+    for name in {**again.tables, **tables}:
         if columns := _differences(tables.get(name, {}), again.tables.get(name, {})):
             yield f"matching again gives other {name} ({', '.join(columns)})."
     if fields := [name for name, v in from_row(row) if v != getattr(again.outcome, name)]:

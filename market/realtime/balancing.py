@@ -15,6 +15,7 @@ from market.realtime.options import BalancingOptions
 from market.realtime.outcome import settle_balancing
 from market.register import Register
 from market.replay import balancing_event
+from market.settlement.cents import settling
 
 Observation = Callable[[Book], list[Observed]]
 """Makes actuals from a day's forecast. They are recorded with the run."""
@@ -64,7 +65,8 @@ def run_balancing(delivery: Delivery) -> tuple[DayBalanced, dict[str, Table]]:
     load_engine()
     options, asked = delivery.options, delivery.clearing
     result = redispatch(delivery.balancing, asked.for_engine(), options.quick_start)
-    outcome = settle_balancing(delivery, result)
+    with settling(delivery.gate.day):
+        outcome = settle_balancing(delivery, result)
     if asked.secure and not result.is_secure:
         outcome.warnings.append("security was given up, to shed or spill less.")
     event = DayBalanced(

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from clearing.arrays import Flags
 from clearing.realtime.deviations import RESERVES, Deviations
 from clearing.realtime.reluctance import Reluctance
 from db.columns import Table
@@ -12,19 +13,26 @@ from market.settlement.charges import Accounts, charge_rows, joined
 
 
 def settle_deviations(
-    register: Register, deviations: Deviations, tariff: Tariff, reluctance: Reluctance
+    register: Register,
+    deviations: Deviations,
+    tariff: Tariff,
+    reluctance: Reluctance,
+    is_made_whole: Flags,
 ) -> Table:
+    """`is_made_whole` is by unit."""
     to, period_h = Accounts(register), register.settings.period_h
     energy_mwh = np.array([deviations.imbalance_mw, *deviations.reserve_mw]) * period_h
     price = np.array([tariff.imbalance, *tariff.reserve])
-    cents = to_cents(energy_mwh * price)
+    cents = np.array(
+        [to_cents(part, "the charges for deviations", to.names) for part in energy_mwh * price]
+    )
     names = "imbalance", *(f"{reserve}_energy" for reserve in RESERVES)
     left = -cents.sum(axis=(0, 1))
 
     moved_mwh, paid = energy_mwh[1:, to.units], price[1:, to.units]
     short = deviations.move_cost - (moved_mwh * paid).sum(axis=(0, 2))
     is_rounding = short <= (np.abs(moved_mwh) * reluctance.most_error(paid)).sum(axis=(0, 2))
-    owed_cents = to_cents(short) * ~is_rounding
+    owed_cents = to_cents(short * (is_made_whole & ~is_rounding), "the costs of moves", to.names)
     used_mwh = -np.minimum(deviations.actual_mw[to.loads], 0.0).sum(axis=1) * period_h
     uplift_cents = -apportion(int(owed_cents.sum()), used_mwh)
     return joined(

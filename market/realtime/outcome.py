@@ -45,7 +45,8 @@ def settle_balancing(delivery: Delivery, result: DayResult) -> Outcome:
     tariff = tariff_under(
         delivery.options.rule, deviations, owners, day_ahead=day_ahead, real_time=real_time
     )
-    settlement = settle_deviations(register, deviations, tariff, reluctance)
+    is_made_whole = delivery.day_ahead.make_whole.covers(problem.units.must_run)
+    settlement = settle_deviations(register, deviations, tariff, reluctance, is_made_whole)
     accounts = _accounts(delivery, result, deviations, settlement)
 
     def paid_by_loads(price: Floats) -> Floats:

@@ -9,9 +9,10 @@ from clearing.problem import DayProblem, Steps
 from clearing.result import DayResult, HullPricing
 from db.columns import Table
 from market.register import OPERATOR, Register
-from market.settlement.cents import to_cents
-from market.settlement.charges import joined
+from market.settlement.cents import require_exact, to_cents
+from market.settlement.charges import joined, require_exact_totals
 from market.settlement.pool import offered_costs, settle, sold_mw
+from market.settlement.rules import MakeWhole
 
 
 def accounts(
@@ -41,19 +42,27 @@ def account_table(
     mwh, offered, true = (
         np.append(figure, 0.0) for figure in np.broadcast_arrays(sold_mwh, offered_cost, true_cost)
     )
-    income = _by_account(register, settlement)
+    require_exact_totals(settlement)
+    income, labels = _by_account(register, settlement), _labels(register)
+    offered_cents = to_cents(offered, "the offered costs", labels["resource"])
+    true_cents = to_cents(true, "the true costs", labels["resource"])
+    require_exact((income - true_cents) / 100, "the profits", labels["resource"])
     return {
-        **_labels(register),
+        **labels,
         "mwh": mwh + 0.0,
         "income": income / 100,
-        "offered_cost": to_cents(offered) / 100,
-        "true_cost": to_cents(true) / 100,
-        "profit": (income - to_cents(true)) / 100,
+        "offered_cost": offered_cents / 100,
+        "true_cost": true_cents / 100,
+        "profit": (income - true_cents) / 100,
     }
 
 
 def opportunity(
-    register: Register, problem: DayProblem, result: DayResult, hull: HullPricing
+    register: Register,
+    problem: DayProblem,
+    result: DayResult,
+    hull: HullPricing,
+    make_whole: MakeWhole,
 ) -> Table:
     """The same rows, with what each is owed and what it forgoes under either pricing rule."""
     table = _labels(register)
@@ -61,7 +70,7 @@ def opportunity(
         ("lmp", result.marginal_prices, hull.lost_at_marginal),
         ("convex_hull", result.prices, hull.lost),
     ):
-        charges = settle(register, problem, result, prices)
+        charges = settle(register, problem, result, prices, make_whole)
         owed = charges | {"cents": charges["cents"] * (charges["charge"] == "make_whole")}
         table[f"make_whole_{rule}"] = _by_account(register, owed) / 100
         table[f"lost_opportunity_{rule}"] = np.append(lost.resources, lost.network)

@@ -27,7 +27,7 @@ from market.results.warnings import (
     reserve_warnings,
 )
 from market.settings import ClearingOptions
-from market.settlement.charges import resettle
+from market.settlement.charges import require_exact_totals, resettle
 from market.settlement.designs import settle_design
 from market.uncertainty.tables import expected_figures, scenario_tables
 from market.uncertainty.warnings import scenario_warnings
@@ -53,9 +53,12 @@ def settle_day(
     """`billed` is the settlement that this one corrects, if any."""
     register, book, problem = gate.register, gate.book(gate.day), horizon.without_lookahead()
     problem = as_auctioned(problem, result)
-    costs, pool = true_costs(book, options.steps), settle_design(register, problem, result)
+    costs = true_costs(book, options.steps)
+    pool = settle_design(register, problem, result, options.make_whole)
     contracts = settle_contracts(book, options.contract_scale, problem, result, pool)
     due = contracts.settlement
+    settlement = due if billed is None else resettle(billed, due)
+    require_exact_totals(settlement)
     by_seller, indices = market_power(register, problem, result, costs)
     by_resource = accounts(register, problem, result, costs, due)
     gains, welfare = surplus(problem, result, by_resource)
@@ -70,7 +73,7 @@ def settle_day(
         tables={
             **result_tables(register, problem, result),
             **ac_tables(problem, result),
-            "settlement": due if billed is None else resettle(billed, due),
+            "settlement": settlement,
             "accounts": by_resource,
             "market_power": by_seller,
             "surplus": gains,
@@ -80,7 +83,9 @@ def settle_day(
             **(
                 {}
                 if hull is None
-                else {"opportunity": opportunity(register, problem, result, hull)}
+                else {
+                    "opportunity": opportunity(register, problem, result, hull, options.make_whole)
+                }
             ),
         },
         summary={

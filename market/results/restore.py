@@ -170,7 +170,7 @@ def _prices(problem: DayProblem, tables: Mapping[str, Table], prefix: str) -> Pr
         congestion=by_bus["congestion"],
         above_cap=by_bus["above_cap"],
         delivery_factor=by_bus["delivery_factor"],
-        reference_bus=np.vectorize(position.get)(by_bus["reference_bus"]),
+        reference_bus=np.vectorize(position.__getitem__)(by_bus["reference_bus"]),
         shadow_price=shadow_price,
         binding=binding,
         reserve=by_name(tables["reserves"].get(prefix + "price", np.zeros(0)), count),

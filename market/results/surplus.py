@@ -5,7 +5,7 @@ import numpy as np
 from clearing.problem import DayProblem
 from clearing.result import DayResult
 from db.columns import Table
-from market.settlement.cents import to_cents
+from market.settlement.cents import rounded
 
 
 def surplus(
@@ -22,7 +22,7 @@ def surplus(
     role = np.where(is_resource, "producer", "other")
     of_loads, value = slice(count, count + len(loads.names)), np.zeros(len(role))
     role[of_loads] = "consumer"
-    value[of_loads] = to_cents(per_h.sum(axis=1) * problem.period_h) / 100
+    value[of_loads] = rounded(per_h.sum(axis=1) * problem.period_h)
     gain = (accounts["profit"] + value).round(2)
     labels = {name: accounts[name] for name in ("participant", "resource")}
     totals = {

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,14 +10,18 @@ from numpy.typing import ArrayLike
 from clearing.arrays import Floats, Indices
 from db.columns import WHOLE_DAY, Table
 from market.register import Register
+from market.settlement.cents import require_exact
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Accounts:
     """The units, loads and stores, and the rows that charge some of them."""
 
     def __init__(self, register: Register) -> None:
-        self._names, self._owners = map(np.array, register.accounts)
-        self.all = np.arange(len(self._names))
+        self.names, self._owners = map(np.array, register.accounts)
+        self.all = np.arange(len(self.names))
         ends = np.cumsum([len(register.units.names), len(register.loads.names)])
         self.units, self.loads, stores = np.split(self.all, ends)
         self.sellers = np.concatenate([self.units, stores])
@@ -34,7 +38,19 @@ class Accounts:
         return charge_rows(WHOLE_DAY, *self._labels(accounts[due]), charge, cents[due], mwh[due])
 
     def _labels(self, accounts: Indices) -> tuple[ArrayLike, ArrayLike]:
-        return self._owners[accounts], self._names[accounts]
+        return self._owners[accounts], self.names[accounts]
+
+
+def require_exact_totals(settlement: Table) -> None:
+    """Charges that are each small enough may not be so together."""
+    require_exact(settlement["cents"] / 100, "the charges", settlement["participant"])
+
+
+def require_exact_statements(lines: "pd.DataFrame") -> None:
+    """Days that are each small enough may not be so together."""
+    for participant, own in lines.groupby("participant"):
+        what, cure = f"the charges of {participant}", "Take a day at a time, with --day."
+        require_exact(own["cents"] / 100, what, cure=cure)
 
 
 def per_mwh(amount: Floats, mwh: Floats) -> Floats:

@@ -14,21 +14,21 @@ from market.register import OPERATOR, Register
 from market.settlement.cents import apportion, to_cents
 from market.settlement.charges import Accounts, joined, per_mwh
 from market.settlement.pool import settle, sold_mw
+from market.settlement.rules import MakeWhole
 
 
-def settle_design(register: Register, problem: DayProblem, result: DayResult) -> Table:
+def settle_design(
+    register: Register, problem: DayProblem, result: DayResult, rule: MakeWhole
+) -> Table:
     if result.traded is not None:
-        return _with_redispatch(register, problem, result, result.traded)
-    charges = settle(register, problem, result, result.prices)
-    return (
-        _for_profit(register, problem, result, charges)
-        if result.design is Design.PROFIT
-        else charges
-    )
+        return _with_redispatch(register, problem, result, result.traded, rule)
+    if result.design is Design.PROFIT:
+        return _for_profit(register, problem, result)
+    return settle(register, problem, result, result.prices, rule)
 
 
 def _with_redispatch(
-    register: Register, problem: DayProblem, result: DayResult, traded: DayResult
+    register: Register, problem: DayProblem, result: DayResult, traded: DayResult, rule: MakeWhole
 ) -> Table:
     """More output is paid as offered. Any other change is at the market's price."""
     to, period_h = Accounts(register), problem.period_h
@@ -39,8 +39,9 @@ def _with_redispatch(
     amount[to.units] -= raised_mwh * result.prices.lmp[problem.units.bus]
     is_raised = (raised_mwh > 0) | (result.on & ~traded.on)
     amount[to.units] += is_raised * (result.running_cost - traded.running_cost)
-    cents = to_cents(amount)
-    start_cents = to_cents((result.startup_cost - traded.startup_cost).sum(axis=1).clip(0.0))
+    cents = to_cents(amount, "the payments for redispatch", to.names)
+    starts = (result.startup_cost - traded.startup_cost).sum(axis=1).clip(0.0)
+    start_cents = to_cents(starts, "the start-up costs of the redispatch", to.names)
 
     bought_mwh = result.withdrawal_mw * period_h
     billed_cents = -_shares(cents.sum(axis=0), bought_mwh)
@@ -55,7 +56,7 @@ def _with_redispatch(
     )
     moved_mwh = np.where(np.abs(change_mwh) > 1e-6, change_mwh, 0.0)
     return joined([
-        settle(register, as_traded(problem, result.design), left_to_pool, traded.prices),
+        settle(register, as_traded(problem, result.design), left_to_pool, traded.prices, rule),
         to.by_period("redispatch", to.all, cents, moved_mwh, per_mwh(amount, moved_mwh)),
         to.daily("redispatch", to.units, start_cents, np.full(len(start_cents), np.nan)),
         _spread(to, "redispatch_charge", to.loads, billed_cents, -bought_mwh),
@@ -63,16 +64,14 @@ def _with_redispatch(
     ])  # fmt: skip
 
 
-def _for_profit(
-    register: Register, problem: DayProblem, result: DayResult, charges: Table
-) -> Table:
+def _for_profit(register: Register, problem: DayProblem, result: DayResult) -> Table:
     """Demand pays its price and no more, so nobody is made whole and the units bear the losses."""
+    charges = settle(register, problem, result, result.prices, MakeWhole.NONE)
     to, is_operators = Accounts(register), charges["participant"] == OPERATOR
     lost_cents = np.zeros(problem.period_count, dtype=np.int64)
     np.add.at(lost_cents, charges["period"][is_operators] - 1, charges["cents"][is_operators])
     lost_cents *= result.loss_mw.any(axis=0)
-    dropped = np.isin(charges["charge"], ["make_whole", "uplift"])
-    dropped |= is_operators & (lost_cents[charges["period"] - 1] != 0)
+    dropped = is_operators & (lost_cents[charges["period"] - 1] != 0)
     output_mwh = result.output_mw * problem.period_h
     return joined([
         {name: column[~dropped] for name, column in charges.items()},

@@ -1,5 +1,7 @@
 """The day-ahead pool's charges: energy, reserve, make-whole and what the operator keeps."""
 
+from functools import partial
+
 import numpy as np
 
 from clearing.arrays import Floats, Indices
@@ -11,23 +13,28 @@ from market.register import OPERATOR, Register
 from market.results.pricing import award_prices, held_reserve_mw, rents_per_h
 from market.settlement.cents import apportion, to_cents
 from market.settlement.charges import Accounts, charge_rows, joined, per_mwh
+from market.settlement.rules import MakeWhole
 from market.uncertainty.profits import expected_gain
 
 
-def settle(register: Register, problem: DayProblem, result: DayResult, prices: Prices) -> Table:
+def settle(
+    register: Register, problem: DayProblem, result: DayResult, prices: Prices, rule: MakeWhole
+) -> Table:
     """The day's charges. Each period's sum to zero, and so do the daily ones."""
     to, sold_mwh = Accounts(register), sold_mw(result) * problem.period_h
     price = prices.lmp[np.concatenate([problem.units.bus, problem.loads.bus, problem.storage.bus])]
-    energy_cents, surplus = to_cents(sold_mwh * price), -(sold_mwh * price).sum(axis=0)
+    energy_cents = to_cents(sold_mwh * price, "the energy charges", to.names)
+    surplus = -(sold_mwh * price).sum(axis=0)
     bought_mwh = result.withdrawal_mw * problem.period_h
 
     earned = (award_prices(problem, prices) * result.reserve_mw).sum(axis=1) * problem.period_h
-    reserve_cents = to_cents(earned)
+    reserve_cents = to_cents(earned, "the payments for reserve", to.names[to.sellers])
     held_mwh = result.reserve_mw.sum(axis=1) * problem.period_h * (reserve_cents != 0)
     billed_cents = -_shares_of_reserve(problem, result, prices, reserve_cents.sum(axis=0))
     billed_mwh = -bought_mwh * (billed_cents != 0)
 
     owed_cents = _make_whole(problem, result, energy_cents[to.units] + reserve_cents[to.units])
+    owed_cents *= rule.covers(problem.units.must_run)
     uplift_cents = -apportion(int(owed_cents.sum()), bought_mwh.sum(axis=1))
     billed_price = per_mwh(billed_cents / 100, billed_mwh)
     charges = [
@@ -62,12 +69,15 @@ def operator_rows(charge: str, cents: Indices) -> Table:
 
 def _make_whole(problem: DayProblem, result: DayResult, income_cents: Indices) -> Indices:
     """By unit: the day's loss, but for any in the runs that a physical contract obliged."""
-    count = len(result.on)
-    later_cents = to_cents(expected_gain(problem, result))
-    loss_cents = to_cents(offered_costs(result)[:count]) - income_cents.sum(axis=1) - later_cents
+    count, in_cents = (
+        len(result.on),
+        partial(to_cents, what="the offered costs", names=problem.units.names),
+    )
+    later_cents = to_cents(expected_gain(problem, result), "the expected gains in balancing")
+    loss_cents = in_cents(offered_costs(result)[:count]) - income_cents.sum(axis=1) - later_cents
     for_pool = ~self_committed(result.on, problem.units.contracted_mw)
     cost = (result.running_cost + result.startup_cost + result.reserve_cost[:count]) * for_pool
-    pool_cents = to_cents(cost.sum(axis=1)) - (income_cents * for_pool).sum(axis=1)
+    pool_cents = in_cents(cost.sum(axis=1)) - (income_cents * for_pool).sum(axis=1)
     owed_cents = np.where(for_pool.all(axis=1), loss_cents, np.minimum(loss_cents, pool_cents))
     return np.asarray(np.maximum(owed_cents, 0))
 
@@ -78,8 +88,8 @@ def _kept_by_operator(
     rent = rents_per_h(problem, result, prices).sum(axis=0) * problem.period_h
     loss_surplus = np.where(result.loss_mw.sum(axis=0) > 0, surplus - rent, 0.0)
     kept = {
-        "congestion_rent": to_cents(surplus - loss_surplus),
-        "loss_surplus": to_cents(loss_surplus),
+        "congestion_rent": to_cents(surplus - loss_surplus, "the congestion rents"),
+        "loss_surplus": to_cents(loss_surplus, "the loss surpluses"),
     }
     kept["rounding"] = cents - sum(kept.values())
     return [operator_rows(charge, amount) for charge, amount in kept.items()]

@@ -6,14 +6,14 @@ schedule were settled at its bus's balancing price.
 
 import numpy as np
 
-from clearing.arrays import Floats
+from clearing.arrays import Floats, Indices
 from clearing.problem import DayProblem
 from clearing.result import DayResult
 from clearing.uncertainty.auction import scenarios_of
 from clearing.uncertainty.scenarios import Recourse
 from db.columns import Table
 from market.register import OPERATOR, Register
-from market.settlement.cents import to_cents
+from market.settlement.cents import rounded, to_cents
 
 
 def expected_gain(problem: DayProblem, result: DayResult) -> Floats | float:
@@ -30,12 +30,22 @@ def profit_tables(
 ) -> dict[str, Table]:
     """`accounts` are the day-ahead's: units, loads, stores, the operator, then any rights."""
     scenarios, names = scenarios_of(problem), np.array([*register.participants, OPERATOR])
-    ahead = to_cents(accounts["income"])
-    later = to_cents(_balancing_income(problem, result, recourse))
+
+    def in_cents(by_scenario: Floats, what: str) -> Indices:
+        rows = zip(scenarios.names, by_scenario, strict=True)
+        return np.array(
+            [
+                to_cents(row, f"{what} in scenario {name}", accounts["resource"])
+                for name, row in rows
+            ]
+        )
+
+    ahead = to_cents(accounts["income"], "the incomes")
+    later = in_cents(_balancing_income(problem, result, recourse), "the charges for balancing")
     later = np.column_stack([later, -later.sum(axis=1)])
     later = np.pad(later, [(0, 0), (0, len(ahead) - later.shape[1])])
-    cost = np.tile(to_cents(accounts["offered_cost"]), (len(later), 1))
-    cost[:, : len(result.on)] += to_cents(recourse.cost.sum(axis=2))
+    cost = np.tile(to_cents(accounts["offered_cost"], "the offered costs"), (len(later), 1))
+    cost[:, : len(result.on)] += in_cents(recourse.cost.sum(axis=2), "the costs of moves")
     profit, owns = ahead + later - cost, 1 * (accounts["participant"][:, None] == names)
     total = profit @ owns / 100
 
@@ -56,7 +66,7 @@ def profit_tables(
         },
         "expected_profits": {
             "participant": names,
-            "expected_profit": to_cents(scenarios.probability @ total) / 100,
+            "expected_profit": rounded(scenarios.probability @ total),
             "worst_profit": total.min(axis=0),
             "best_profit": total.max(axis=0),
             "loss_probability": np.where(sells.any(axis=0), chance, np.nan),

@@ -9,9 +9,8 @@ from pathlib import Path
 import pytest
 
 from clearing import engine
-from db.ledger import Ledger
-from db.writer import Draft
 from tests.support.cli import assert_same_tables, write, write_town
+from tests.support.forging import rechain
 
 FORMAT_1 = Path(__file__).parents[1] / "data" / "format-1"
 
@@ -82,20 +81,6 @@ def test_a_cut_off_tail_is_found_with_a_noted_head(town):
     assert "cut short" in town(f"verify --head {head}", status=1).stdout
 
 
-def rechain(change):
-    """What a forger would do: change the last result, and make every hash agree."""
-    with (
-        Ledger.open(Path("market.db")).reading() as reader,
-        Ledger.creating(Path("forged.db")) as writer,
-    ):
-        *kept, last = reader.every_event()
-        tables = reader.tables(last.sequence)
-        fields = last.model_dump(include={"kind", "version", "day", "participant", "payload"})
-        draft = Draft(**fields, tables=tables)
-        writer.copy(kept)
-        writer.append([change(draft) or draft])
-
-
 @pytest.mark.parametrize(
     ("table", "column", "fault"),
     [
@@ -103,6 +88,9 @@ def rechain(change):
         ("schedule", "mw", "power does not balance"),
         ("settlement", "cents", "settling again gives other settlement (cents)"),
         ("states", "hours", "settling again gives other states"),
+        ("market_power", "rsi", "settling again gives other market_power (rsi)"),
+        ("stages", "cost", "settling again gives other stages (cost)"),
+        ("shift_factors", "shift_factor", "does not follow from its delivery factor and shift"),
     ],
 )
 def test_a_forged_result_fails_its_audit(town, table, column, fault):
@@ -110,6 +98,22 @@ def test_a_forged_result_fails_its_audit(town, table, column, fault):
         draft.tables[table][column] += 1
 
     rechain(change)
+    assert fault in town("verify --ledger forged.db", status=1).stdout
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        (lambda tables: tables.pop("surplus"), "other surplus"),
+        (lambda tables: tables["flows"].pop("rent_per_h"), "other flows (rent_per_h)"),
+        (lambda tables: tables.update(bonus=tables["states"]), "other bonus"),
+    ],
+)
+def test_a_table_or_a_column_too_many_or_too_few_is_found(town, change, fault):
+    def forge(draft):
+        change(draft.tables)
+
+    rechain(forge)
     assert fault in town("verify --ledger forged.db", status=1).stdout
 
 
@@ -123,7 +127,7 @@ def test_only_clearing_again_finds_a_valid_but_dearer_schedule(town):
 
 
 def test_an_event_of_a_newer_version_asks_for_an_upgrade(town):
-    rechain(lambda draft: replace(draft, version=2))
+    rechain(lambda draft: replace(draft, version=draft.version + 1))
     assert "Upgrade gridclear" in town.refused("show --ledger forged.db")
 
 

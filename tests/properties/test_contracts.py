@@ -72,7 +72,7 @@ def test_feasible_rights_are_funded_on_the_lossless_network(day, data, secure):
     terms = held_all_day(day, bids, clear_rights(replace(auction, bids=bids)).awarded_mw)
     rent_per_h = (result.consumption_mw * lmp[day.loads.bus]).sum(axis=0)
     rent_per_h -= ((result.output_mw - result.spilled_mw) * lmp[day.units.bus]).sum(axis=0)
-    rent_cents = int(to_cents(rent_per_h * day.period_h).sum())
+    rent_cents = int(to_cents(rent_per_h * day.period_h, "the rents").sum())
     paid = payments.rights(terms, lossless_prices(day, result), rent_cents)
     # A price that is held at the value of lost load no longer follows from the network.
     assert result.prices.above_cap.any() or not paid.figures["shortfall"].any()

@@ -1,0 +1,18 @@
+"""The rules for who is made whole. Light to import, so that the CLI starts fast."""
+
+from enum import StrEnum
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from clearing.arrays import Flags
+
+
+class MakeWhole(StrEnum):
+    COMMITTED = "committed"
+    """Not a unit that must run: it is on by its owner's choice, whatever price it names."""
+    ALL = "all"
+    NONE = "none"
+
+    def covers(self, must_run: "Flags") -> "Flags":
+        """By unit."""
+        return (~must_run | (self is MakeWhole.ALL)) & (self is not MakeWhole.NONE)
