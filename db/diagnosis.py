@@ -25,7 +25,7 @@ def not_a_ledger(name: str) -> str:
     return f"{name} is not a gridclear ledger. Name one with --ledger, or run `gridclear init`."
 
 
-def diagnosis(name: str, path: Path, error: BaseException | None) -> str:
+def diagnosis(name: str, path: Path, error: BaseException | None, *, existed: bool) -> str:
     match code_of(error):
         case sqlite3.SQLITE_NOTADB:
             return not_a_ledger(name)
@@ -50,7 +50,8 @@ def diagnosis(name: str, path: Path, error: BaseException | None) -> str:
             return f"{name} is damaged ({error}). Restore it from a copy."
         case _:
             trouble = f"could not be used ({error}). Check it with `gridclear verify`"
-    return f"{name} {trouble}. What it had recorded is unchanged."
+    outcome = "What it had recorded is unchanged." if existed else "No file was made."
+    return f"{name} {trouble}. {outcome}"
 
 
 def _denial(path: Path) -> str:

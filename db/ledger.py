@@ -26,8 +26,8 @@ _log = logging.getLogger("gridclear")
 class Ledger:
     """Holds no connection between transactions, so there is nothing to close."""
 
-    def __init__(self, path: Path, name: str) -> None:
-        self.path, self._name = followed(path), name
+    def __init__(self, path: Path, name: str, *, is_draft: bool = False) -> None:
+        self.path, self._name, self._is_draft = followed(path), name, is_draft
         self._note = f"In the ledger {self.path}"
         self._readers = self._engine(connections.for_reading)
         self._writers = self._engine(connections.for_writing)
@@ -55,7 +55,7 @@ class Ledger:
         require_unused(path)
         try:
             with staged() as staging:
-                ledger = cls(staging.draft(path), str(path))
+                ledger = cls(staging.draft(path), str(path), is_draft=True)
                 builders = ledger._engine(connections.for_building)
                 with ledger._transaction(builders) as connection:
                     migrations.create(connection)
@@ -119,9 +119,12 @@ class Ledger:
         except DBAPIError as error:
             if self._note not in getattr(error.orig, "__notes__", ()):
                 raise
-            raise LedgerError(diagnosis(self._name, self.path, error.orig)) from error
+            raise self._failure(error.orig) from error
         except sqlite3.Error as error:
-            raise LedgerError(diagnosis(self._name, self.path, error)) from error
+            raise self._failure(error) from error
+
+    def _failure(self, error: BaseException | None) -> LedgerError:
+        return LedgerError(diagnosis(self._name, self.path, error, existed=not self._is_draft))
 
     def _format(self) -> int:
         with self._transaction(self._readers, "BEGIN") as connection:

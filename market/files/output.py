@@ -31,9 +31,9 @@ def writing(place: Path) -> Iterator[Output]:
         with staged() as staging:
             yield Output(staging)
     except OSError as error:
-        # The names of drafts would mean nothing to the user.
-        named = (Path(name) for name in (error.filename2, error.filename) if name)
-        culprit = next((path for path in named if path.is_file()), place)
+        # A draft is gone by now, and its name would mean nothing to the user.
+        named = error.filename2 or error.filename
+        culprit = named if named and os.path.isfile(named) else place  # noqa: PTH113
         raise InputError(
             f"{culprit} could not be written: {trouble_with(error)}. Nothing was changed."
         ) from error

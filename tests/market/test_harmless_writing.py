@@ -147,13 +147,13 @@ def test_a_ledger_in_use_is_copied_whole(cli, market):
     [
         "init town --ledger new/market.db",
         "fork new.db",
-        "clear",
+        pytest.param("clear", marks=pytest.mark.slow),
         "withdraw Gas --day 2026-01-05",
         "export out",
-        "export new --format xlsx",
+        pytest.param("export new --format xlsx", marks=pytest.mark.slow),
         "statement North --out out/bill.xlsx",
         "cases copy coast mine",
-        "cases copy nodal3 mine.xlsx",
+        pytest.param("cases copy nodal3 mine.xlsx", marks=pytest.mark.slow),
         f"{SCENARIOS} --out wind.csv",
         pytest.param("run town --out out --ledger new.db", marks=pytest.mark.slow),
         pytest.param("designs town --out out", marks=pytest.mark.slow),
@@ -169,6 +169,7 @@ def test_a_full_disk_is_named_and_leaves_all_as_it_was(cli, market, command):
             break
         assert result.exit_code == 2
         assert "the disk is full" in result.stderr
+        assert "fixtures" not in result.stderr
         assert contents() == before
         refusals += 1
     # What fails only as it is collected would fail the test now.
