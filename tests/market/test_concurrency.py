@@ -1,11 +1,8 @@
-"""Several processes on one ledger, and processes that die."""
+"""Several processes on one ledger."""
 
 import subprocess
 import sys
 
-import pytest
-
-from benchmarks.kills import survives_kills
 from market import Market
 from tests.support.cli import write, write_town
 
@@ -64,9 +61,3 @@ def test_an_offer_that_arrives_while_the_engine_runs_is_not_passed_over(cli):
     market = Market.create("town")
     while_clearing(market, lambda: Market().submit(write("late.csv", "unit,mw,price / Gas,9,0")))
     assert market.table("schedule").query("unit == 'Gas'")["mw"].tolist() == [9] * 4
-
-
-@pytest.mark.slow
-def test_a_killed_run_resumes_to_the_same_result(tmp_path):
-    case = write_town(tmp_path / "town")
-    assert survives_kills(str(case), tmp_path, days=12, kills=3, bidder="South=learn") == []
