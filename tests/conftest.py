@@ -1,4 +1,5 @@
 import os
+import signal
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -22,3 +23,11 @@ def cli(tmp_path, monkeypatch):
     """The command line, in an empty working folder."""
     monkeypatch.chdir(tmp_path)
     return Cli()
+
+
+@pytest.fixture
+def _hears_ctrl_c():
+    """A process that is started in the background ignores it, and so do its children."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler

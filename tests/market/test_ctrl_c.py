@@ -15,13 +15,7 @@ from clearing.solvers.program import Builder
 from market import Market
 from market.__main__ import main
 
-
-@pytest.fixture(autouse=True)
-def _as_in_a_terminal():
-    """A process in the background inherits deafness to Ctrl-C."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    assert signal.signal(signal.SIGINT, before) is signal.default_int_handler
+pytestmark = pytest.mark.usefixtures("_hears_ctrl_c")
 
 
 def press_ctrl_c(*_):

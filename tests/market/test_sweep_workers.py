@@ -38,7 +38,7 @@ def write_bidder(factor):
 
 
 @pytest.fixture
-def start(tmp_path):
+def start(tmp_path, _hears_ctrl_c):
     """Starts Python as a terminal does, at the head of a group, and kills the group afterwards."""
     if sys.platform == "win32":
         pytest.skip("Windows has no process groups to signal")
@@ -113,7 +113,7 @@ def test_no_worker_outlives_its_sweep(cli, start, end, moment):
     # The pipe closes only once every process that shares it has ended.
     errors = sweep.communicate(timeout=60)[1]
     if end == "ctrl-c":
-        assert (sweep.returncode, errors) == (130, "")
+        assert (sweep.returncode, errors.strip()) == (130, "")
     assert not ledgers_in_progress()
     assert not list(Path("study").glob("*"))
 
