@@ -83,10 +83,13 @@ def _overloads_after_outages(
     for circuit, periods in circuits:
         for outages, shares in circuit.guarded_outage_factors():
             for period in periods:
-                now = np.s_[:, [period]]
-                after_mw = flow_mw[now] + shares * flow_mw[outages, period]
-                fits = within_mw(-network.reverse_limit_mw[now], after_mw, network.limit_mw[now])
-                for line, lost in np.argwhere(~fits):
+                moved_mw = shares * flow_mw[outages, period]
+                forward_mw = network.limit_mw[:, period] - flow_mw[:, period]
+                backward_mw = network.reverse_limit_mw[:, period] + flow_mw[:, period]
+                extremes_mw = np.array([moved_mw.min(axis=1), moved_mw.max(axis=1)])
+                fits = within_mw(-backward_mw, extremes_mw, forward_mw).all(axis=0)
+                for line in np.flatnonzero(~fits):
+                    lost = within_mw(-backward_mw[line], moved_mw[line], forward_mw[line]).argmin()
                     yield (
                         f"{network.lines[line]}, period {period + 1}: flow is over its limit once "
                         f"{network.lines[outages[lost]]} is lost."
