@@ -50,7 +50,7 @@ def require_exact_statements(lines: "pd.DataFrame") -> None:
     """Days that are each small enough may not be so together."""
     for participant, own in lines.groupby("participant"):
         what, cure = f"the charges of {participant}", "Take a day at a time, with --day."
-        require_exact(own["cents"] / 100, what, cure=cure)
+        require_exact(own["amount"], what, cure=cure)
 
 
 def per_mwh(amount: Floats, mwh: Floats) -> Floats:
