@@ -60,7 +60,8 @@ def _batch_faults(
     if list(again.instructions) != instructions:
         yield "its orders are misnumbered, or are not their participants' own."
     tables = reader.tables(row.sequence)
-    for name in {**again.tables, **tables}:
+    # The trades come first, since a fault in them explains one in any other table.
+    for name in sorted({*again.tables, *tables}, key=lambda name: (name != "trades", name)):
         if columns := _differences(tables.get(name, {}), again.tables.get(name, {})):
             yield f"matching again gives other {name} ({', '.join(columns)})."
     if fields := [name for name, v in from_row(row) if v != getattr(again.outcome, name)]:

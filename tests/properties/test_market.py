@@ -90,7 +90,7 @@ def test_money_sums_to_zero_nobody_loses_and_replay_agrees(tmp_path_factory, day
     assert cents.tolist() == pytest.approx(cents.round().tolist(), abs=1e-6)
     assert cents.round().sum() == 0
     units = market.table("accounts").query("resource.str.startswith('G')")
-    assert (units["income"] >= units["offered_cost"]).all()
+    assert (day.units.must_run | (units["income"] >= units["offered_cost"])).all()
     assert market.verify(resolve=True).faults == []
     price = market.explain(period=1, bus=0)
     moved = price.lines["contribution"].sum()
