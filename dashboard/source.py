@@ -39,7 +39,7 @@ class Source:
                 self.links = registered(reader, "links", "link", "from_bus", "to_bus")
                 self.stores = registered(reader, "storage", "unit", "participant")
             except (KeyError, ValueError) as error:
-                raise LedgerError(f"{path} is damaged. Run `gridclear verify`.") from error
+                raise LedgerError(f"{path} cannot be shown. Run `gridclear verify`.") from error
             # Done now, so that the first page of a long ledger is as quick as the rest.
             if not self.chain_faults(reader):
                 self.digests(reader, reader.days())

@@ -41,6 +41,7 @@ from market.realtime.balancing import balance_day
 from market.realtime.options import balancing_options
 from market.register import OPERATOR
 from market.results.published import RESULT_COLUMNS, published
+from market.settlement.charges import require_exact_statements
 from market.simulation.bidding import biddings
 from market.simulation.protocol import Bidder
 from market.simulation.surprises import Surprises
@@ -124,17 +125,21 @@ class Market(Intraday, RealTime, Rights):
         balance each day, beginning with the last one cleared if that still awaits it.
         """
         if (days is None) == (until is None) or not 1 <= (1 if days is None else days) <= 100_000:
-            raise InputError("Give either a number of days, from 1 up, or a date to run until.")
+            raise InputError(
+                "Give either a number of days, from 1 to 100,000, or a date to run until."
+            )
         if balance is None and quick_start is not None:
             raise InputError("Quick starts are made in real time. Add --balance RULE.")
         real_time = balancing_options(rule=balance, quick_start=quick_start)
         observe = None if vary is None else Surprises(vary)
         chosen, first = self._options(options), self.next_day
         warn_of_options(self._register, options | {"commitment": commitment, "vary": vary})
+        if days is not None and days > (date.max - first).days:
+            raise InputError(f"{days:,} days from {first} pass the year 9999. Give fewer.")
         last = first + ONE_DAY * ((days or 1) - 1) if until is None else as_date(until)
         preparations: list[gatekeeping.Preparation] = [
             *([] if vary is None else [Variation(vary, draws_tomorrow=chosen.lookahead > 0)]),
-            *biddings(self._register, bidders or {}, chosen.steps),
+            *biddings(self._register, bidders or {}, chosen.steps, chosen.design),
         ]
         # From the day before, which a run that was killed may have cleared and not balanced.
         dates = map(date.fromordinal, range(first.toordinal() - 1 or 1, last.toordinal() + 1))
@@ -181,6 +186,7 @@ class Market(Intraday, RealTime, Rights):
         with self._ledger.reading() as reader:
             days = cleared_days(reader, day)
             bill = statement(reader, days, participant)
+            require_exact_statements(bill.lines)
             lines = None if out is None else frame(reader, days, "settlement", participant)
         if out is not None and lines is not None:
             require_outside_cases((path := Path(out)).parent)
@@ -208,6 +214,7 @@ class Market(Intraday, RealTime, Rights):
             if format == "csv":
                 return export_csv(output, reader, days, folder)
             lines, settings = frame(reader, days, "settlement"), self._register.settings
+            require_exact_statements(lines)
             return [
                 export_workbook(output, reader, days, folder),
                 *write_statements(output, folder / "statements", lines, settings, days),

@@ -2,12 +2,15 @@
 
 import ctypes
 import os
-import resource
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from unittest.mock import patch
+
+import pytest
+
+resource = pytest.importorskip("resource", reason="Windows has no such limits.")
 
 _CAPABILITIES_VERSION = 0x20080522
 
