@@ -20,6 +20,11 @@ class Budget:
         self._report(f"{self.stage} stage: {step}")
 
     @property
+    def is_limited(self) -> bool:
+        """A user who sets a time limit is ready to wait for it."""
+        return self._deadline < math.inf
+
+    @property
     def seconds_left(self) -> float:
         return max(self._deadline - time.monotonic(), 0.0)
 

@@ -9,6 +9,7 @@ from clearing.budget import Budget
 from clearing.commitment.incumbent import Incumbent
 from clearing.commitment.stages import Stages, commit_day
 from clearing.dispatch.allocation import first_periods
+from clearing.dispatch.curvature import ROW_SLACK_MW
 from clearing.dispatch.day import Schedule
 from clearing.options import NetworkModel, Options, Pricing
 from clearing.pricing.hull import hull_prices
@@ -45,6 +46,7 @@ def price_day(horizon: DayProblem, options: Options, stages: Stages, budget: Bud
         stages=reports,
         bound=None if margin is None else allocation.cost - margin,
         gap=None if margin is None else margin / schedule.size,
+        gap_cause=best.gap_cause,
         cut_short=budget.cut_short,
     )
     if options.pricing is Pricing.CONVEX_HULL:
@@ -60,7 +62,9 @@ def _margin(best: Incumbent, schedule: Schedule) -> float | None:
     if not np.isfinite(best.bound):
         return None
     margin = float(schedule.objective - best.bound)
-    is_rounding = -schedule.allowance(1e-7) <= margin <= schedule.allowance(0.0)
+    # A dispatch may miss its rows by a tolerance, which is worth something where duals are huge.
+    missed = ROW_SLACK_MW * np.abs(schedule.solution.dual).sum() * best.dispatcher.problem.period_h
+    is_rounding = -schedule.allowance(1e-7) - missed <= margin <= schedule.allowance(0.0)
     return 0.0 if is_rounding else margin
 
 

@@ -1,6 +1,7 @@
 """What the engine answers. Power is in MW, prices are per MWh, and costs are for whole periods."""
 
 from dataclasses import dataclass
+from enum import Enum, auto
 
 import numpy as np
 
@@ -20,6 +21,19 @@ from clearing.arrays import (
 from clearing.options import Design, NetworkModel
 from clearing.problem import Links, Loads
 from clearing.uncertainty.scenarios import Recourse
+
+
+class GapCause(Enum):
+    """Why a search ended with a wider gap than was asked for."""
+
+    NOT_BRANCHED = auto()
+    """The day is too large to branch on without a time limit."""
+    UNCAPPED_LOSSES = auto()
+    """Prices are negative, and the network too large to cap its losses without a time limit."""
+    CAPPED_LOSSES = auto()
+    """Prices are negative, and the caps on the losses are still too loose."""
+    TANGENTS = auto()
+    """The tangents that stand for losses and sloped offers understate them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -179,6 +193,7 @@ class DayResult(Allocation):
     """
     gap: float | None
     """`cost - bound` as a share of the cost, with any penalties and look-ahead added to it."""
+    gap_cause: GapCause | None = None
     cut_short: bool
     """Whether the time limit ended the search, so that another run may differ."""
     recourse: Recourse | None = None

@@ -7,8 +7,9 @@ from typing import Any, ClassVar
 
 from pydantic import ValidationError
 
+from db.chain import unreadable
 from db.columns import Table
-from db.errors import LedgerError, damaged
+from db.errors import LedgerError
 from db.models import EventRow
 from db.writer import Draft
 from market.files.schema import REGISTERED, SUBMITTED, Rows
@@ -86,6 +87,7 @@ class Observed(Submitted):
 class DayBalanced(Event):
     """A sequel: the real-time run and the settlement of deviations."""
 
+    version: ClassVar[int] = 2
     options: BalancingOptions
     is_secure: bool
     summary: dict[str, Any]
@@ -195,4 +197,4 @@ def from_row(row: EventRow) -> Event:
             payload["options"] |= {"make_whole": MakeWhole.ALL}
         return model(day=row.day, participant=row.participant, **payload)
     except (ValidationError, ValueError, TypeError, KeyError) as error:
-        raise damaged(row.sequence) from error
+        raise unreadable(row) from error

@@ -23,6 +23,7 @@ from market.replay import read_register, replay
 from market.results.differences import differences, summary_differences
 from market.results.margins import with_margins
 from market.results.outcome import settle_day
+from market.results.resolving import faults_of_resolving
 from market.results.restore import as_cleared, restore_result, traded_commitment
 from market.results.stages import STAGE_TABLES, with_stages
 from market.settlement.cents import TooLargeError
@@ -115,16 +116,19 @@ def _check_result(
     yield from differences(tables, due.tables, "settling again", may_lack)
     yield from summary_differences(event.summary, due.summary)
 
-    # A search that the clock ended cannot be repeated. Its dispatch can, unless it looked ahead.
-    if resolve and not (event.cut_short and horizon.lookahead_count):
+    # A search that the clock ended cannot be repeated. Its dispatch can, unless it looked ahead
+    # or, at negative prices, is one of several local optima.
+    is_unique = not horizon.lookahead_count and result.marginal_prices.lmp.min() >= 0
+    if resolve and (is_unique or not event.cut_short):
         given = result.on if event.commitment_given or event.cut_short else None
         traded_on = None if given is None else traded_commitment(tables)
         try:
             again = run_auction(gate, options, given, billed=billed, traded_on=traded_on)[1]
         except (ClearingError, TooLargeError) as error:
-            yield f"clearing again failed. {error}"
-            return
-        if event.cut_short or is_first_version:
-            # Another search finds other schedules on its way.
-            again |= {name: due.tables[name] for name in STAGE_TABLES}
-        yield from differences(tables, again, "clearing again", may_lack)
+            found = [f"clearing again failed. {error}"]
+        else:
+            if event.cut_short or is_first_version:
+                # Another search finds other schedules on its way.
+                again |= {name: due.tables[name] for name in STAGE_TABLES}
+            found = [*differences(tables, again, "clearing again", may_lack)]
+        yield from faults_of_resolving(row, found)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from clearing.arrays import Floats, Indices
+from clearing.arrays import RESIDUE_PRICE, Flags, Floats, Indices
 from clearing.budget import Budget
 from clearing.commitment.dual import Dual, Multipliers, Relaxation, with_network_duals
 from clearing.commitment.incumbent import Incumbent
@@ -28,13 +28,17 @@ class Bounding:
         self.relaxation = Relaxation(self.problem)
         self._dispatcher, self._budget, self._all_day = dispatcher, budget, all_day
         self._gates: list[Indices] = list(before._gates if before else dispatcher.unloaded.gates)
+        self.in_surplus: Flags = np.zeros(len(dispatcher.unloaded), np.bool_)
+        """By balance row: whether a schedule has put a negative price on it."""
         self._multipliers: Multipliers = (
             before._multipliers if before else self.relaxation.starting_prices(dispatcher.unloaded)
         )
 
     def watch(self, schedule: Schedule) -> None:
-        """Add the gates that `schedule` loads heavily or holds back."""
+        """Add the gates that `schedule` loads heavily or holds back, and note its surpluses."""
         solution = schedule.solution
+        balance_price = solution.model.network_part(solution.dual)[: len(self.in_surplus)]
+        self.in_surplus |= balance_price < -RESIDUE_PRICE
         periods = zip(
             self._gates, solution.rows.gates, self._dispatcher.grids, solution.flow_mw, strict=True
         )

@@ -3,11 +3,10 @@
 This orders the tactics. Each is dearer than the last, and is used only if the gap is still open.
 """
 
-import numpy as np
-
 from clearing.budget import Budget
 from clearing.commitment.incumbent import NOTHING_LEFT, Incumbent
-from clearing.commitment.tactics import NARROW, WIDE, Tactics, choice_count
+from clearing.commitment.size import is_large_on_a_network
+from clearing.commitment.tactics import Tactics
 from clearing.dispatch.day import Dispatcher
 
 _NEARLY = 1.2
@@ -17,36 +16,30 @@ _FAR, _VERY_FAR = 2.0, 4.0
 
 The second is for a large day on a network, whose bound is looser and whose dives take seconds.
 """
-_MOST_CHOICES_ON_A_NETWORK = 1500
-"""Past this many, branching takes minutes to prove little, so it waits for a time limit."""
 
 
 def commit_coupled(dispatcher: Dispatcher, gap: float, budget: Budget) -> Incumbent:
     tactics = Tactics(dispatcher, gap, budget)
     if not tactics.is_done:
         (tactics.search_again if tactics.searches else tactics.round_again)()
-    if is_large_on_a_network(dispatcher) and budget.seconds_left == np.inf:
+    if is_large_on_a_network(dispatcher) and not budget.is_limited:
         _finish_briefly(tactics, gap)
+        tactics.give_up()
     else:
         _finish(tactics, gap)
     return tactics.best
-
-
-def is_large_on_a_network(dispatcher: Dispatcher) -> bool:
-    has_network = any(grid.is_lossy or grid.has_limits for grid in dispatcher.grids)
-    return has_network and choice_count(dispatcher.rules) > _MOST_CHOICES_ON_A_NETWORK
 
 
 def _finish(tactics: Tactics, gap: float) -> None:
     """Until `gap` is certified, or time runs out."""
     if _is_worth_a_dive(tactics, gap * _FAR):
         tactics.dive(insists=tactics.is_fussy)
-    if tactics.is_fussy and not tactics.is_done:
-        tactics.branch(NARROW)
+    if tactics.is_small and tactics.is_long:
+        tactics.branch_by_hours(parts=4)
+    elif tactics.is_fussy and not tactics.is_done:
+        tactics.branch()
     if not tactics.is_small:
         _branch_in_rounds(tactics)
-    elif tactics.is_open(_NEARLY):
-        tactics.branch(WIDE)
     if tactics.is_open():
         tactics.certify(is_poor=not tactics.is_small and tactics.is_open(_NEARLY))
 
@@ -58,7 +51,7 @@ def _branch_in_rounds(tactics: Tactics) -> None:
         before = best.schedule.objective
         tactics.branch_by_hours(parts=4)
         if tactics.is_open():
-            tactics.branch(NARROW)
+            tactics.branch()
         tactics.branch_by_hours(parts=3)
         has_paid = before - best.schedule.objective > (before - best.bound) / 10
         if not (has_paid and tactics.is_open(_NEARLY)):
@@ -75,7 +68,7 @@ def _finish_briefly(tactics: Tactics, gap: float) -> None:
     if _is_worth_a_dive(tactics, gap * _VERY_FAR):
         tactics.dive(insists=tactics.is_fussy or not tactics.searches)
     if best.schedule.allocation.shed_mw.any() and not best.is_within(NOTHING_LEFT):
-        tactics.branch(NARROW)
+        tactics.branch()
 
 
 def _is_worth_a_dive(tactics: Tactics, far_gap: float) -> bool:

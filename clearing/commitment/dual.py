@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from clearing.arrays import BusByPeriod, Commitment, Floats, UnitByPeriod
+from clearing.arrays import BusByPeriod, Commitment, Flags, Floats, UnitByPeriod
 from clearing.commitment.concavity import overstatement, tempered
 from clearing.commitment.fleet import Fleet
 from clearing.commitment.lanes import Lanes
@@ -44,6 +44,8 @@ class Dual:
     """On the true objective. Minus infinity where none can be proved."""
     cautious_bound: float
     """Another, at multipliers that are tempered until the losses are convex."""
+    nonconvex: Flags
+    """By period: whether a line would gain by its losses at these prices."""
     multipliers: Multipliers
     on: Commitment
     """What each unit would do on its own at these prices."""
@@ -117,6 +119,7 @@ class Relaxation:
             value=value * period_h,
             bound=(value - rounding - overstated.sum()) * period_h,
             cautious_bound=((value if cautious is None else cautious) - rounding) * period_h,
+            nonconvex=overstated > 0,
             multipliers=Multipliers(own, rows, network),
             on=climb.answers.on,
             share_on=climb.averages.share_on,

@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from clearing.arrays import Commitment
+from clearing.arrays import Commitment, Floats
 from clearing.commitment.rounding import within_budgets
 from clearing.dispatch.day import Dispatcher, Schedule
+from clearing.result import GapCause
 
 NOTHING_LEFT = 2e-5
 """A gap this small is not worth searching, whatever gap was asked for."""
@@ -17,11 +18,15 @@ class Incumbent:
         self.dispatcher = dispatcher
         self.schedule = dispatcher.dispatch(on)
         self.bound = -np.inf
+        self.gap_cause: GapCause | None = None
+        """Set by a method that stops short of the gap asked for."""
         self.history = [(self.schedule.objective, self.bound)]
 
-    def propose(self, on: Commitment) -> Schedule:
+    def propose(self, on: Commitment, flow_mw: Floats | None = None) -> Schedule:
+        """Its dispatch starts from `flow_mw`, period by line, if that is given."""
         dispatcher = self.dispatcher
-        candidate = dispatcher.dispatch(within_budgets(dispatcher.problem, dispatcher.rules, on))
+        on = within_budgets(dispatcher.problem, dispatcher.rules, on)
+        candidate = dispatcher.dispatch(on, flow_mw)
         if candidate.objective < self.schedule.objective - self.schedule.allowance(0.0):
             self.schedule = candidate
             self.history.append((candidate.objective, self.bound))

@@ -2,25 +2,32 @@
 
 import numpy as np
 
-from clearing.arrays import Floats, LineByPeriod
+from clearing.arrays import Floats
 from clearing.budget import Budget
 from clearing.commitment.dual import Dual
 from clearing.commitment.incumbent import Incumbent
-from clearing.commitment.program import add_commitment
+from clearing.commitment.outer import OuterApproximation
 from clearing.commitment.rounding import holding
-from clearing.formulation.angles import Flows
+from clearing.commitment.size import are_quick_to_cap, is_small
+from clearing.dispatch.day import Schedule
 from clearing.problem import DayProblem
+from clearing.result import GapCause
 from clearing.rules import Rules
-from clearing.solvers.mixed_integer import branch_and_bound
-from clearing.solvers.program import Builder, values_of
+from clearing.solvers.linear import LinearSolver
+from clearing.solvers.mixed_integer import ALL_NODES, Outcome, Start, branch_and_bound
+from clearing.solvers.program import Program
 
-_MOST_ROUNDS = 6
-_LOSS_SLACK_MW = 1e-4
+_ROOT_ROUNDS, _MOST_ROUNDS, _MOST_ROUNDS_WITH_CAPS = 3, 6, 12
+_FIRST_NARROWINGS, _SLOW_NARROWING = 3, 0.8
+"""Passes before the first branching, which end once one leaves this share of the gap."""
+_LEAST_SHARE = 0.002
+_MOST_NODES_WITH_CAPS = 1000
+"""Beyond this, closer breakpoints raise the bound faster than branching does."""
 
 
 def commit_by_milp(best: Incumbent, problem: DayProblem, gap: float, budget: Budget) -> None:
     """Improve `best` until it is within `gap` of the optimum. `problem` has flat offers."""
-    _branch_and_bound(best, problem, best.dispatcher.rules, gap, budget, np.inf, heuristics=True)
+    _Milp(best, problem, best.dispatcher.rules, gap, budget, np.inf, heuristics=True).solve()
 
 
 def close_gap(
@@ -39,79 +46,161 @@ def close_gap(
     schedule that is already about the best.
     """
     schedule, rules = best.schedule, best.dispatcher.rules
-    # Branching cannot close the part of a gap that comes from losses at negative prices.
-    if best.is_within(gap) or dual.value - dual.bound > schedule.allowance(gap / 2):
+    if best.is_within(gap):
+        return
+    needs_caps = dual.value - dual.bound > schedule.allowance(gap / 2)
+    if needs_caps and not (budget.is_limited or are_quick_to_cap(best.dispatcher, dual.nonconvex)):
+        best.gap_cause = GapCause.UNCAPPED_LOSSES
         return
     sought = schedule.objective - schedule.allowance(gap * 0.99)
-    decided = (dual.on == schedule.on) & (dual.bound + dual.regret >= sought)
+    decided = (dual.on == schedule.on) & (dual.regret > sought - dual.bound)
+    elsewhere = (dual.bound + dual.regret[decided]).min(initial=np.inf)
     narrowed = holding(rules, dual.on, decided)
-    elsewhere = dual.bound + dual.regret[decided].min(initial=np.inf)
-    _branch_and_bound(best, problem, narrowed, gap, budget, elsewhere, heuristics=heuristics)
+    _Milp(best, problem, narrowed, gap, budget, elsewhere, heuristics=heuristics).solve()
 
 
-def _branch_and_bound(
-    best: Incumbent,
-    problem: DayProblem,
-    rules: Rules,
-    gap: float,
-    budget: Budget,
-    ceiling: float,
-    *,
-    heuristics: bool,
-) -> None:
-    """The programme is a relaxation, which each round tightens by tangents and outage limits."""
-    builder, grids, is_lossy = Builder(), best.dispatcher.grids, best.dispatcher.is_lossy
-    switching, market = add_commitment(builder, problem, rules)
-    flows = Flows(builder, grids, market.balance)
+class _Milp:
+    """Solves the outer approximation, dispatches its commitment, tightens it and solves again."""
 
-    def add_tangents(x: Floats, flow_mw: LineByPeriod) -> bool:
-        missed = np.abs(flows.loss_per_mw2 * flow_mw**2 - values_of(x, flows.loss)) > _LOSS_SLACK_MW
-        flows.add_tangents(flow_mw, missed)
-        return bool(missed.any())
+    def __init__(
+        self,
+        best: Incumbent,
+        problem: DayProblem,
+        rules: Rules,
+        gap: float,
+        budget: Budget,
+        ceiling: float,
+        *,
+        heuristics: bool,
+    ) -> None:
+        """No schedule outside `rules` costs less than `ceiling`."""
+        self._best, self._gap_asked, self._budget, self._ceiling = best, gap, budget, ceiling
+        self._period_h, self._heuristics = problem.period_h, heuristics
+        self._is_curved = best.dispatcher.is_lossy or problem is not best.dispatcher.problem
+        self._outer = OuterApproximation(problem, rules, best.dispatcher.grids, best.schedule)
 
-    def add_outage_limits(flow_mw: LineByPeriod) -> bool:
-        return flows.add_outage_limits(
-            [g.strained(mw) for g, mw in zip(grids, flow_mw.T, strict=True)]
-        )
+    def solve(self) -> None:
+        best = self._best
+        if best.dispatcher.is_lossy or best.dispatcher.is_secure:
+            self._cut_at_the_root()
+        self._branch_in_rounds(_MOST_ROUNDS)
+        if best.gap_cause is not GapCause.UNCAPPED_LOSSES:
+            return
+        if not (is_quick := are_quick_to_cap(best.dispatcher, self._outer.has_burnt)):
+            self._search_with_linear_losses()
+        if is_quick or self._budget.is_limited:
+            self._cap_losses(_FIRST_NARROWINGS)
+            self._branch_in_rounds(_MOST_ROUNDS_WITH_CAPS)
 
-    def watch(cost: float, bound: float) -> None:
-        left = min(best.schedule.objective, cost * problem.period_h) - bound * problem.period_h
-        share = left / best.schedule.size
-        budget.report("branch and bound" + (f", gap {share:.2%}" if share < 1 else ""))
+    @property
+    def _gap(self) -> float:
+        """Penalties and negative offers can cancel, and leave the objective far below its size.
 
-    flow_mw = best.schedule.solution.flow_mw.T
-    flows.add_tangents(flow_mw, flow_mw != 0)
-    flows.add_outage_limits(best.schedule.solution.rows.gates)
-    for _ in range(3 if is_lossy or best.dispatcher.is_secure else 0):
-        x = branch_and_bound(builder.program(), relaxed=True, seconds=budget.seconds_left).x
-        if x is None:
-            break
-        flow_mw = values_of(x, flows.flow)
-        if not add_tangents(x, flow_mw) | add_outage_limits(flow_mw):
-            break
+        A small day is then held to a share of the objective itself.
+        """
+        schedule = self._best.schedule
+        share = np.clip(abs(schedule.objective) / schedule.size, _LEAST_SHARE, 1.0)
+        return self._gap_asked * (float(share) if is_small(self._best.dispatcher.rules) else 1.0)
 
-    rounds_left = _MOST_ROUNDS
-    while rounds_left and not best.is_within(gap) and not budget.is_spent():
-        # Part of the gap is left for the tangents' error.
-        curved = is_lossy or problem is not best.dispatcher.problem
-        outcome = branch_and_bound(
-            builder.program(),
-            absolute_gap=best.schedule.allowance(gap * (0.9 if curved else 0.999))
-            / problem.period_h,
-            seconds=budget.seconds_left,
-            start=(switching.on, best.schedule.on.astype(np.float64)),
-            heuristics=heuristics,
-            watch=watch,
-        )
-        best.prove(min(outcome.bound * problem.period_h, ceiling))
-        if outcome.x is None:
-            break
-        solution = best.propose(outcome.x[switching.on] > 0.5).solution
-        flow_mw = values_of(outcome.x, flows.flow)
-        add_tangents(outcome.x, solution.flow_mw.T)
-        add_tangents(outcome.x, flow_mw)
-        # There are only so many gates, so a round that finds one need not count.
-        if not add_outage_limits(flow_mw) | flows.add_outage_limits(solution.rows.gates):
+    @property
+    def _is_open(self) -> bool:
+        return not (self._best.is_within(self._gap) or self._budget.is_spent())
+
+    def _cut_at_the_root(self) -> None:
+        outer = self._outer
+        for _ in range(_ROOT_ROUNDS):
+            program, _ = outer.program(self._best.schedule)
+            x = branch_and_bound(program, relaxed=True, seconds=self._budget.seconds_left).x
+            if x is None or not outer.cut_losses(x) | outer.cut_overloads(x):
+                return
+
+    def _branch_in_rounds(self, rounds_left: int) -> None:
+        """They end early if the losses need caps and have none."""
+        best, outer = self._best, self._outer
+        while rounds_left and self._is_open:
+            program, start = outer.program(before := best.schedule)
+            outcome = self._branch(program, start)
+            self._prove(outcome.bound)
+            if (x := outcome.x) is None:
+                return
+            found = self._propose(x)
+            best.gap_cause = self._cause(program, x, found)
+            has_cut = outer.cut_losses(x, found)
+            # There are only so many gates, so a round that finds one need not count.
+            if outer.cut_overloads(x, found):
+                continue
+            has_changed = has_cut or best.schedule is not before
+            if not has_changed or best.gap_cause is GapCause.UNCAPPED_LOSSES:
+                return
             rounds_left -= 1
-    if not best.is_within(gap):
-        budget.is_spent()
+            if outer.caps.breakpoints and rounds_left:
+                outer.caps.divide(x)
+                self._cap_losses(1)
+
+    def _cause(self, program: Program, x: Floats, found: Schedule) -> GapCause:
+        """What most keeps the bound down, to judge by a solution and its dispatch."""
+        best, outer = self._best, self._outer
+        by_burning = outer.gain_by_burning(x, found) * self._period_h
+        by_tangents = found.objective - program.objective(x) * self._period_h - by_burning
+        if outer.caps.breakpoints:
+            is_tangents = by_tangents > (best.schedule.objective - best.bound) / 2
+            return GapCause.TANGENTS if is_tangents else GapCause.CAPPED_LOSSES
+        is_tangents = by_burning <= max(by_tangents, best.schedule.allowance(self._gap / 10))
+        return GapCause.TANGENTS if is_tangents else GapCause.UNCAPPED_LOSSES
+
+    def _cap_losses(self, most_passes: int) -> None:
+        """Each pass raises the linear relaxation, which leaves the flows of the next less room."""
+        best, outer, spare_before = self._best, self._outer, np.inf
+        for _ in range(most_passes):
+            program, _ = outer.program(best.schedule)
+            if not self._is_open or not (root := LinearSolver(presolve=True).minimise(program)):
+                return
+            self._prove(least_cost := program.objective(root.x))
+            outer.cut_losses(root.x)
+            most_cost = (best.schedule.objective + best.schedule.allowance(1e-6)) / self._period_h
+            if most_cost - least_cost > _SLOW_NARROWING * spare_before or not self._is_open:
+                return
+            outer.cap_losses(program, root, most_cost, self._budget)
+            spare_before = most_cost - least_cost
+
+    def _search_with_linear_losses(self) -> None:
+        """This finds schedules that burn nothing, though it proves no bound."""
+        best, outer = self._best, self._outer
+        for _ in range(_MOST_ROUNDS):
+            before, linear_count = best.schedule, outer.has_burnt.sum()
+            if not self._is_open or (x := self._branch(*outer.linearised(before)).x) is None:
+                return
+            outer.cut_losses(x, found := self._propose(x))
+            has_cut = outer.cut_overloads(x, found) or outer.has_burnt.sum() > linear_count
+            gain = before.objective - best.schedule.objective
+            if not has_cut and gain <= before.allowance(self._gap / 10):
+                return
+
+    def _branch(self, program: Program, start: Start) -> Outcome:
+        has_caps = bool(self._outer.caps.breakpoints)
+        # The rest of the gap is left for the error of the chords and the tangents.
+        share = 0.5 if has_caps else 0.9 if self._is_curved else 0.999
+        return branch_and_bound(
+            program,
+            absolute_gap=self._best.schedule.allowance(self._gap * share) / self._period_h,
+            most_nodes=_MOST_NODES_WITH_CAPS if has_caps else ALL_NODES,
+            seconds=self._budget.seconds_left,
+            start=start,
+            heuristics=self._heuristics and not has_caps,
+            watch=self._report,
+        )
+
+    def _propose(self, x: Floats) -> Schedule:
+        """Where energy is unwanted, a dispatch has local optima. These flows lead to a good one."""
+        outer = self._outer
+        flow_mw = outer.flow_mw(x).T if outer.has_burnt.any() else None
+        return self._best.propose(outer.commitment(x), flow_mw)
+
+    def _prove(self, bound_per_h: float) -> None:
+        self._best.prove(min(bound_per_h * self._period_h, self._ceiling))
+
+    def _report(self, cost: float, bound: float) -> None:
+        schedule = self._best.schedule
+        left = min(schedule.objective, cost * self._period_h) - bound * self._period_h
+        share = left / schedule.size
+        self._budget.report("branch and bound" + (f", gap {share:.2%}" if share < 1 else ""))

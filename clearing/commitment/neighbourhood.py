@@ -53,23 +53,25 @@ class Neighbourhood:
         on: Commitment,
         free: Flags,
         rows: NetworkRows,
+        in_surplus: Flags,
         frozen: Frozen | None = None,
     ) -> None:
-        """The offers must be flat."""
+        """The offers must be flat. The balances `in_surplus` keep their one tangent."""
         builder, self._period_h = Builder(), problem.period_h
-        switching, market = add_commitment(builder, problem, holding(rules, on, ~free))
+        binaries, market = add_commitment(builder, problem, holding(rules, on, ~free))
         whole = Model.of(builder, market)
         narrowed = frozen.within(whole.program, problem, market.output) if frozen else whole.program
         self._model, self._reduced = whole.reduced(narrowed)
-        self._on, self._constant = switching.on, whole.program.objective(self._reduced.fixed)
-        self._binaries = np.flatnonzero(np.isin(self._reduced.columns, switching.on))
+        self._binaries, self._constant = binaries, whole.program.objective(self._reduced.fixed)
+        self._free_on = np.flatnonzero(np.isin(self._reduced.columns, binaries.on))
         program = self._model.on_network(rows)
         upper_mw = program.row_upper.copy()
         # Generation must be free to exceed one tangent to the losses in order to meet another.
-        for point, numbers in zip(rows.points, rows.numbers, strict=True):
-            if point.grid.is_lossy:
-                self._model.network_part(upper_mw)[numbers[: point.grid.island_count]] = np.inf
-        self._cuts = _Cuts(self._model, rows)
+        # In a surplus, that freedom would throw energy away for nothing.
+        is_lossy = np.concatenate([[p.grid.is_lossy] * p.grid.island_count for p in rows.points])
+        takes_cuts = is_lossy & ~in_surplus
+        self._model.network_part(upper_mw)[np.flatnonzero(takes_cuts)] = np.inf
+        self._cuts = _Cuts(self._model, rows, takes_cuts)
         self._dive = Dive(replace(program, row_upper=upper_mw), self._cuts.violated)
 
     def relaxed_flows_mw(self) -> Floats | None:
@@ -78,12 +80,12 @@ class Neighbourhood:
         return None if x is None else self._model.flows_mw(self._cuts.rows, x)
 
     def by_diving(self, size: float, budget: Budget) -> Commitment | None:
-        x = self._dive.round(self._binaries, _HARMLESS * size / self._period_h, budget.is_spent)
+        x = self._dive.round(self._free_on, _HARMLESS * size / self._period_h, budget.is_spent)
         return self._commitment(x)
 
     def by_branching(
         self,
-        start: Commitment,
+        start: Allocation,
         tolerance: float,
         good_enough: float,
         budget: Budget,
@@ -91,8 +93,8 @@ class Neighbourhood:
         thorough: bool,
     ) -> Commitment | None:
         """Ends within `tolerance` of the best there is, or at an objective of `good_enough`."""
-        known = np.zeros(len(self._reduced.fixed))
-        known[self._on] = start
+        columns, values = self._binaries.start_at(start)
+        _, free, known = np.intersect1d(self._reduced.columns, columns, return_indices=True)
         outcome = branch_and_bound(
             self._dive.program,
             absolute_gap=tolerance / self._period_h,
@@ -102,20 +104,20 @@ class Neighbourhood:
             # With so few choices, they take far longer than the branching that they save.
             heuristics=False,
             seconds=budget.seconds_left,
-            start=(self._binaries, known[self._reduced.columns][self._binaries]),
+            start=(free, values[known]),
             watch=lambda *_: budget.report("branching on the units in doubt"),
         )
         return self._commitment(outcome.x)
 
     def _commitment(self, x: Floats | None) -> Commitment | None:
-        return None if x is None else self._reduced.restore(x)[self._on] > 0.5
+        return None if x is None else self._reduced.restore(x)[self._binaries.on] > 0.5
 
 
 class _Cuts:
     """Apart from the dive's owner, or a cycle would keep HiGHS's memory until a collection."""
 
-    def __init__(self, model: Model, rows: NetworkRows) -> None:
-        self._model, self.rows = model, rows
+    def __init__(self, model: Model, rows: NetworkRows, takes_cuts: Flags) -> None:
+        self._model, self.rows, self._takes_cuts = model, rows, takes_cuts
 
     def violated(self, x: Floats) -> Rows | None:
         model, known = self._model, self.rows
@@ -127,7 +129,7 @@ class _Cuts:
             np.full(point.grid.island_count, _LOSS_SLACK * point.grid.losses_mw(mw).sum() + 1e-4)
             for point, mw in periods
         ])  # fmt: skip
-        short = np.flatnonzero(matrix @ x < lower_mw - slack_mw)
+        short = np.flatnonzero(self._takes_cuts & (matrix @ x < lower_mw - slack_mw))
         if not len(short) and len(self.rows) == len(known):
             return None
         gates, least_mw, most_mw = (

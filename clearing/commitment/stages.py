@@ -7,12 +7,13 @@ import numpy as np
 
 from clearing.arrays import Commitment
 from clearing.budget import Budget
-from clearing.commitment.coupled import commit_coupled, is_large_on_a_network
+from clearing.commitment.coupled import commit_coupled
 from clearing.commitment.incumbent import NOTHING_LEFT, Incumbent
 from clearing.commitment.lagrangian import Lagrangian
 from clearing.commitment.milp import commit_by_milp
 from clearing.commitment.rounding import least_running, nearest_allowed, within_budgets
 from clearing.commitment.search.coupling import is_separable
+from clearing.commitment.size import is_large_on_a_network
 from clearing.dispatch.day import Dispatcher, Schedule
 from clearing.limits import with_budgets_for
 from clearing.options import Method, NetworkModel, Options
@@ -133,6 +134,8 @@ def _commit_in_stages(
     for dispatcher in dispatchers:
         budget.stage, is_last = dispatcher.network, dispatcher is dispatchers[-1]
         best, adds_nothing = Incumbent(dispatcher, on), False
+        for earlier in stages[:-1]:
+            best.propose(earlier.schedule.on)
         if stages and not dispatcher.is_lossy:
             best.prove(stages[-1].bound)
             adds_nothing = not any(map(len, best.schedule.solution.rows.gates))

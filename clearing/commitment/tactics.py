@@ -16,8 +16,9 @@ from clearing.commitment.neighbourhood import Frozen, Neighbourhood
 from clearing.commitment.rounding import nearest_allowed, within_budgets
 from clearing.commitment.search.coupling import is_searchable
 from clearing.commitment.search.exploring import Search
+from clearing.commitment.size import has_choice, is_small
 from clearing.dispatch.day import Dispatcher, Schedule
-from clearing.rules import Rules
+from clearing.result import GapCause
 
 _ITERATIONS = 500
 _EFFORT = 1 / 3
@@ -28,13 +29,13 @@ _DOUBT = 0.02
 _CLOSE_CALLS = 200
 """How many are freed besides the unit-periods in doubt, at a width of 1."""
 _DIVING_WIDTHS = (0.5, 1.0, 2.0)
-NARROW, WIDE = 0.5, 1.5
+_BRANCHING_WIDTH = 0.5
 _WINDOW_WIDTH = 8.0
 """That of a window as long as the day."""
 _RAMPING_H = 2.0
 """For so long on either side of a window, output may change too."""
-_FEW_CHOICES = 300
-"""Up to this many unit-periods, looking for the best schedule is cheap whatever the gap asked."""
+_FEW_PERIODS = 24
+"""A small day with more is branched on in windows. The whole can take as long as a proof."""
 
 
 class Tactics:
@@ -43,7 +44,8 @@ class Tactics:
     def __init__(self, dispatcher: Dispatcher, gap: float, budget: Budget) -> None:
         self._gap, self._budget, self._rules = gap, budget, dispatcher.rules
         self._random = np.random.default_rng(0)
-        self.is_small = choice_count(self._rules) <= _FEW_CHOICES
+        self.is_small = is_small(self._rules)
+        self.is_long = dispatcher.problem.period_count > _FEW_PERIODS
         self.searches = is_searchable(dispatcher) and not (
             dispatcher.limits.is_ramped.any() or dispatcher.problem.reserves.offer_price.any()
         )
@@ -95,8 +97,11 @@ class Tactics:
             self._propose(self._searched(start).on)
 
     def dive(self, *, insists: bool) -> None:
-        """Wider each time, while a dive closes much of the gap or, if it `insists`, not all."""
-        for width in _DIVING_WIDTHS:
+        """Wider each time, while a dive closes much of the gap or, if it `insists`, not all.
+
+        A small day has one, since that frees most of it.
+        """
+        for width in _DIVING_WIDTHS[: 1 if self.is_small else None]:
             self._budget.report("rounding the units in doubt")
             near, before = self._near(self._rounded(_NEAREST), width), self.best.schedule
             self._propose(near.by_diving(before.size, self._budget))
@@ -109,8 +114,8 @@ class Tactics:
             if self.is_done or not (has_paid or (insists and is_poor)):
                 return
 
-    def branch(self, width: float) -> None:
-        self._branch(self._near(self.best.schedule.on, width))
+    def branch(self) -> None:
+        self._branch(self._near(self.best.schedule.on, _BRANCHING_WIDTH))
 
     def branch_by_hours(self, parts: int) -> None:
         """In windows that overlap by half. The rest is frozen, so far more units can be freed."""
@@ -118,7 +123,7 @@ class Tactics:
         period, ramping = np.arange(problem.period_count), np.ceil(_RAMPING_H / problem.period_h)
         edges = np.linspace(0, problem.period_count, 2 * parts + 1)
         for first, end in zip(edges, edges[2:], strict=False):
-            if not self.is_open():
+            if self.is_done if self.is_small else not self.is_open():
                 return
             schedule, inside = self.best.schedule, (first <= period) & (period < end)
             far = (period < first - ramping) | (period >= end + ramping)
@@ -128,11 +133,23 @@ class Tactics:
         problem, budget = self._bounding.problem, self._budget
         close_gap(self.best, problem, self._dual, self._gap, budget, heuristics=is_poor)
 
+    def give_up(self) -> None:
+        """Leave the gap open, and note what most of it is due to."""
+        objective, dual = self.best.schedule.objective, self._dual
+        is_losses = objective - dual.value < (objective - self.best.bound) / 2
+        self.best.gap_cause = GapCause.UNCAPPED_LOSSES if is_losses else GapCause.NOT_BRANCHED
+
     def _branch(self, near: Neighbourhood) -> None:
-        schedule, is_small = self.best.schedule, self.is_small
-        margin = schedule.allowance(min(self._gap, NOTHING_LEFT) if is_small else self._gap)
+        schedule = self.best.schedule
+        margin = schedule.allowance(min(self._gap, NOTHING_LEFT) if self.is_small else self._gap)
         enough = -np.inf if schedule.penalty else self.best.bound + 0.9 * margin
-        on = near.by_branching(schedule.on, margin / 20, enough, self._budget, thorough=is_small)
+        on = near.by_branching(
+            schedule.allocation,
+            margin / 20,
+            enough,
+            self._budget,
+            thorough=self.is_small and not self.is_long,
+        )
         self._propose(on)
 
     def _raise_bound(self, relaxed_flow_mw: Floats | None = None) -> None:
@@ -168,24 +185,16 @@ class Tactics:
         periods: Flags | bool = True,
         frozen: Frozen | None = None,
     ) -> Neighbourhood:
-        free = _in_doubt(_has_choice(self._rules) & periods, self._dual, on, width)
+        free = _in_doubt(has_choice(self._rules) & periods, self._dual, on, width)
+        problem, in_surplus = self._bounding.problem, self._bounding.in_surplus
         rows = self._bounding.rows_about(self.best.schedule)
-        return Neighbourhood(self._bounding.problem, self._rules, on, free, rows, frozen)
+        return Neighbourhood(problem, self._rules, on, free, rows, in_surplus, frozen)
 
 
-def choice_count(rules: Rules) -> int:
-    """Of the unit-periods that are neither held on nor held off."""
-    return int(_has_choice(rules).sum())
-
-
-def _has_choice(rules: Rules) -> Flags:
-    return ~(rules.must_on | rules.must_off)
-
-
-def _in_doubt(has_choice: Flags, dual: Dual, on: Commitment, width: float) -> Flags:
+def _in_doubt(may_change: Flags, dual: Dual, on: Commitment, width: float) -> Flags:
     """Where the dual disagrees with `on`, and the close calls: those it would regret least."""
-    free = has_choice & ((np.abs(dual.share_on - on) > _DOUBT) | (dual.on != on))
-    others = np.flatnonzero(has_choice & ~free)
+    free = may_change & ((np.abs(dual.share_on - on) > _DOUBT) | (dual.on != on))
+    others = np.flatnonzero(may_change & ~free)
     count = int(width * _CLOSE_CALLS)
     free.flat[others[np.argsort(dual.regret.flat[others], kind="stable")[:count]]] = True
     return np.asarray(free)

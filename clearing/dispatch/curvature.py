@@ -11,18 +11,21 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from clearing.arrays import RESIDUE_MW, BusByPeriod, Flags, Floats, Indices
+from clearing.arrays import RESIDUE_MW, RESIDUE_PRICE, Flags, Floats, Indices, LineByPeriod
 from clearing.formulation.model import Model
 from clearing.network.rows import NetworkRows
 from clearing.solvers.linear import Vertex
 from clearing.solvers.program import Program
 from clearing.solvers.quadratic import minimum_and_duals
 
+ROW_SLACK_MW = 10 * RESIDUE_MW
+"""The furthest that a step may end outside a row."""
 _NEARLY_MARGINAL = 0.003
 """Steps within this share of their bus's price may move, besides those that the LP moved."""
 _LEAST_LOSS_PRICE = 0.01
 """Where losses cost nothing, this much curvature keeps the flows from wandering."""
 _STEPS_BEFORE_REACHING_FURTHER = 3
+_STEPS_BEFORE_EASING = 50
 _MOST_ROUNDING = 25
 """Times the tolerance on prices, which is still within the audit's."""
 _MOST_STEPS_A_BUS = 4
@@ -47,6 +50,10 @@ class Curvature:
         self._last_error = np.inf
         self._step_count, self._was_wanted = 0, np.zeros(len(model.program.cost), np.bool_)
 
+    @property
+    def _is_slow(self) -> bool:
+        return self._step_count > _STEPS_BEFORE_EASING
+
     def is_settled(self, program: Program, optimum: Vertex, x: Floats) -> bool:
         """Whether `x` is feasible, and optimal at the prices of the LP linearised about it."""
         activity = program.matrix @ x
@@ -58,7 +65,9 @@ class Curvature:
         error = float((np.abs(pull) / tolerance).max(where=misplaced, initial=0.0))
         # Rounding can hold the LP's prices just outside the tolerance, however many steps follow.
         has_stalled, self._last_error = error > 0.9 * self._last_error, error
-        is_feasible = not np.any(np.minimum(above, below) < -RESIDUE_MW / 20)
+        # Likewise a step can stay just outside rows that are nearly parallel, as at limits of 0.
+        slack_mw = ROW_SLACK_MW if self._is_slow else RESIDUE_MW / 20
+        is_feasible = not np.any(np.minimum(above, below) < -slack_mw)
         return is_feasible and error <= (_MOST_ROUNDING if has_stalled else 1.0)
 
     def step(self, rows: NetworkRows, program: Program, optimum: Vertex, x: Floats) -> Floats:
@@ -72,15 +81,15 @@ class Curvature:
             )
             swings = (overlap < -0.4 * size) & (size > 1e-12)
             firmer = np.maximum(3 * self._least_price, 1.0)
-            self._least_price = np.where(
-                swings, firmer, np.maximum(0.7 * self._least_price, _LEAST_LOSS_PRICE)
-            )
+            # Where losses are worth next to nothing, even the least curvature can make it crawl.
+            least = RESIDUE_PRICE if self._is_slow else _LEAST_LOSS_PRICE
+            self._least_price = np.where(swings, firmer, np.maximum(0.7 * self._least_price, least))
         # At a negative price losses pay, the optimum is a corner, and the LP alone finds it.
-        price = np.maximum(price, self._least_price)
+        loss_price = np.maximum(rows.points[0].grid.mean_at_ends(price), self._least_price)
         movable = np.flatnonzero(
             _nearly_marginal(self._model, program, optimum, x) | self._was_wanted
         )
-        x, dual = _curved_step(self._model, rows, program, optimum, x, price, movable)
+        x, dual = _curved_step(self._model, rows, program, optimum, x, loss_price, movable)
         # An optimum can lie on a step's very edge, as when yesterday left a store just enough.
         # The next step up is then needed, though the LP's prices put it out of reach.
         self._step_count += 1
@@ -114,7 +123,7 @@ def _curved_step(
     program: Program,
     optimum: Vertex,
     x: Floats,
-    price: BusByPeriod,
+    loss_price: LineByPeriod,
     movable: Indices,
 ) -> tuple[Floats, Floats]:
     """The point, and the rows' duals where they are known."""
@@ -128,7 +137,7 @@ def _curved_step(
         program.gradient(x)[movable],
     )
     hessian, taken = sparse.diags_array(region.curvature, format="csr"), start - x[movable]
-    if blocks := list(loss_hessians(rows, injection, price)):
+    if blocks := list(loss_hessians(rows, injection, loss_price)):
         at_buses = injection[np.concatenate([places for places, _ in blocks])]
         by_bus = sparse.block_diag([block for _, block in blocks], "csr")
         if at_buses.nnz > _MOST_STEPS_A_BUS * at_buses.shape[0]:
@@ -139,7 +148,7 @@ def _curved_step(
         else:
             hessian += at_buses.T @ by_bus @ at_buses
     # A step just outside the rows is mended by the next. One back to the LP's corner undoes all.
-    end, dual = minimum_and_duals(hessian, slope + hessian @ taken, region, start, 10 * RESIDUE_MW)
+    end, dual = minimum_and_duals(hessian, slope + hessian @ taken, region, start, ROW_SLACK_MW)
     moved[movable] = end[: len(movable)]
     return moved, dual[: len(optimum.dual)]
 
@@ -163,14 +172,13 @@ def _with_sums(region: Program, terms: sparse.csr_array) -> Program:
 
 
 def loss_hessians(
-    rows: NetworkRows, injection: sparse.csr_array, price: BusByPeriod
+    rows: NetworkRows, injection: sparse.csr_array, loss_price: LineByPeriod
 ) -> Iterator[tuple[Indices, Floats]]:
     """For each lossy period: the rows of `injection` in use, and the cost of losses' curvature."""
     in_use = np.diff(injection.indptr).reshape(len(rows.points), -1) > 0
     for period, point in enumerate(rows.points):
         grid, buses = point.grid, np.flatnonzero(in_use[period])
         if grid.is_lossy and len(buses):
-            at_lines = grid.mean_at_ends(price[:, period])
             response = point.flow_response(buses)
-            weighted = (2 * grid.loss_per_mw2 * at_lines)[:, None] * response
+            weighted = (2 * grid.loss_per_mw2 * loss_price[:, period])[:, None] * response
             yield period * grid.bus_count + buses, response.T @ weighted

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from clearing.arrays import RESIDUE_MW, RESIDUE_PRICE, Commitment, Flags, Floats, Indices
+from clearing.arrays import RESIDUE_MW, Commitment, Flags, Floats, Indices
 from clearing.dispatch.allocation import allocation_at, penalty
 from clearing.dispatch.iteration import Solution, optimise, sketch
 from clearing.dispatch.ties import Tier, tiers_of
@@ -27,6 +27,7 @@ from clearing.solvers.program import ABSENT, Builder, Program, values_of
 from clearing.solvers.reduction import Reduced
 
 _DIRECTION_NODES = 200
+_TOKEN_PRICE = 1e-4
 _MOST_GATES_KEPT = 200
 
 
@@ -74,10 +75,19 @@ class Dispatcher:
     def unloaded(self) -> NetworkRows:
         return NetworkRows.balances([grid.unloaded for grid in self.grids])
 
-    def dispatch(self, on: Commitment) -> Schedule:
-        """Any one of the least-cost dispatches."""
-        if (key := on.tobytes()) not in self._solved:
-            self._solved[key] = self._solve(on, None, [])
+    def dispatch(self, on: Commitment, from_flow_mw: Floats | None = None) -> Schedule:
+        """Any one of the least-cost dispatches, or at negative prices the best local optimum met.
+
+        Another is sought from the flows given, which are period by line.
+        """
+        known = self._solved.get(key := on.tobytes())
+        if from_flow_mw is not None:
+            self._latest = (self._latest or self.unloaded).about(from_flow_mw)
+        elif known is not None:
+            return known
+        found = self._solve(on, None, [])
+        if known is None or found.objective < known.objective - known.allowance(0.0):
+            self._solved[key] = found
         return self._solved[key]
 
     def sketch(self, on: Commitment) -> Schedule:
@@ -112,16 +122,14 @@ class Dispatcher:
                 model, reduced = self.model.reduced(self.fixing(self.model.program, on, held))
                 rows = self._latest or self.unloaded
                 solution = optimise(model, rows, [tier.within(reduced) for tier in tiers])
-                self._remember(solution)
             else:
                 solution, reduced = start.solution, start.reduced
                 own_tiers = [tier.within(reduced) for tier in tiers]
                 solution = optimise(solution.model, solution.rows, own_tiers, solution)
+            self._remember(solution)
             schedule = self._schedule(on, held, solution, reduced)
-            both_ways = self._both_ways(schedule)
-            # Unless it pays, going both ways is a tie, and makes no odds to a comparison of costs.
-            pays = solution.price[self.problem.storage.bus] < -RESIDUE_PRICE
-            if not both_ways.any() or (start is None and not tiers and not pays.any()):
+            both_ways = self._both_ways(reduced.restore(solution.x))
+            if not both_ways.any() or (not tiers and not self._pays_to_go_both_ways(schedule)):
                 return schedule
             if tiers:
                 held, start = self._directions(schedule, both_ways), None
@@ -152,8 +160,19 @@ class Dispatcher:
             objective=objective + float(allocation.startup_cost.sum()),
         )
 
-    def _both_ways(self, schedule: Schedule) -> Flags:
-        x, stores = schedule.reduced.restore(schedule.solution.x), self.market.stores
+    def _pays_to_go_both_ways(self, schedule: Schedule) -> bool:
+        """If not, it is a tie, and makes no odds to a comparison of costs.
+
+        It can pay even at a price of 0, where a store has the room to burn a whole surplus.
+        """
+        solution, reduced = schedule.solution, schedule.reduced
+        cycling = self._tiers[0].within(reduced).weight > 0
+        cost = solution.program.gradient(solution.x) + _TOKEN_PRICE * cycling
+        optimum = solution.solver.minimise(solution.program, cost)
+        return optimum is None or bool(self._both_ways(reduced.restore(optimum.x)).any())
+
+    def _both_ways(self, x: Floats) -> Flags:
+        stores = self.market.stores
         overlap_mw = np.minimum(values_of(x, stores.charge), values_of(x, stores.discharge))
         return np.asarray((overlap_mw > RESIDUE_MW) & (self._charging != ABSENT))
 

@@ -17,6 +17,7 @@ from clearing.solvers.program import Program
 
 _MOST_ROUNDS = 300
 _GATES_ADDED_AT_ONCE = 30
+_NEAR_COLLAPSE = 0.5
 _CLOSE = 1e-6
 """A step is too small to matter if its second-order term is this share of what the losses cost."""
 _CLOSE_LOSSES = 0.01
@@ -87,8 +88,9 @@ def optimise(
         rows = rows.about(flow_mw)
         last, has_shared = x, has_shared or sharing
     raise ClearingError(
-        "The dispatch does not settle. Check that r_pu and x_pu are per unit on the case's "
-        "base_mva, not percent or ohms."
+        _collapse(rows)
+        or "The dispatch does not settle. Check for limits near 0 on lines in a mesh, and for "
+        "figures that are many orders of magnitude from the rest. Or use --network dc."
     )
 
 
@@ -117,6 +119,22 @@ def sketch(model: Model, rows: NetworkRows) -> Solution:
             solver=solver,
         )
     return optimise(model, rows, [])
+
+
+def _collapse(rows: NetworkRows) -> str | None:
+    """Names the line that is nearest to collapse, if any is near."""
+    stress = np.array([point.grid.stress(point.flow_mw) for point in rows.points])
+    if stress.max(initial=0.0) < _NEAR_COLLAPSE:
+        return None
+    period, line = divmod(int(stress.argmax()), stress.shape[1])
+    network = rows.points[period].grid.network
+    r_pu = network.resistance_pu[line]
+    return (
+        f"In period {period + 1}, line {network.lines[line]} would lose most of what it is sent: "
+        f"with an r_pu of {r_pu:g}, it can deliver {network.base_mva / r_pu / 2:,.4g} MW at most. "
+        f"Check that r_pu is per unit on {network.base_mva:g} MVA, not percent or ohms. "
+        "Or give the line a lower limit_mw, or use --network dc."
+    )
 
 
 def _nearer_zero(rows: NetworkRows) -> NetworkRows:

@@ -98,7 +98,7 @@ def _lossy_moves(
 ) -> sparse.csr_array | None:
     """Independent rows that stay level just when no flow with a costly loss moves."""
     places, blocks = [], []
-    for place, hessian in loss_hessians(rows, injection, costly):
+    for place, hessian in loss_hessians(rows, injection, rows.points[0].grid.mean_at_ends(costly)):
         size, directions = np.linalg.eigh(hessian)
         curved = directions.T[size > 1e-13 + 1e-12 * size.max()]
         places.append(place)

@@ -8,9 +8,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from clearing.arrays import Flags, Indices, LineByPeriod
+from clearing.arrays import Flags, Floats, Indices, LineByPeriod
 from clearing.network.grid import Grid
-from clearing.solvers.program import ABSENT, Builder
+from clearing.solvers.program import ABSENT, Builder, values_of
+
+LOSS_SLACK_MW = 1e-4
+"""A loss this near to `r·flow²` is right."""
 
 
 class Flows:
@@ -25,6 +28,7 @@ class Flows:
         self._guarded: list[set[int]] = [set() for _ in grids]
         if network.shift_key is not None:
             balance = _add_shift_keys(builder, grids, balance)
+        self._ends = balance[np.array([network.from_bus, network.to_bus])]
         self.flow = builder.columns(lower_mw, upper_mw, where=susceptance != 0)
         builder.add(balance[network.from_bus], self.flow, -1.0)
         builder.add(balance[network.to_bus], self.flow)
@@ -32,8 +36,7 @@ class Flows:
         lossy = self.loss_per_mw2 > 0
         most_mw = self.loss_per_mw2 * np.where(lossy, np.maximum(upper_mw, -lower_mw), 0.0) ** 2
         self.loss = builder.amounts(most_mw)
-        builder.add(balance[network.from_bus], self.loss, -0.5)
-        builder.add(balance[network.to_bus], self.loss, -0.5)
+        builder.add(self._ends, self.loss, -0.5)
 
         if any(grid.is_lossy or grid.has_limits for grid in grids):
             swing = np.full(balance.shape, np.inf)
@@ -51,6 +54,21 @@ class Flows:
         rows = self._builder.rows(-slope * at_mw, np.inf, where=where & (self.loss != ABSENT))
         self._builder.add(rows, self.loss)
         self._builder.add(rows, self.flow, -2 * slope)
+
+    def hold_to_tangents(self, builder: Builder, at_mw: LineByPeriod, periods: Flags) -> None:
+        """In a copy of the builder, make these periods' losses linear. That is no relaxation."""
+        slope, where = self.loss_per_mw2 * at_mw, periods & (self.loss != ABSENT)
+        correction = builder.columns(-np.inf, np.inf, where=where)
+        builder.add(self._ends, correction, -0.5)
+        rows = builder.rows(-slope * at_mw, -slope * at_mw, where=where)
+        builder.add(rows, np.array([self.loss, correction]))
+        builder.add(rows, self.flow, -2 * slope)
+
+    def burnt_mw(self, x: Floats) -> LineByPeriod:
+        """What a solution loses beyond the losses of its flows. Negative where it loses less."""
+        return np.asarray(
+            values_of(x, self.loss) - self.loss_per_mw2 * values_of(x, self.flow) ** 2
+        )
 
     def add_outage_limits(self, gates: Sequence[Indices]) -> bool:
         """Rows for each period's gates that have an outage. False if all had one already."""

@@ -89,6 +89,10 @@ class Grid:
         """Heating loss of each line."""
         return self.loss_per_mw2 * flow_mw**2
 
+    def stress(self, flow_mw: ByLine) -> ByLine:
+        """At 1 a line collapses: it delivers its most, and loses all of any further MW."""
+        return self.loss_per_mw2 * np.abs(flow_mw)
+
     def as_felt(self, injection_mw: ByBus) -> ByBus:
         """The injections as the lines feel them."""
         if self.keys is None:

@@ -17,6 +17,9 @@ from clearing.errors import ClearingError
 if TYPE_CHECKING:
     from clearing.network.grid import Grid
 
+_MARGIN_KEPT, _LEAST_MARGIN = 0.25, 1e-5
+"""Of the distance from collapse. Past it lie false solutions, which send more to deliver less."""
+
 
 class Linearisation:
     """Exact at `flow_mw`."""
@@ -59,7 +62,13 @@ class Linearisation:
         return bool(np.all(self.grid.loss_per_mw2 * np.abs(flow_mw - self.flow_mw) < tolerance))
 
     def moved_to(self, flow_mw: ByLine) -> "Linearisation":
-        return self if self.is_tangent_at(flow_mw, 1e-12) else self.grid.linearise(flow_mw)
+        """The linearisation at these flows, or on the way to them if they are near collapse."""
+        if self.is_tangent_at(flow_mw, 1e-12):
+            return self
+        loss_per_mw2 = self.grid.loss_per_mw2
+        reached = np.maximum(loss_per_mw2 * self.flow_mw * np.sign(flow_mw), 0.0)
+        allowed = 1 - np.maximum(_MARGIN_KEPT * (1 - reached), _LEAST_MARGIN)
+        return self.grid.linearise(flow_mw / np.maximum(self.grid.stress(flow_mw) / allowed, 1.0))
 
     def rows(self, gates: Indices) -> tuple[Floats, Floats, Floats]:
         """Coefficients by bus and their bounds: each island's balance, then the given gates."""

@@ -38,7 +38,8 @@ class Responses:
             has_choice & (self._inexact() | would_spill.any(axis=1))
         ).tolist():
             columns, model = self._unit_alone(unit)
-            x = branch_and_bound(model.at_prices(duals.price, duals.reserve), absolute_gap=1e-6).x
+            alone = model.at_prices(duals.price, duals.reserve)
+            x = branch_and_bound(alone, absolute_gap=1e-6, heuristics=False, hasty=True).x
             on[unit] = _found(x)[columns] > 0.5
         return on
 
@@ -62,8 +63,8 @@ class Responses:
         """Its `on` columns, in a market that has no other unit."""
         if unit not in self._alone:
             problem, builder = self._flat.problem.with_units(np.array([unit])), Builder()
-            switching, market = add_commitment(builder, problem, commitment_rules(problem))
-            self._alone[unit] = switching.on[0], Model.of(builder, market)
+            binaries, market = add_commitment(builder, problem, commitment_rules(problem))
+            self._alone[unit] = binaries.on[0], Model.of(builder, market)
         return self._alone[unit]
 
 

@@ -11,6 +11,10 @@ from clearing.interruption import interruptible
 from clearing.solvers.linear import load, quiet_highs
 from clearing.solvers.program import Program
 
+Start = tuple[Indices, Floats]
+"""Columns, and their values in a known solution."""
+
+ALL_NODES = 2**31 - 1
 _BOUNDED = {
     highspy.HighsModelStatus.kOptimal,
     highspy.HighsModelStatus.kTimeLimit,
@@ -48,9 +52,9 @@ def branch_and_bound(
     *,
     absolute_gap: float = 0.0,
     good_enough: float = -np.inf,
-    most_nodes: int = 2**31 - 1,
+    most_nodes: int = ALL_NODES,
     seconds: float = np.inf,
-    start: tuple[Indices, Floats] | None = None,
+    start: Start | None = None,
     relaxed: bool = False,
     heuristics: bool = True,
     hasty: bool = False,

@@ -128,7 +128,11 @@ def _polish(
     best = step if excess(step).max() < tolerance else np.zeros(len(step))
     for _ in range(_MOST_POLISHES):
         target = np.where(at_lower, lower, upper)
-        exact, force = _solve_held(hessian, gradient, matrix, held, target, step, pull)
+        try:
+            exact, force = _solve_held(hessian, gradient, matrix, held, target, step, pull)
+        except RuntimeError:
+            # SuperLU finds the system singular when its terms dwarf the regularisation.
+            break
         crossed = excess(exact) > _SLACK
         if not crossed.any() and objective(exact) <= objective(best) + 1e-7:
             best = exact

@@ -18,6 +18,7 @@ from market.realtime.outcome import as_day_ahead, settle_balancing
 from market.register import Register
 from market.results.differences import Tables, differences, summary_differences
 from market.results.margins import with_margins
+from market.results.resolving import faults_of_resolving
 from market.results.restore import restore_result
 from market.settlement.cents import TooLargeError
 
@@ -51,9 +52,10 @@ def _faults(reader: Reader, register: Register, row: EventRow, resolve: bool) ->
         try:
             again = run_balancing(delivery)[1]
         except (ClearingError, TooLargeError) as error:
-            yield f"balancing again failed. {error}"
+            found = [f"balancing again failed. {error}"]
         else:
-            yield from differences(tables, again, "balancing again", LATER_ADDITIONS)
+            found = [*differences(tables, again, "balancing again", LATER_ADDITIONS)]
+        yield from faults_of_resolving(row, found)
 
 
 def _restored(delivery: Delivery, event: DayBalanced, tables: Tables) -> DayResult:

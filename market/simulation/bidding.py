@@ -106,7 +106,7 @@ def biddings(
     register: Register,
     bidders: Mapping[str, str | Bidder],
     steps: int,
-    design: Design = Design.NODAL,
+    design: Design,
 ) -> list[Bidding]:
     sellers = dict.fromkeys(register.units["participant"])
     for participant in bidders.keys() - sellers.keys():

@@ -3,7 +3,6 @@
 import numpy as np
 import pytest
 
-from clearing.budget import Budget
 from clearing.commitment.bounding import Bounding
 from clearing.commitment.neighbourhood import Frozen, Neighbourhood
 from clearing.commitment.program import add_commitment
@@ -13,11 +12,7 @@ from clearing.formulation.model import Model
 from clearing.options import NetworkModel
 from clearing.solvers.mixed_integer import branch_and_bound
 from clearing.solvers.program import Builder
-from tests.support.problems import VOLL, line, problem, reserve, unit
-
-
-def unlimited():
-    return Budget(None, lambda _: None)
+from tests.support.problems import VOLL, line, problem, reserve, unit, unlimited
 
 
 def windy_day(seed):
@@ -47,10 +42,12 @@ def windy_day(seed):
 def test_a_needless_unit_stops_only_where_the_others_may_take_over(frozen_periods, stays_on):
     units = [unit([(100, 10)], must_run=1), unit([(100, 20)], p_min=10, fixed=50)]
     dispatcher, on = Dispatcher(problem(units, {0: [50] * 4}), NetworkModel.DC), np.ones((2, 4)) > 0
-    frozen = Frozen(np.array(frozen_periods) > 0, dispatcher.dispatch(on).allocation)
+    frozen = Frozen(np.array(frozen_periods) > 0, start := dispatcher.dispatch(on).allocation)
     rules, free = dispatcher.rules, ~dispatcher.rules.must_on
-    near = Neighbourhood(dispatcher.problem, rules, on, free, dispatcher.unloaded, frozen)
-    assert near.by_branching(on, 0, -np.inf, unlimited(), thorough=False)[1].tolist() == stays_on
+    near = Neighbourhood(
+        dispatcher.problem, rules, on, free, dispatcher.unloaded, np.zeros(4, bool), frozen
+    )
+    assert near.by_branching(start, 0, -np.inf, unlimited(), thorough=False)[1].tolist() == stays_on
 
 
 @pytest.mark.parametrize(("seed", "by_milp"), [(0, 611_433.76), (2, 803_986.02)])

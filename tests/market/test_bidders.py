@@ -123,3 +123,13 @@ def test_withholding_counts_rivals_as_the_residual_supply_index_does(cli, wind_m
     market.simulate(1, bidders={"Big": "withhold:0.3"})
     assert figures(market, "market_power", "rsi", participant="Big") == [wind_mw / 480]
     assert figures(market, "prices", "lmp") == [price]
+
+
+def test_under_scenarios_a_rivals_farm_counts_at_its_mean(cli):
+    market = opened(
+        units="unit,participant,p_max_mw,cost_linear / Gas,Big,500,50 / Wind,Green,600,0",
+        scenarios="scenario,probability,unit,mw / calm,0.5,Wind,10 / breeze,0.5,Wind,30",
+        demand="period,mw / 1,480",
+    )
+    market.simulate(1, bidders={"Big": "withhold"}, design="expected-wind", network="dc")
+    assert figures(market, "prices", "lmp") == [150]

@@ -79,3 +79,11 @@ def test_a_result_that_was_recorded_beyond_the_limit_does_not_verify(cli, monkey
 
 def test_shares_are_exact_whatever_the_size_of_their_weights():
     assert cents.apportion(100, np.array([1e13, 1.0, 2e13])).tolist() == [33, 0, 67]
+
+
+def test_a_statement_of_days_that_are_too_large_together_is_refused(cli):
+    market = opened(DEAR, units="unit,p_max_mw,cost_linear / A,1e6,3e7", demand="period,mw / 1,1e6")
+    market.simulate(3)
+    assert "The charges of A come to 9e+13" in cli.refused("statement A")
+    assert "--day" in cli.refused("export out --format xlsx")
+    assert market.statement("A", "2026-01-02").charges["amount"].tolist() == [3e13]

@@ -126,6 +126,16 @@ def test_only_clearing_again_finds_a_valid_but_dearer_schedule(town):
     assert "other schedule" in town("verify --resolve --ledger forged.db", status=1).stdout
 
 
+def test_a_day_that_an_earlier_search_committed_otherwise_still_verifies(town):
+    on = write("on.csv", "unit,1,2,3,4 / Hydro,1,1,1,1 / Coal,0,0,0,0 / Gas,1,1,1,1")
+    town(f"clear --commitment {on} --make-whole all")
+    given = '"commitment_given":'
+    rechain(
+        lambda d: replace(d, version=1, payload=d.payload.replace(f"{given}true", f"{given}false"))
+    )
+    assert "an earlier release" in town("verify --resolve --ledger forged.db").stderr
+
+
 def test_an_event_of_a_newer_version_asks_for_an_upgrade(town):
     rechain(lambda draft: replace(draft, version=draft.version + 1))
     assert "Upgrade gridclear" in town.refused("show --ledger forged.db")

@@ -1,18 +1,14 @@
 """What must hold with ramps, stores, reserves, links and outages. No check leans on the audit."""
 
 from dataclasses import replace
-from itertools import product
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from clearing.audit.units import check_commitment
-from clearing.dispatch.day import Dispatcher
 from clearing.options import NetworkModel
-from clearing.rules import commitment_rules
-from tests.support.problems import clear, objective
+from tests.support.problems import brute_force, clear, objective
 from tests.support.strategies import EXTRAS, problems
 
 networks = st.sampled_from([NetworkModel.LOSSES, NetworkModel.DC, NetworkModel.COPPERPLATE])
@@ -83,12 +79,6 @@ def test_a_secure_schedule_survives_the_loss_of_each_line(day, method):
     assert result.gap <= 0.005 + 1e-6
 
 
-def every_commitment(day):
-    shape, must_on = day.units.p_max_mw.shape, commitment_rules(day).must_on
-    every = (np.reshape(bits, shape) for bits in product([False, True], repeat=np.prod(shape)))
-    return [on for on in every if np.all(on >= must_on) and not any(check_commitment(day, on))]
-
-
 @given(
     problems(
         (1, 2), (2, 3), (1, 2), extras=["ramps", "reserves", "slopes", "links", "least flows"]
@@ -96,8 +86,7 @@ def every_commitment(day):
     methods,
 )
 def test_the_optimum_lies_between_bound_and_cost(day, method):
-    result, dispatcher = clear(day, network="dc", method=method), Dispatcher(day, NetworkModel.DC)
-    optimum = min(dispatcher.dispatch(on).objective for on in every_commitment(day))
+    result, optimum = clear(day, network="dc", method=method), brute_force(day, NetworkModel.DC)
     found = objective(day, result)
     assert found - (result.cost - result.bound) - 1e-2 <= optimum <= found + 1e-2
     if not (day.units.offers.slope.any() or day.loads.bids.slope.any()):
@@ -131,8 +120,7 @@ def test_lost_opportunity_is_what_trying_every_schedule_finds_and_no_price_does_
         )
         for unit in range(len(day.units.names)):
             alone = replace(day.with_units(np.array([unit])), loads=buyer)
-            dispatcher = Dispatcher(alone, NetworkModel.DC)
-            value += min(dispatcher.dispatch(on).objective for on in every_commitment(alone))
+            value += brute_force(alone, NetworkModel.DC)
         return value
 
     price = (result.prices.lmp + result.prices.above_cap)[0]

@@ -1,16 +1,14 @@
 """What must hold for any network and offers. The checks here do not lean on the audit."""
 
-from itertools import groupby, product
+from itertools import groupby
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from clearing.audit.units import check_commitment
-from clearing.dispatch.day import Dispatcher
 from clearing.options import NetworkModel
-from tests.support.problems import VOLL, clear, objective, with_demand
+from tests.support.problems import VOLL, brute_force, clear, objective, with_demand
 from tests.support.strategies import problems
 
 networks = st.sampled_from([NetworkModel.LOSSES, NetworkModel.DC, NetworkModel.COPPERPLATE])
@@ -97,14 +95,6 @@ def test_no_running_unit_would_rather_produce_another_amount(day, network):
     assert result.prices.lmp.max() <= VOLL
 
 
-def brute_force(day, network):
-    dispatcher = Dispatcher(day, network)
-    shape = day.units.p_max_mw.shape
-    every = (np.reshape(bits, shape) for bits in product([False, True], repeat=np.prod(shape)))
-    allowed = (on for on in every if not any(check_commitment(day, on)))
-    return min(dispatcher.dispatch(on).objective for on in allowed)
-
-
 @given(
     problems((2, 2), (2, 3), (1, 3), extras=["ratings", "injections"])
     | problems((3, 3), (2, 2), (1, 3)),
@@ -117,5 +107,4 @@ def test_the_optimum_lies_between_bound_and_cost(day, network, method):
     assert optimum <= found + 1e-2
     if result.bound is not None:
         assert found - (result.cost - result.bound) <= optimum + 1e-2
-    if network != "losses":
-        assert result.gap <= 0.005 + 1e-6
+    assert result.gap <= 0.005 + 1e-6

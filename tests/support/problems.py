@@ -2,11 +2,16 @@
 
 from dataclasses import replace
 from functools import partial
+from itertools import product
 
 import numpy as np
 
+from clearing.audit.units import check_commitment
+from clearing.budget import Budget
+from clearing.dispatch.day import Dispatcher
 from clearing.engine import clear_day
 from clearing.problem import DayProblem, Links, Loads, Network, Reserves, Steps, Storage, Units
+from clearing.rules import commitment_rules
 from market.settings import ClearingOptions
 
 VOLL = 1000.0
@@ -190,6 +195,10 @@ def problem(units, demand, lines=(), bids=None, period_h=1.0, stores=(), links=(
     )
 
 
+def unlimited():
+    return Budget(None, lambda _: None)
+
+
 def clear(day, commitment=None, **options):
     return clear_day(day, ClearingOptions(**options).for_engine(), commitment)
 
@@ -199,9 +208,24 @@ def objective(day, result):
     unbalanced_mw = result.shed_mw.sum() + result.all_spilled_mw.sum()
     bought = day.loads.bids.value_per_h(result.bought_mw(day.loads)).sum()
     short = (result.reserve_short_mw * day.reserves.shortage_price).sum()
-    owed = np.maximum(day.storage.final_mwh - result.stored_mwh[:, -1], 0).sum() * VOLL / 2
-    owed += day.links.missed_mw(result.link_mw).sum() * day.period_h * VOLL / 2
-    return result.cost + owed + (VOLL * unbalanced_mw + short - bought) * day.period_h
+    owed_mwh = np.maximum(day.storage.final_mwh - result.stored_mwh[:, -1], 0).sum()
+    owed_mwh += day.links.missed_mw(result.link_mw).sum() * day.period_h
+    voll = day.value_of_lost_load
+    return (
+        result.cost + owed_mwh * voll / 2 + (voll * unbalanced_mw + short - bought) * day.period_h
+    )
+
+
+def brute_force(day, network):
+    """The least objective over every commitment that the units' rules allow."""
+    dispatcher, rules = Dispatcher(day, network), commitment_rules(day)
+    free, least = np.flatnonzero(~(rules.must_on | rules.must_off)), INF
+    for bits in product([False, True], repeat=len(free)):
+        on = rules.must_on.copy()
+        on.flat[free] = bits
+        if not any(check_commitment(day, on)):
+            least = min(least, dispatcher.dispatch(on).objective)
+    return least
 
 
 def with_demand(day, demand_mw):
