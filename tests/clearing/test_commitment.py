@@ -121,8 +121,9 @@ def test_multipliers_that_run_away_do_not_lift_the_bound_over_the_cost():
     assert objective - 1 < bound <= objective == 120 * VOLL / 10
 
 
-def test_one_line_at_a_negative_price_costs_the_bound_little():
+def test_one_line_at_a_negative_price_costs_the_duals_bound_little(monkeypatch):
     """The full line's multiplier of 270 makes the spur's price -80. At 150 it is 0."""
+    monkeypatch.setattr("clearing.commitment.size._MOST_WORK_TO_CAP", 0)
     lines = [line(0, 1), line(0, 2), line(2, 1, limit=50), line(2, 3, r=0.01)]
     result = clear(problem([unit([(200, 10)]), unit([(400, 100)], bus=1)], {1: [300]}, lines))
     assert result.prices.lmp[:, 0] == pytest.approx([10, 100, -80, -80])
