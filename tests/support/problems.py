@@ -8,8 +8,10 @@ import numpy as np
 
 from clearing.audit.units import check_commitment
 from clearing.budget import Budget
+from clearing.commitment.rounding import least_running, within_budgets
 from clearing.dispatch.day import Dispatcher
 from clearing.engine import clear_day
+from clearing.limits import with_budgets_for
 from clearing.problem import DayProblem, Links, Loads, Network, Reserves, Steps, Storage, Units
 from clearing.rules import commitment_rules
 from market.settings import ClearingOptions
@@ -217,14 +219,16 @@ def objective(day, result):
 
 
 def brute_force(day, network):
-    """The least objective over every commitment that the units' rules allow."""
-    dispatcher, rules = Dispatcher(day, network), commitment_rules(day)
+    """The least objective over every commitment that the units' rules and budgets allow."""
+    rules = commitment_rules(day)
+    day = with_budgets_for(day, least_running(rules))
+    dispatcher = Dispatcher(day, network)
     free, least = np.flatnonzero(~(rules.must_on | rules.must_off)), INF
     for bits in product([False, True], repeat=len(free)):
         on = rules.must_on.copy()
         on.flat[free] = bits
         if not any(check_commitment(day, on)):
-            least = min(least, dispatcher.dispatch(on).objective)
+            least = min(least, dispatcher.dispatch(within_budgets(day, rules, on)).objective)
     return least
 
 
