@@ -51,7 +51,7 @@ def verify(
     if as_json:
         print_json({"ok": found.ok, **vars(found)})
     elif found.ok:
-        checked = "cleared again alike" if resolve else "audited"
+        checked = "cleared again" if resolve else "audited"
         say(f"Verified: {found.events:,} events, chain unbroken. Days {checked}: {found.days:,}.")
         say(f"Head: {found.head}")
     else:
