@@ -13,9 +13,8 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.variants import variant
-from clearing.commitment.size import has_choice
 from clearing.options import Method, NetworkModel
-from clearing.rules import commitment_rules
+from clearing.rules import commitment_rules, has_choice
 from market import Market
 from tests.support.problems import brute_force, clear, objective
 from tests.support.stressed import stressed_day

@@ -82,3 +82,8 @@ def _whenever_possible(must_off: Flags, was_on: Flags, min_down: Indices) -> Fla
         free_from = np.where(was_on & barred, period + min_down, free_from)
         on[:, period] = was_on = ~barred & (period >= free_from)
     return on
+
+
+def has_choice(rules: Rules) -> Flags:
+    """The unit-periods that are neither held on nor held off."""
+    return ~(rules.must_on | rules.must_off)

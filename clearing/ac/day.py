@@ -15,7 +15,7 @@ from clearing.nodal import clear_nodal
 from clearing.options import NetworkModel, Options
 from clearing.problem import DayProblem
 from clearing.result import DayResult, Prices, Stage
-from clearing.rules import commitment_rules
+from clearing.rules import commitment_rules, has_choice
 
 
 def clear_ac(
@@ -67,7 +67,7 @@ def clear_ac(
 
 def _has_choice(problem: DayProblem) -> bool:
     rules = commitment_rules(problem)
-    return not (rules.must_on | rules.must_off).all()
+    return bool(has_choice(rules).any())
 
 
 def _clear_dc(

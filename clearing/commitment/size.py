@@ -4,17 +4,12 @@ import numpy as np
 
 from clearing.arrays import Flags
 from clearing.dispatch.day import Dispatcher
-from clearing.rules import Rules
+from clearing.rules import Rules, has_choice
 
 _FEW_CHOICES = 300
 _MOST_CHOICES_ON_A_NETWORK = 1500
 _MOST_WORK_TO_CAP = 60_000
 """Flows to narrow, times the lines and units of a period. This many take a few seconds."""
-
-
-def has_choice(rules: Rules) -> Flags:
-    """The unit-periods that are neither held on nor held off."""
-    return ~(rules.must_on | rules.must_off)
 
 
 def is_small(rules: Rules) -> bool:

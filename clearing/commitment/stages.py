@@ -18,7 +18,7 @@ from clearing.dispatch.day import Dispatcher, Schedule
 from clearing.limits import with_budgets_for
 from clearing.options import Method, NetworkModel, Options
 from clearing.problem import DayProblem
-from clearing.rules import commitment_rules
+from clearing.rules import commitment_rules, has_choice
 from clearing.tangents import COMMITMENT_PIECES, stepped
 
 Stages = dict[NetworkModel, Incumbent]
@@ -96,7 +96,7 @@ def _commit(
     dispatchers: list[Dispatcher], options: Options, budget: Budget, start: Commitment | None = None
 ) -> list[Incumbent]:
     *earlier, last = dispatchers
-    if (last.rules.must_on | last.rules.must_off).all():
+    if not has_choice(last.rules).any():
         bests = [Incumbent(dispatcher, last.rules.must_on) for dispatcher in dispatchers]
         if _is_convex(schedule := last.share_ties(bests[-1].schedule)):
             bests[-1].schedule = schedule

@@ -16,9 +16,10 @@ from clearing.commitment.neighbourhood import Frozen, Neighbourhood
 from clearing.commitment.rounding import nearest_allowed, within_budgets
 from clearing.commitment.search.coupling import is_searchable
 from clearing.commitment.search.exploring import Search
-from clearing.commitment.size import has_choice, is_small
+from clearing.commitment.size import is_small
 from clearing.dispatch.day import Dispatcher, Schedule
 from clearing.result import GapCause
+from clearing.rules import has_choice
 
 _ITERATIONS = 500
 _EFFORT = 1 / 3

@@ -13,7 +13,7 @@ from clearing.limits import most_reserve_mw
 from clearing.pricing.duals import Duals
 from clearing.problem import DayProblem
 from clearing.result import Allocation, LostOpportunity
-from clearing.rules import commitment_rules
+from clearing.rules import commitment_rules, has_choice
 from clearing.solvers.linear import LinearSolver
 from clearing.solvers.mixed_integer import branch_and_bound
 from clearing.solvers.program import Builder, Program
@@ -33,9 +33,9 @@ class Responses:
         problem = self._flat.problem
         on = self.relaxation.best_commitment(duals.price, duals.reserve)
         would_spill = duals.price[problem.units.bus] < -problem.value_of_lost_load - 1e-6
-        has_choice = ~(self._flat.rules.must_on | self._flat.rules.must_off).all(axis=1)
+        can_switch = has_choice(self._flat.rules).any(axis=1)
         for unit in np.flatnonzero(
-            has_choice & (self._inexact() | would_spill.any(axis=1))
+            can_switch & (self._inexact() | would_spill.any(axis=1))
         ).tolist():
             columns, model = self._unit_alone(unit)
             alone = model.at_prices(duals.price, duals.reserve)

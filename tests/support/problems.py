@@ -13,7 +13,7 @@ from clearing.dispatch.day import Dispatcher
 from clearing.engine import clear_day
 from clearing.limits import with_budgets_for
 from clearing.problem import DayProblem, Links, Loads, Network, Reserves, Steps, Storage, Units
-from clearing.rules import commitment_rules
+from clearing.rules import commitment_rules, has_choice
 from market.settings import ClearingOptions
 
 VOLL = 1000.0
@@ -223,7 +223,7 @@ def brute_force(day, network):
     rules = commitment_rules(day)
     day = with_budgets_for(day, least_running(rules))
     dispatcher = Dispatcher(day, network)
-    free, least = np.flatnonzero(~(rules.must_on | rules.must_off)), INF
+    free, least = np.flatnonzero(has_choice(rules)), INF
     for bits in product([False, True], repeat=len(free)):
         on = rules.must_on.copy()
         on.flat[free] = bits

@@ -13,7 +13,7 @@ from clearing.commitment.search.curves import Curves
 from clearing.limits import operating_limits
 from clearing.problem import DayProblem
 from clearing.result import Allocation
-from clearing.rules import commitment_rules
+from clearing.rules import commitment_rules, has_choice
 
 _MOST_FIRM_APART = 8
 """More firm loads and fixed outputs than this are pooled, but for those being cut."""
@@ -39,22 +39,22 @@ class Resources:
         """The offers must be flat."""
         self._problem, self._schedule = problem, schedule
         limits, rules = operating_limits(problem), commitment_rules(problem)
-        has_choice = np.asarray(~(rules.must_on | rules.must_off).all(axis=1))
-        is_rigid = ~has_choice & (limits.most_mw == limits.least_mw).all(axis=1)
+        can_switch = np.asarray(has_choice(rules).any(axis=1))
+        is_rigid = ~can_switch & (limits.most_mw == limits.least_mw).all(axis=1)
         is_rigid &= ~schedule.spilled_mw.any(axis=1)
         is_firm = ~(problem.loads.bids.width_mw.any(axis=(1, 2)) | schedule.shed_mw.any(axis=1))
         is_firm &= ~schedule.spilled_injection_mw.any(axis=1)
         pools = is_rigid.sum() + is_firm.sum() > _MOST_FIRM_APART
         self.is_held = np.isfinite(problem.units.budget_mwh).any(axis=1) | (is_rigid & pools)
-        self.switchable = np.flatnonzero(has_choice & ~self.is_held)
-        steady = np.flatnonzero(~has_choice & ~self.is_held)
+        self.switchable = np.flatnonzero(can_switch & ~self.is_held)
+        steady = np.flatnonzero(~can_switch & ~self.is_held)
 
         opens_low, closes_low = limits.first_mw < limits.most_mw, limits.last_mw < limits.most_mw
         opens_low[:, 0] &= ~rules.initially_on
         tapers = (opens_low | closes_low)[self.switchable].any(axis=1)
         self.units = np.concatenate([self.switchable, self.switchable[tapers], steady])
         """The unit behind each of the first resources."""
-        runs = np.where(has_choice[:, None], problem.units.available, rules.must_on)[self.units]
+        runs = np.where(can_switch[:, None], problem.units.available, rules.must_on)[self.units]
         copies = len(self.switchable) + np.arange(tapers.sum())
         self.least_mw = limits.least_mw[self.units] * runs
         self.most_mw = limits.most_mw[self.units] * runs
